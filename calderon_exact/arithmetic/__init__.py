@@ -1,0 +1,1 @@
+"""Working precision, lossless conversions, Fourier helpers and the expression parser."""

@@ -1,0 +1,141 @@
+"""One interface over doubles and balls, so that an algorithm is written once.
+
+Values are numpy arrays: of complex128 for `Doubles`, of Arb balls for `Balls`. The operators + − * / and indexing work
+on both; whatever differs is a method here. `Balls` must be used inside `precision`, which `working` sees to.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
+
+from ..limits import Digits
+from .convert import Array, elementwise, objects, to_ball, to_mpmath
+from .precision import bits_for, precision
+
+
+class Doubles:
+    """numpy's double precision."""
+
+    bits = 53
+    pi: Any = np.pi
+    exp: Any = staticmethod(np.exp)
+    log: Any = staticmethod(np.log)
+    real: Any = staticmethod(np.real)
+    imag: Any = staticmethod(np.imag)
+    conj: Any = staticmethod(np.conj)
+    abs: Any = staticmethod(np.abs)
+    mid: Any = staticmethod(np.asarray)
+    matmul: Any = staticmethod(np.matmul)
+
+    def number(self, x: Any) -> Any:
+        return complex(x)
+
+    def array(self, values: Any) -> Array:
+        return np.asarray(values, dtype=complex)
+
+    def zeros(self, shape: Any) -> Array:
+        return np.zeros(shape, dtype=complex)
+
+    def dft(self, values: Array, inverse: bool = False) -> Array:
+        """Σ_j x_j e^{−2πijk/M} along the last axis; the inverse has the other sign and a factor 1/M."""
+        return np.fft.ifft(values) if inverse else np.fft.fft(values)
+
+    def polyval(self, coefficients: Array, points: Array) -> Array:
+        """Σ_k c_k w^k at each point w."""
+        return np.polynomial.polynomial.polyval(points, coefficients)
+
+    def largest(self, values: Array) -> Any:
+        """The largest modulus, as an mpf."""
+        return Balls().largest(np.abs(values).max(initial=0, keepdims=True))
+
+
+class Balls:
+    """Arb's balls, at the working precision."""
+
+    @property
+    def bits(self) -> int:
+        return int(ctx.prec)
+
+    @property
+    def pi(self) -> Any:
+        return acb.pi()
+
+    def exp(self, values: Array) -> Array:
+        return elementwise(acb.exp, values)
+
+    def log(self, values: Array) -> Array:
+        return np.log(values)
+
+    def real(self, values: Array) -> Array:
+        """Real parts, as real balls: `matmul` takes a path four times as fast for those."""
+        return elementwise(attrgetter("real"), values)
+
+    def imag(self, values: Array) -> Array:
+        return elementwise(attrgetter("imag"), values)
+
+    def conj(self, values: Array) -> Array:
+        return values if _is_real(values) else elementwise(acb.conjugate, values)
+
+    def abs(self, values: Array) -> Array:
+        return elementwise(lambda x: acb(abs(x)), values)
+
+    def mid(self, values: Array) -> Array:
+        """Drop the radii, as an iteration must, or they would grow at every step."""
+        return elementwise(lambda x: x.mid(), values)
+
+    def number(self, x: Any) -> Any:
+        return to_ball(x)
+
+    def array(self, values: Any) -> Array:
+        return elementwise(to_ball, values)
+
+    def zeros(self, shape: Any) -> Array:
+        return np.full(shape, acb(0), dtype=object)
+
+    def dft(self, values: Array, inverse: bool = False) -> Array:
+        if values.ndim > 1:
+            return np.stack([self.dft(row, inverse) for row in values])
+        return objects(acb.dft(values.tolist(), inverse))
+
+    def polyval(self, coefficients: Array, points: Array) -> Array:
+        """Midpoints only: on the unit circle Horner's rule inflates a complex ball's radius at every step."""
+        return self.mid(objects(map(acb_poly(coefficients.tolist()), points)))
+
+    def matmul(self, left: Array, right: Array) -> Array:
+        product = self.matrix(left) * self.matrix(right)
+        return objects(product.entries()).reshape(len(left), right.shape[1])
+
+    def matrix(self, values: Array) -> Any:
+        """An Arb matrix, real if the entries are."""
+        return (arb_mat if _is_real(values) else acb_mat)(*values.shape, values.ravel().tolist())
+
+    def largest(self, values: Array) -> Any:
+        sizes = [abs(to_ball(x).mid()).mid() for x in values.ravel().tolist()]
+        if not all(size.is_finite() for size in sizes):
+            return to_mpmath(1) * float("inf")
+        return to_mpmath(max(sizes, default=0))
+
+
+def _is_real(values: Array) -> bool:
+    return bool(values.size) and isinstance(values.flat[0], arb)
+
+
+Arithmetic = Doubles | Balls
+DOUBLES = Doubles()
+BALLS = Balls()
+
+
+def doubles(values: Any) -> Array:
+    """Any array rounded to complex doubles."""
+    return np.asarray(values, dtype=complex)
+
+
+@contextmanager
+def working(digits: Digits, guard_bits: int = 30) -> Iterator[Arithmetic]:
+    """The arithmetic for `digits`. With doubles, the few scalars that pass through Arb get 80 bits."""
+    with precision(80 if digits == "double" else max(bits_for(digits) + guard_bits, 64)):
+        yield DOUBLES if digits == "double" else BALLS

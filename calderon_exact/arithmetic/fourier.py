@@ -1,0 +1,105 @@
+"""Trigonometric series and the equispaced grids that carry them, in either arithmetic.
+
+A series is an array of the coefficients of e^{ikt} for k = −K…K, along the last axis.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .backends import DOUBLES, Arithmetic
+from .convert import Array
+
+
+def grid_size(least: float) -> int:
+    """The smallest of 4, 5, 6 or 7 times a power of two that is at least `least`: lengths with a fast transform."""
+    unit = 2
+    while 7 * unit < least:
+        unit *= 2
+    return next(factor * unit for factor in (4, 5, 6, 7) if factor * unit >= least)
+
+
+def wavenumbers(modes: int) -> Array:
+    """−modes…modes."""
+    return np.arange(-modes, modes + 1)
+
+
+def degree(series: Array) -> int:
+    """The highest wavenumber that a series holds."""
+    return int(series.shape[-1] // 2)
+
+
+def nodes(ar: Arithmetic, size: int) -> Array:
+    """t_j = 2πj/size."""
+    return np.arange(size) * (2 * ar.pi / size)
+
+
+def expi(ar: Arithmetic, angles: Array) -> Array:
+    """e^{i·angle}."""
+    return ar.exp(angles * ar.number(1j))
+
+
+def fold(ar: Arithmetic, series: Array, size: int) -> Array:
+    """The spectrum of a series on a grid: wavenumbers that agree modulo `size` are added."""
+    index = wavenumbers(degree(series)) % size
+    spectrum = ar.zeros((*series.shape[:-1], size))
+    spectrum[..., index[:size]] = series[..., :size]
+    for start in range(size, len(index), size):
+        spectrum[..., index[start : start + size]] += series[..., start : start + size]
+    return spectrum
+
+
+def synthesize(ar: Arithmetic, series: Array, size: int) -> Array:
+    """The values of a series on a grid of any size, however small."""
+    return ar.dft(fold(ar, series[..., ::-1], size))
+
+
+def analyze(ar: Arithmetic, values: Array, modes: int | None = None) -> Array:
+    """The series through values on a grid, cut at `modes`; by default all of it below the Nyquist mode."""
+    size = values.shape[-1]
+    return ar.dft(values)[..., wavenumbers((size - 1) // 2 if modes is None else modes) % size] / size
+
+
+def derivative(ar: Arithmetic, series: Array) -> Array:
+    """The series of d/dt."""
+    return series * wavenumbers(degree(series)) * ar.number(1j)
+
+
+def antiderivative(ar: Arithmetic, series: Array) -> Array:
+    """The series of the mean-zero antiderivative of a function less its mean."""
+    k = wavenumbers(degree(series))
+    result = series * ar.number(-1j) / np.where(k == 0, 1, k)
+    result[..., degree(series)] = ar.number(0)
+    return result
+
+
+def resize(ar: Arithmetic, series: Array, modes: int) -> Array:
+    """A series cut, or padded with zeros, to `modes`."""
+    old, kept = degree(series), min(degree(series), modes)
+    result = ar.zeros((*series.shape[:-1], 2 * modes + 1))
+    result[..., modes - kept : modes + kept + 1] = series[..., old - kept : old + kept + 1]
+    return result
+
+
+def evaluate(ar: Arithmetic, series: Array, angles: Array) -> Array:
+    """The values of a series, or of each row of several, at any angles."""
+    if series.ndim == 1:
+        return ar.polyval(series, expi(ar, angles)) * expi(ar, angles * -degree(series))
+    if ar is not DOUBLES:
+        return np.stack([evaluate(ar, row, angles) for row in series])
+    k = wavenumbers(degree(series))
+    blocks = np.array_split(angles.real, 1 + len(k) * len(angles) // 2**22)
+    return np.hstack([series @ np.exp(1j * np.outer(k, block)) for block in blocks])
+
+
+def best_shift(series: Array) -> float:
+    """The angle at which the real part of a series is largest, in double precision."""
+    size = grid_size(32 * degree(series) + 32)
+    values = synthesize(DOUBLES, series, size).real
+    peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
+    angles: Any = 2 * np.pi * peaks[np.argsort(-values[peaks])[:16]] / size
+    slope = derivative(DOUBLES, series)
+    for _ in range(8):
+        first, second = evaluate(DOUBLES, np.stack([slope, derivative(DOUBLES, slope)]), angles).real
+        angles = angles - np.divide(first, second, out=np.zeros_like(first), where=second < 0)
+    return float(angles[np.argmax(evaluate(DOUBLES, series, angles).real)] % (2 * np.pi))

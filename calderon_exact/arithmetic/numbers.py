@@ -1,0 +1,91 @@
+"""A user's number or expression as exact sympy. A number is taken as it was written: 0.1 is one tenth."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import acb, arb
+
+from .. import limits
+from ..errors import InputError, LimitError, quoted
+from .convert import log10, to_ball
+from .decimals import fraction, read_fraction
+from .parser import number_bits, parse
+from .precision import bits_for
+
+Z = sympy.Symbol("z")
+T = sympy.Symbol("t", real=True)
+EPS = sympy.Symbol("eps", real=True)
+
+
+def exact(value: Any, name: str, symbols: Iterable[Any] = (EPS,), *, long: bool = False) -> Any:
+    """`value` as a sympy expression with no Float in it. `name` says what it is, for the error.
+
+    A Python or numpy float stands for its shortest decimal; an mpmath or Arb number for its binary value. `long`
+    admits numbers of any length, for values that are never saved.
+    """
+    if isinstance(value, str):
+        return parse(value, symbols)
+    if isinstance(value, sympy.Poly):
+        value = value.as_expr()
+    if isinstance(value, sympy.Expr) and not value.is_Matrix:
+        result = value.xreplace({x: _real(float(x) if x._prec <= 53 else x, name) for x in value.atoms(sympy.Float)})
+    elif isinstance(value, complex | np.complexfloating | acb) or hasattr(value, "_mpc_"):
+        result = _real(value.real, name) + sympy.I * _real(value.imag, name)
+    else:
+        result = _real(value, name)
+    if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        raise InputError(f"{name} must be finite, not {quoted(value)}")
+    if not long and number_bits(result) > bits_for(limits.NUMBER_DIGITS):
+        raise LimitError(f"{name} needs over {limits.NUMBER_DIGITS} digits: use a shorter number")
+    return result
+
+
+def _real(value: Any, name: str) -> Any:
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return sympy.Integer(int(value))
+    if isinstance(value, Fraction):
+        return sympy.Rational(value.numerator, value.denominator)
+    if isinstance(value, float | np.floating | Decimal):
+        try:
+            ratio = read_fraction(str(value))
+        except ValueError:
+            return sympy.nan
+    elif isinstance(value, arb) or hasattr(value, "_mpf_"):
+        if not to_ball(value).is_finite():
+            return sympy.nan
+        if value and abs(log10(value)) > 10**6:
+            raise LimitError(f"{name} is too large or too small: use a number nearer to 1")
+        ratio = fraction(value)
+    else:
+        raise InputError(f"{name} must be a number, text or a sympy expression, not {quoted(value)}")
+    return sympy.Rational(int(ratio.p), int(ratio.q))
+
+
+def to_sympy(x: Any) -> Any:
+    """A binary number as sympy Floats that keep all its bits."""
+    z = to_ball(x)
+    real, imaginary = (
+        sympy.Float(_real(part, "a value"), precision=max(53, int(part.bits()))) if part.mid() != 0 else sympy.S.Zero
+        for part in (z.real, z.imag)
+    )
+    return real + sympy.Mul(imaginary, sympy.I, evaluate=False) if imaginary else real
+
+
+def named_symbols(symbols: str | Iterable[Any] | None) -> list[Any]:
+    """The symbols that text may use: `eps`, and those given as sympy symbols or as names, which are real."""
+    if isinstance(symbols, str):
+        symbols = symbols.replace(",", " ").split()
+    elif isinstance(symbols, sympy.Symbol):
+        symbols = [symbols]
+    result = [EPS]
+    for symbol in symbols or ():
+        if isinstance(symbol, str) and symbol.isascii() and symbol.isidentifier() and symbol not in ("z", "t"):
+            symbol = sympy.Symbol(symbol, real=True)
+        if not isinstance(symbol, sympy.Symbol):
+            raise InputError(f"{quoted(symbol)} cannot name a symbol: use letters and digits, and neither z nor t")
+        result.append(symbol)
+    return result

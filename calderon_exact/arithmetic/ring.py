@@ -1,0 +1,86 @@
+"""Exact polynomial arithmetic on sympy expressions, done in FLINT.
+
+Whatever is not a sum, a product, a positive power or a rational becomes a generator: symbols, their conjugates, and
+constants such as pi or sqrt(2). I² is reduced to −1 at once; other relations reappear on the way back to sympy.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly_ctx
+
+from .. import limits
+from ..errors import LimitError
+from .precision import bits_for
+
+
+def generators(expression: Any) -> set[Any]:
+    """The parts of an expression that it is a polynomial in."""
+    if expression.is_Rational:
+        return set()
+    if expression.is_Add or expression.is_Mul:
+        return set().union(*map(generators, expression.args))
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return generators(expression.base)
+    return {expression}
+
+
+class Ring:
+    """Polynomials in `variables` that can hold `expressions`, cut after variables[0]^order if an order is given."""
+
+    def __init__(self, variables: Sequence[Any], expressions: Iterable[Any], order: int | None = None) -> None:
+        others = set().union(*map(generators, expressions)) - {*variables, sympy.I}
+        self.symbols = [*variables, sympy.I, *sorted(others, key=sympy.default_sort_key)]
+        self.context = fmpq_mpoly_ctx.get(("x", len(self.symbols)), "lex")
+        self.gens = dict(zip(self.symbols, self.context.gens()))
+        self.zero, self.one = self.context.constant(0), self.context.constant(1)
+        self._i_squared = self.gens[sympy.I] ** 2 + 1
+        self._cut = None if order is None else self.gens[variables[0]] ** (order + 1)
+
+    def times(self, left: Any, right: Any) -> Any:
+        """The reduced product."""
+        if len(left) * len(right) > 2 * 10**9:
+            raise LimitError("the exact expansion has too many terms: use fewer symbols, or lower the order or degree")
+        product = left * right
+        if self._cut is not None:
+            product %= self._cut
+        return product % self._i_squared
+
+    def embed(self, expression: Any) -> Any:
+        """A sympy expression as an element."""
+        if expression.is_Rational:
+            return self.context.constant(fmpq(int(expression.p), int(expression.q)))
+        if expression in self.gens:
+            return self.times(self.one, self.gens[expression])
+        if expression.is_Add:
+            return sum(map(self.embed, expression.args), self.zero)
+        if expression.is_Mul:
+            factors = [self.embed(factor) for factor in expression.args]
+        elif expression.exp > limits.EXPONENT:
+            raise LimitError(f"an exponent is over the limit of {limits.EXPONENT}: lower it")
+        else:
+            factors = [self.embed(expression.base)] * int(expression.exp)
+        product = self.one
+        for factor in factors:
+            product = self.times(product, factor)
+            if len(product) > limits.TERMS:
+                raise LimitError(f"the expression expands to over {limits.TERMS} terms: simplify it")
+            if product != 0 and product.leading_coefficient().height_bits() > 2 * bits_for(limits.NUMBER_DIGITS):
+                raise LimitError(f"the expansion needs over {limits.NUMBER_DIGITS} digits: use shorter numbers")
+        return product
+
+    def expression(self, element: Any) -> Any:
+        """An element as an expanded sympy expression."""
+        return sympy.Add(*(
+            sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *(x ** int(k) for x, k in zip(self.symbols, powers) if k))
+            for powers, c in element.terms()
+        ))
+
+    def collect(self, element: Any, variable: Any) -> dict[int, Any]:
+        """The coefficient of each power of `variable` that occurs."""
+        place = self.symbols.index(variable)
+        groups: dict[int, dict[tuple[int, ...], Any]] = {}
+        for powers, coefficient in element.terms():
+            groups.setdefault(int(powers[place]), {})[(*powers[:place], 0, *powers[place + 1 :])] = coefficient
+        return {power: self.context.from_dict(terms) for power, terms in groups.items()}

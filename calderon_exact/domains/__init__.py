@@ -1,0 +1,1 @@
+"""Geometry: validity, parameter, speed, conformal maps and the gallery."""

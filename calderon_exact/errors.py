@@ -1,0 +1,78 @@
+"""The errors that the package raises on purpose."""
+
+import importlib
+from collections.abc import Collection
+from typing import Any
+
+
+class CalderonError(Exception):
+    """The base of every error raised on purpose. Its message is one line: the cause, then the fix.
+
+    >>> import calderon_exact as ce
+    >>> try:
+    ...     ce.Ellipse(3, 0)
+    ... except ce.CalderonError as error:
+    ...     print(error)
+    the semi-axis b must be a positive real number, not 0
+    """
+
+
+class InputError(CalderonError, ValueError):
+    """An argument or a file that cannot be used."""
+
+
+class LimitError(InputError):
+    """A request beyond the limits in `limits`."""
+
+
+class ModeError(InputError, IndexError):
+    """An index outside the modes that a result holds."""
+
+
+class MissingExtraError(CalderonError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class ConvergenceError(CalderonError):
+    """A target that was not met. `last` is the last iterate of a reconstruction, and None otherwise.
+
+    >>> import calderon_exact as ce
+    >>> L = ce.dtn("example4", modes=10)
+    >>> try:
+    ...     ce.reconstruct(L, method="descent", max_iterations=2)
+    ... except ce.ConvergenceError as error:
+    ...     print(error.last.residual > 1e-10)
+    True
+    """
+
+    def __init__(self, message: str, last: Any = None) -> None:
+        super().__init__(message)
+        self.last = last
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """A user's value for a message: on one line, shortened, with control characters escaped."""
+    try:
+        text = repr(value)
+    except ValueError:  # Python will not print an integer of thousands of digits
+        text = "a huge number"
+    text = " ".join(text.split())
+    return text if len(text) <= width else text[: width - 12] + "..." + text[-9:]
+
+
+def choose(name: str, value: object, options: Collection[str]) -> str:
+    """`value` if it is one of `options`; otherwise an error that lists them."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}, not {quoted(value)}")
+    return value
+
+
+def require_extra(module: str, extra: str, purpose: str) -> Any:
+    """Import an optional dependency, or name the extra that brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise MissingExtraError(
+            f"{purpose} needs {module}: install the extra calderon-exact[{extra}], "
+            f"with pip install '.[{extra}]' in a clone"
+        ) from None

@@ -1,0 +1,67 @@
+"""Every limit on the size of a request, and the checks that apply them. docs/limits.md lists them for users."""
+
+import operator
+from typing import Any, Literal
+
+from .errors import InputError, LimitError, quoted
+
+Digits = int | Literal["double"]
+
+MODES = 2000
+DIGITS = 10_000
+DEGREE = 128
+ASPECT = 100_000
+EIGENVALUES = 200
+POINTS = 1_000_000
+
+TEXT_LENGTH = 20_000
+NESTING = 40
+NUMBER_DIGITS = 4000
+EXPONENT = 10_000
+MAGNITUDE = 100  # sizes of domains lie between 10^-100 and 10^100
+TERMS = 20_000
+
+CURVE_SAMPLES = 16_384
+CURVE_GRID = 4096
+CURVE_DIGITS = 300
+
+EXACT_MODES = 64
+SERIES_ORDER = 40
+
+FILE_BYTES = 512 * 2**20
+TEXT_BYTES = 256 * 2**20
+
+MEMORY_BYTES = 4 * 2**30
+SECONDS = 3600  # as predicted for one 2.6 GHz core
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    """`value` as an int in [least, most]."""
+    try:
+        number = None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or number < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {quoted(value)}")
+    if number > most:
+        raise LimitError(f"{name} = {quoted(number)} is over the limit of {most}: lower {name}")
+    return number
+
+
+def check_digits(digits: Any) -> Digits:
+    """A number of digits, or "double"."""
+    if isinstance(digits, str):
+        if digits != "double":
+            raise InputError(f'digits must be a whole number or "double", not {quoted(digits)}')
+        return "double"
+    return whole_number("digits", digits, 1, DIGITS)
+
+
+def check_cost(memory: float, seconds: float, advice: str) -> None:
+    """Refuse work whose predicted memory or time is over the limit, before any of it is done."""
+    if memory > MEMORY_BYTES:
+        raise LimitError(
+            f"this would need about {memory / 2**30:.3g} GB, over the limit of {MEMORY_BYTES // 2**30} GB: {advice}"
+        )
+    if seconds > SECONDS:
+        raise LimitError(f"this would take about {seconds / 3600:.2g} hours, over the limit of one hour: {advice}")

@@ -1,0 +1,1 @@
+"""Judging a matrix from elsewhere: identities, conventions, nodal forms and the report."""
