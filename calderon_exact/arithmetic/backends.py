@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from ..limits import Digits
 from .convert import Array, elementwise, objects, to_ball, to_mpmath
@@ -47,6 +47,14 @@ class Doubles:
     def polyval(self, coefficients: Array, points: Array) -> Array:
         """Σ_k c_k w^k at each point w."""
         return np.polynomial.polynomial.polyval(points, coefficients)
+
+    def convolve(self, rows: Array, kernel: Array) -> Array:
+        """The full convolution of each real row with a real kernel."""
+        from scipy.fft import irfft, next_fast_len, rfft
+
+        length = rows.shape[1] + len(kernel) - 1
+        size = next_fast_len(length, real=True)
+        return irfft(rfft(rows, size) * rfft(kernel, size), size)[:, :length]
 
     def largest(self, values: Array) -> Any:
         """The largest modulus, as an mpf."""
@@ -105,6 +113,14 @@ class Balls:
         """Midpoints only: on the unit circle Horner's rule inflates a complex ball's radius at every step."""
         return self.mid(objects(map(acb_poly(coefficients.tolist()), points)))
 
+    def convolve(self, rows: Array, kernel: Array) -> Array:
+        result = np.full((len(rows), rows.shape[1] + len(kernel) - 1), arb(0), dtype=object)
+        factor = arb_poly(kernel.tolist())
+        for target, row in zip(result, rows):
+            product = objects((arb_poly(row.tolist()) * factor).coeffs())
+            target[: len(product)] = product
+        return result
+
     def matmul(self, left: Array, right: Array) -> Array:
         product = self.matrix(left) * self.matrix(right)
         return objects(product.entries()).reshape(len(left), right.shape[1])
@@ -132,6 +148,17 @@ BALLS = Balls()
 def doubles(values: Any) -> Array:
     """Any array rounded to complex doubles."""
     return np.asarray(values, dtype=complex)
+
+
+def reals(ar: Arithmetic, values: Any) -> Array:
+    """Real parts as a real array of the arithmetic."""
+    return ar.real(ar.array(values))
+
+
+def rescaled(ar: Arithmetic, values: Array) -> tuple[Array, Any]:
+    """Complex doubles of size at most 1 and the real factor that restores them. A residual may lie below 1e-308."""
+    scale = ar.number(ar.largest(values) or 1).real
+    return doubles(values / scale), scale
 
 
 @contextmanager

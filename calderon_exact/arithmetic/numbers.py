@@ -57,7 +57,7 @@ def _real(value: Any, name: str) -> Any:
     elif isinstance(value, arb) or hasattr(value, "_mpf_"):
         if not to_ball(value).is_finite():
             return sympy.nan
-        if value and abs(log10(value)) > 10**6:
+        if value != 0 and abs(log10(value)) > 10**6:
             raise LimitError(f"{name} is too large or too small: use a number nearer to 1")
         ratio = fraction(value)
     else:

@@ -1,0 +1,67 @@
+"""Exact and certified Dirichlet-to-Neumann matrices of planar domains, and the way back to the shape.
+
+Names load on first use, so importing the package loads none of its heavy dependencies.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import CalderonError, ConvergenceError
+from .version import __version__
+
+if TYPE_CHECKING:
+    from . import exact, plots, strategies, testing
+    from .domains.curve import Curve
+    from .domains.ellipse import Disk, Ellipse
+    from .domains.gallery import domain, gallery
+    from .domains.polynomial import PolynomialMap
+    from .files.read import read_matrix
+    from .forward.apply import apply
+    from .forward.coefficients import coefficients
+    from .forward.dtn import dtn
+    from .forward.matrix import load
+    from .forward.steklov import steklov
+    from .inverse.distance import distance
+    from .inverse.reconstruct import reconstruct
+    from .inverse.subspace import subspace
+    from .verify.check import check
+    from .verify.convergence import convergence
+
+_SUBMODULES = ("exact", "plots", "strategies", "testing")
+_HOMES = {
+    "Curve": "domains.curve",
+    "Disk": "domains.ellipse",
+    "Ellipse": "domains.ellipse",
+    "PolynomialMap": "domains.polynomial",
+    "apply": "forward.apply",
+    "check": "verify.check",
+    "coefficients": "forward.coefficients",
+    "convergence": "verify.convergence",
+    "distance": "inverse.distance",
+    "domain": "domains.gallery",
+    "dtn": "forward.dtn",
+    "gallery": "domains.gallery",
+    "load": "forward.matrix",
+    "read_matrix": "files.read",
+    "reconstruct": "inverse.reconstruct",
+    "steklov": "forward.steklov",
+    "subspace": "inverse.subspace",
+}
+
+__all__ = [
+    "CalderonError", "ConvergenceError", "Curve", "Disk", "Ellipse", "PolynomialMap", "__version__", "apply", "check",
+    "coefficients", "convergence", "distance", "domain", "dtn", "exact", "gallery", "load", "plots", "read_matrix",
+    "reconstruct", "steklov", "strategies", "subspace", "testing",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return importlib.import_module(f".{name}", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

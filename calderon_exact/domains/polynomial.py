@@ -1,0 +1,203 @@
+"""Images of the unit disk under polynomials."""
+
+import cmath
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import arb
+from mpmath import mp
+
+from .. import limits
+from ..arithmetic.convert import log10, to_mpmath
+from ..arithmetic.expressions import approximate, ball
+from ..arithmetic.numbers import EPS, Z, exact
+from ..arithmetic.precision import bits_for, precision
+from ..arithmetic.ring import Ring, generators
+from ..errors import ConvergenceError, InputError, LimitError, quoted
+from .base import check_magnitude
+from .conformal import ROUNDING, MappedDomain
+from .constant import Constant
+from .overlap import find_overlap
+from .polygon import place
+from .speed import Speed
+from .zeros import nearest_zero
+
+
+class PolynomialMap(MappedDomain):
+    """The image of the unit disk under Φ(z) = Σ a_k z^k, with the boundary z(t) = Φ(e^{it}).
+
+    `polynomial` is text or a sympy expression in z, or the coefficients from z^0 up. It is proved that Φ′ has no zero
+    in the closed disk and, unless `multisheet` is set, that Φ is one-to-one. Coefficients with symbols are not checked.
+
+    >>> shape = PolynomialMap("(z + 1.5)^2")
+    >>> shape == PolynomialMap([2.25, 3, 1])
+    True
+    >>> print(shape.area(), mp.pi * (3**2 + 2 * 1**2))
+    34.5575191894877 34.5575191894877
+    """
+
+    def __init__(self, polynomial: Any, *, multisheet: bool = False) -> None:
+        self.given = _coefficients(polynomial)
+        self.multisheet = bool(multisheet)
+        self.speed = Speed([k * c for k, c in enumerate(self.given) if k])
+        if not any(c.free_symbols for c in self.given[1:]):
+            with precision(64):
+                self._validate()
+
+    def _validate(self) -> None:
+        sizes = [ball(c) for c in self.given if not c.free_symbols]
+        if not all(size.is_finite() for size in sizes):
+            raise InputError("a coefficient of the map has no finite value")
+        if not self.speed.width:
+            raise InputError(
+                f"the map's derivative vanishes at z = {place(nearest_zero(self.speed.coefficients))}, in the closed "
+                "unit disk, so the boundary has a cusp or the map folds: make the higher coefficients smaller"
+            )
+        check_magnitude(self.speed.unit(), "the coefficient of z")
+        check_magnitude(max(abs(size).mid() for size in sizes), "the largest coefficient")
+        if not self.multisheet and (angles := find_overlap(self.given)):
+            terms = [approximate(c) if c.is_number else 0 for c in self.given]
+            point = sum(c * cmath.exp(1j * k * angles[0]) for k, c in enumerate(terms))
+            raise InputError(
+                f"the map overlaps itself: the boundary points at t = {angles[0]:.4f} and t = {angles[1]:.4f} meet at "
+                f"{place(point, abs(terms[1]))}; pass multisheet=True (--multisheet) for a domain of several sheets"
+            )
+
+    @property
+    def coefficients(self) -> tuple[Any, ...]:
+        """a_0, a_1, … at the domain's own size, exactly."""
+        return tuple(c * self.exact_scale() for c in self.given)
+
+    @property
+    def parameters(self) -> tuple[Any, ...]:
+        return self.given
+
+    def laurent(self) -> dict[int, Any]:
+        return dict(enumerate(self.given))
+
+    def exact_perimeter(self) -> Any:
+        return Perimeter(sympy.Tuple(*self.speed.coefficients))
+
+    def given_perimeter(self) -> arb:
+        return Perimeter.of(self.speed)
+
+    def given_data(self) -> dict[str, Any]:
+        return {"kind": "polynomial", "coefficients": [str(c) for c in self.given], "multisheet": self.multisheet}
+
+    def given_text(self) -> str:
+        terms = (sympy.Mul(c, Z**k, evaluate=not c.is_Add) if k else c for k, c in enumerate(self.given) if c != 0)
+        text = " + ".join(sympy.sstr(term, order="none" if term.is_Mul else None) for term in terms)
+        return f"PolynomialMap({quoted(text.replace('+ -', '- '), 200)}{', multisheet=True' * self.multisheet})"
+
+    def _floats(self) -> list[Any]:
+        return [to_mpmath(ball(c)) for c in reversed(self.given)]
+
+    def _crowding_bits(self) -> int:
+        size = sum(abs(ball(c)) for c in self.given) / self.speed.unit()
+        return bits_for(log10(size) + 2 * max(0, -log10(self.speed.width)))
+
+    def _from_disk(self, w: Any, bits: int) -> Any:
+        return mp.polyval(self._floats(), w)
+
+    def _derivative(self, w: Any, bits: int) -> Any:
+        return mp.polyval(self._floats(), w, derivative=True)[1]
+
+    def _to_disk(self, z: Any) -> Any:
+        polynomial = self._floats()
+        polynomial[-1] -= z
+        size = max(map(abs, polynomial))
+        seeds = np.roots([complex(c / size) if abs(c) > 1e-100 * size else 0 for c in polynomial])
+        roots = [_polish(polynomial, mp.mpc(complex(seed))) for seed in seeds if abs(seed) < 1.001]
+        inside = [w / max(abs(w), 1) for w in roots if abs(w) <= 1 + ROUNDING]
+        if any(abs(w - inside[0]) > 1e-6 for w in inside):
+            raise InputError(f"the point {mp.nstr(z, 8)} lies on several sheets, so it has no single preimage")
+        return inside[0] if inside else None
+
+
+def _polish(polynomial: list[Any], w: Any) -> Any:
+    for _ in range(200):
+        value, slope = mp.polyval(polynomial, w, derivative=True)
+        if abs(value) <= 16 * len(polynomial) * mp.eps * mp.polyval([abs(c) for c in polynomial], max(abs(w), 1)):
+            return w
+        w -= value / slope if slope else mp.sqrt(mp.eps)
+    raise ConvergenceError("the map could not be inverted at this point: move it further inside the domain")
+
+
+class Perimeter(Constant):
+    """∫ |P(e^{it})| dt over a period, for the coefficients of P = Φ′."""
+
+    is_extended_positive = True
+    is_finite = True
+
+    @classmethod
+    def eval(cls, coefficients: Any) -> Any:
+        return 2 * sympy.pi * abs(coefficients[0]) if Speed(coefficients).is_constant else None
+
+    @staticmethod
+    def of(speed: Speed) -> arb:
+        """The value as a ball."""
+        return 2 * arb.pi() * speed.unit() * speed.moment(1).real
+
+    def enclosure(self) -> Any:
+        return self.of(Speed(self.args[0]))
+
+    def definition(self) -> Any:
+        t = sympy.Symbol("t", real=True)
+        speed = sympy.Abs(polynomial_in(sympy.exp(sympy.I * t), self.args[0]), evaluate=False)
+        return sympy.Integral(speed, (t, 0, 2 * sympy.pi))
+
+    def label(self) -> tuple[str, str, list[Any]]:
+        return "perimeter", "L", [map_of(self.args[0])]
+
+
+def polynomial_in(variable: Any, coefficients: Any) -> Any:
+    """Σ c_k variable^k."""
+    return sympy.Add(*(c * variable**k for k, c in enumerate(coefficients)))
+
+
+def map_of(derivative: Any) -> Any:
+    """The Φ(z) with Φ(0) = 0 whose derivative has these coefficients."""
+    return polynomial_in(Z, [0, *(c / k for k, c in enumerate(derivative, 1))])
+
+
+def is_polynomial(expression: Any, variable: Any) -> bool:
+    """Whether an expression is a polynomial in `variable` as it stands."""
+    return not any(part != variable and part.has(variable) for part in generators(expression))
+
+
+def _degree(expression: Any, variable: Any) -> int:
+    """An upper bound of the degree, found without expanding."""
+    if not expression.has(variable) or expression == variable:
+        return int(expression == variable)
+    if expression.is_Pow:
+        return int(expression.exp) * _degree(expression.base, variable)
+    degrees = [_degree(part, variable) for part in expression.args]
+    return max(degrees) if expression.is_Add else sum(degrees)
+
+
+def _check_degree(degree: int) -> None:
+    if degree > limits.DEGREE:
+        raise LimitError(f"the degree {quoted(degree)} is over the limit of {limits.DEGREE}: lower the degree")
+
+
+def _coefficients(polynomial: Any) -> tuple[Any, ...]:
+    if isinstance(polynomial, list | tuple | sympy.Tuple) or np.ndim(polynomial) == 1:
+        _check_degree(len(polynomial) - 1)
+        values = [exact(c, "a coefficient") for c in polynomial]
+    else:
+        expression = exact(polynomial, "the map", (Z, EPS))
+        symbols = expression.free_symbols
+        lone = next(iter(symbols)) if len(symbols) == 1 and EPS not in symbols else Z
+        variable = next((symbol for symbol in symbols if symbol.name == "z"), lone)
+        if not is_polynomial(expression, variable):
+            raise InputError(f"{quoted(polynomial)} is not a polynomial in z: use ce.Curve for other boundaries")
+        _check_degree(_degree(expression, variable))
+        ring = Ring([variable], [expression])
+        terms = ring.collect(ring.embed(expression), variable)
+        values = [ring.expression(terms.get(k, ring.zero)) for k in range(max(terms, default=0) + 1)]
+    while values and values[-1] == 0:
+        values.pop()
+    if len(values) < 2:
+        raise InputError(f"the map {quoted(polynomial)} is constant: give a polynomial in z, such as z + 0.1z^2")
+    return tuple(values)

@@ -1,0 +1,100 @@
+"""The boundary speed v(t) = |P(e^{it})| of a polynomial map or an ellipse, and how far it continues analytically."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import acb, acb_poly, arb, ctx
+
+from ..arithmetic import fourier
+from ..arithmetic.backends import BALLS, Arithmetic
+from ..arithmetic.convert import Array
+from ..arithmetic.expressions import ball
+from ..arithmetic.precision import precision
+from ..errors import ConvergenceError, InputError
+from .zeros import zero_free_width
+
+
+class Speed:
+    """v = |P| on the unit circle, where P has exact coefficients and no zero in the closed disk."""
+
+    def __init__(self, coefficients: Sequence[Any]) -> None:
+        self.coefficients = tuple(coefficients)
+        powers = [k for k, c in enumerate(coefficients) if k and c != 0]
+        self.is_constant = not powers
+        self.fold = math.gcd(*powers) or 1  # v has period 2π/fold
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether v(−t) = v(t) is seen to hold exactly. The domain then has a mirror through its starting point."""
+        first = sympy.conjugate(self.coefficients[0])
+        return all(c.is_real for c in self.coefficients) or all(
+            sympy.expand(c * first).is_real for c in self.coefficients[1:]
+        )
+
+    @cached_property
+    def width(self) -> float:
+        """A proved ρ such that v is analytic in |Im t| ≤ ρ; 0 if P has a zero in the closed disk."""
+        return zero_free_width(self.coefficients[:: self.fold]) / self.fold * (1 - 1e-12)
+
+    def balls(self) -> Array:
+        """The coefficients of P/|P(0)|. The division keeps every size of domain within the range of doubles."""
+        return BALLS.array([ball(c) for c in self.coefficients]) / self.unit()
+
+    def unit(self) -> arb:
+        """|P(0)|, the geometric mean of the speed. Every other method gives v in this unit."""
+        return abs(ball(self.coefficients[0]))
+
+    def square(self) -> Array:
+        """The Fourier series of v², which is finite."""
+        p = self.balls().tolist()
+        product = acb_poly(p) * acb_poly([c.conjugate() for c in reversed(p)])
+        return BALLS.array([product[k] for k in range(2 * len(p) - 1)])
+
+    def strip_bound(self) -> Callable[[Any], arb]:
+        """A function of y ≤ ρ that bounds |v(t)| in |Im t| ≤ y, by the triangle inequality on the series of v²."""
+        square = self.square()
+        terms = [(k, abs(c)) for k, c in enumerate(square[fourier.degree(square) :]) if not c.is_zero()]
+        return lambda y: sum(size * (2 * (k * arb(y)).cosh() if k else 1) for k, size in terms).upper().sqrt()
+
+    def samples(self, ar: Arithmetic, size: int) -> Array:
+        """v at `size` equispaced points of one period 2π/fold. `size` is even."""
+        p = ar.array(self.balls()[:: self.fold])
+        if len(p) > 8:
+            return ar.abs(fourier.synthesize(ar, np.concatenate([ar.zeros(len(p) - 1), p]), size))
+        w = fourier.expi(ar, fourier.nodes(ar, size)[: size // 2 + 1 if self.is_even else size])
+        values = ar.zeros(len(w)) + p[-1]
+        for c in p[-2::-1]:
+            values = values * w + c
+        values = ar.abs(values)
+        return values[[*range(len(w)), *range(size - len(w), 0, -1)]]
+
+    def moment(self, power: int, mode: int = 0) -> acb:
+        """(1/2π) ∫ v^power e^{−i·mode·t} dt at the working precision, for power ±1, by Arb's rigorous quadrature."""
+        if mode % self.fold or self.is_constant:
+            return acb(int(mode == 0))
+        if not self.width:
+            raise InputError("the map's derivative has a zero in the closed unit disk: choose smaller coefficients")
+        bits = int(ctx.prec)
+        with precision(bits + 30):
+            p = self.balls()[:: self.fold].tolist()
+            forward, backward = acb_poly(p), acb_poly([c.conjugate() for c in p])
+
+            def integrand(u: acb, analytic: bool) -> acb:
+                turn = acb(0, 1) * u
+                v = (forward(turn.exp()) * backward((-turn).exp())).sqrt(analytic=analytic)
+                return v**power * (-mode // self.fold * turn).exp()
+
+            return circle_mean(integrand, bits)
+
+
+def circle_mean(integrand: Callable[[acb, bool], acb], bits: int) -> acb:
+    """The mean of a function over a period 2π, proved to `bits` bits or, if it is below 1, to 2^−bits."""
+    tolerance = arb(2) ** -(bits + 10)
+    mean = acb.integral(integrand, 0, 2 * arb.pi(), rel_tol=tolerance, abs_tol=tolerance, eval_limit=10**7)
+    if not mean.rad() < arb(2) ** (4 - bits) * (1 + abs(mean.mid())):
+        raise ConvergenceError("an integral over the boundary did not converge: choose a domain further from a cusp")
+    return mean / (2 * arb.pi())

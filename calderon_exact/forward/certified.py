@@ -1,0 +1,72 @@
+"""The engine's sum with its error: proved in ball arithmetic, or estimated in double precision."""
+
+from dataclasses import replace
+
+import numpy as np
+from flint import acb, arb
+
+from ..arithmetic.backends import BALLS, DOUBLES
+from ..arithmetic.convert import Array, upper
+from ..arithmetic.fourier import grid_size
+from ..arithmetic.precision import precision
+from ..domains.base import AlgebraicDomain
+from ..errors import ConvergenceError
+from . import engine
+from .bounds import MatrixBounds, Plan, check_plan, choose_plan
+from .matrix import DtNMatrix
+
+
+def _plan(shape: AlgebraicDomain, modes: int, digits: int, double: bool) -> Plan:
+    with precision(64):
+        plan = choose_plan(shape, modes, digits)
+    if shape.speed.is_constant:
+        plan = replace(plan, speed_grid=8, grid=8, terms=1)
+    check_plan(shape, modes, plan, DOUBLES.bits if double else plan.bits)
+    return plan
+
+
+def _own_size(shape: AlgebraicDomain, mean: acb) -> arb:
+    """Perimeter / 2π."""
+    return arb(1) if shape.is_normalized else mean.real * shape.speed.unit()
+
+
+def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNMatrix:
+    """The matrix on the grids of `plan`. Whatever the plan, the true entries lie within its error."""
+    with precision(plan.bits):
+        rows, mean = engine.evaluate(BALLS, shape, modes, plan)
+        size = _own_size(shape, mean)
+        rows = rows / size
+        error = max(x.rad() if x.is_finite() else arb.pos_inf() for x in rows.ravel().tolist())
+        if not shape.speed.is_constant:
+            error += MatrixBounds(shape, modes, plan.width).total(plan) / size
+        values = engine.assemble(BALLS, BALLS.mid(rows))
+        return DtNMatrix(values, "dtn", "certified", digits, upper(error), 2 * arb.pi() * size, shape)
+
+
+def certified_matrix(shape: AlgebraicDomain, modes: int, digits: int) -> DtNMatrix:
+    """The matrix with a proved error of at most 10^−digits / 8 at perimeter 2π."""
+    plan = _plan(shape, modes, digits, double=False)
+    for extra in (0, 64, 512):  # the guard bits are a guess, and the radii tell whether it was good
+        result = enclose(shape, modes, digits, replace(plan, bits=plan.bits + extra))
+        with precision(64):
+            if arb(result.error) * arb(result.perimeter) / (2 * arb.pi()) < arb(10) ** -digits / 8:
+                return result
+    raise ConvergenceError(f"rounding errors kept the matrix from {digits} digits: choose a domain further from a cusp")
+
+
+def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
+    """The matrix in double precision. The grids leave only rounding, which a second grid measures."""
+    plan = _plan(shape, modes, 15, double=True)
+    finer = replace(plan, grid=grid_size(plan.grid + 1), speed_grid=grid_size(plan.speed_grid + 1))
+    with precision(80):
+        (other, _), (rows, mean) = (engine.evaluate(DOUBLES, shape, modes, each) for each in (plan, finer))
+        size = _own_size(shape, acb(mean))
+        error = 8 * np.abs(rows - other).max() + rounding_floor(rows)
+        values = engine.assemble(DOUBLES, rows / float(size))
+        perimeter = 2 * arb.pi() * size * arb(1, 0 if shape.is_normalized else 2.0**-48)
+        return DtNMatrix(values, "dtn", "estimated", "double", upper(float(error) / size), perimeter, shape)
+
+
+def rounding_floor(values: Array) -> float:
+    """The error that double precision may leave even where two grids agree."""
+    return 2.0**-47 * float(np.abs(values).max())

@@ -1,0 +1,127 @@
+"""The grade "estimated": refine a grid until the result stands still, and count what a curve's data leave open."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..arithmetic import fourier
+from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, working
+from ..arithmetic.convert import Array, log10, to_mpmath
+from ..arithmetic.decimals import show_error
+from ..domains.base import Domain
+from ..domains.curve import Curve
+from ..errors import ConvergenceError, LimitError
+from .boundary import Boundary
+from .bounds import number_cost
+
+
+@dataclass(frozen=True)
+class Task:
+    """`compute` gives values at perimeter 2π. The other fields only predict the grid and the cost."""
+
+    compute: Callable[[Boundary], Array]
+    modes: int  # the highest mode in arc length that takes part
+    rows: int  # the grid functions held at once
+    pointwise: bool = False  # values at points converge half as fast as integrals do
+    conjugates: bool = True
+    bandwidth: int = 0  # the highest mode in t that takes part
+
+
+@dataclass(frozen=True)
+class Settled:
+    """The values on the last grid, and an estimate of their error at perimeter 2π."""
+
+    values: Array
+    error: Any
+    boundary: Boundary
+    size_error: Any  # the relative error of boundary.size
+
+
+def first_grid(shape: Domain, digits: float, task: Task) -> int:
+    """A guess of the grid from the decay of the speed's series."""
+    series = shape.given_series(DOUBLES.bits)
+    velocity = fourier.derivative(DOUBLES, doubles(series))
+    size = fourier.grid_size(max(1024, 4 * len(series)))
+    while True:
+        speed = np.abs(fourier.synthesize(DOUBLES, velocity, size))
+        reach = int(np.flatnonzero(np.abs(np.fft.rfft(speed)) > 1e-9 * speed.sum()).max())
+        if reach < 0.45 * size or size > 2**22:
+            break
+        size *= 4
+    shape_modes = int(np.abs(np.flatnonzero(np.abs(velocity) > 1e-9 * speed.mean()) - fourier.degree(series)).max())
+    decay = max(reach, shape_modes) * max(digits - 3, 5) / 7.5 * (2 if task.pointwise else 1)
+    return fourier.grid_size(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay)
+
+
+def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Settled:
+    """Values within 10^−digits / 4 by the estimate, or at the level of rounding for doubles."""
+    if isinstance(shape, Curve) and digits != "double":
+        limits.whole_number("digits", digits, 1, limits.CURVE_DIGITS)
+    uncertainty, size_error = _data_error(shape, task, ar.bits)
+    if digits != "double" and log10(uncertainty) > -digits - 0.9:
+        raise ConvergenceError(
+            f"the curve's data support about {max(math.floor(-log10(uncertainty) - 0.9), 0)} digits here, not {digits}: "
+            'ask for fewer, or for digits="double", which reports the error that the data allow'
+        )
+    values, error, boundary, size_change = _refine(ar, shape, digits, task, float(uncertainty))
+    return Settled(values, error + uncertainty, boundary, 0 if shape.is_normalized else size_error + size_change)
+
+
+def _refine(
+    ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task, slack: float = 0
+) -> tuple[Array, Any, Boundary, Any]:
+    wanted = 11.5 if digits == "double" else max(digits + 1, 8)
+    count = first_grid(shape, min(wanted, 1 - log10(slack)), task)
+    _check_grid(ar, shape, fourier.grid_size(1.15 * count), task, None)
+    boundary = Boundary(ar, shape, count)
+    values, change = task.compute(boundary), None
+    growth = 1.15
+    while True:
+        count = fourier.grid_size(growth * count)
+        _check_grid(ar, shape, count, task, change)
+        coarse, earlier, coarse_count, coarse_size = values, change, boundary.count, boundary.size
+        boundary = Boundary(ar, shape, count)
+        values = task.compute(boundary)
+        change, scale = ar.largest(values - coarse), max(ar.largest(values), 1)
+        rounding = scale * to_mpmath(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
+        target = max(to_mpmath(10) ** -wanted * (scale if ar is DOUBLES else 1), slack / 8)
+        stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
+        if 2 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
+            size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + to_mpmath(2) ** (5 - ar.bits)
+            return values, 2 * change + rounding, boundary, size_change
+        if change < rounding:
+            raise ConvergenceError(f"rounding leaves an error of {show_error(rounding)}: scale the data down")
+        # With geometric convergence from an error of about 1, this is the grid that would have been enough.
+        enough = coarse_count * log10(target / scale / 100) / min(log10(change / scale), -1)
+        growth = min(max(enough / count, 1.15), 2)
+
+
+def _check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: Any) -> None:
+    advice = "lower the modes or the digits" + ("" if change is None else f" (the error was {show_error(change)} so far)")
+    size, product = number_cost(ar.bits)
+    limits.check_cost(size * count * (20 + 6 * task.rows), product * count * task.rows * (60 + task.rows), advice)
+    if isinstance(shape, Curve) and task.conjugates:
+        from .nystrom import check_size
+
+        if count > limits.CURVE_GRID:
+            raise LimitError(f"the curve needs a grid of over {limits.CURVE_GRID} points, which is the limit: {advice}")
+        check_size(ar, count, advice)
+
+
+def _data_error(shape: Domain, task: Task, bits: int) -> tuple[Any, Any]:
+    """How far the values and the size move between curves that fit the same data, with a factor of 5 to spare."""
+    noise = to_mpmath(shape.noise(bits) if isinstance(shape, Curve) else 0)
+    if not noise or not isinstance(shape, Curve):
+        return noise, noise
+    step = max(float(noise), 1e-10)  # large enough to show in doubles; the effect is scaled back
+    with working("double") as ar:
+        count = first_grid(shape, 8, task)
+        _check_grid(ar, shape, count, task, None)
+        boundaries = [Boundary(ar, each, count) for each in (shape, shape.perturbed(step, 1), shape.perturbed(step, 2))]
+        values, *rivals = map(task.compute, boundaries)
+        moved = max(ar.largest(rival - values) for rival in rivals)
+        return 5 * (moved / step + ar.largest(values)) * noise, 20 * noise + (2 * noise * len(shape.data) ** 1.5) ** 2

@@ -1,0 +1,64 @@
+"""Lists of numbers that carry their error: eigenvalues, boundary values and Fourier coefficients."""
+
+import html
+import operator
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.convert import Array, elementwise, log10, to_mpmath
+from ..arithmetic.decimals import show, show_error, supported_places
+from ..errors import ModeError, quoted
+from ..limits import Digits
+
+
+class Values:
+    """mpmath numbers, each within `error` of the truth in the sense of `grade`. `np.asarray` rounds them to doubles."""
+
+    first = 0  # the index of the first value
+
+    def __init__(self, title: str, values: Array, error: Any, grade: str, digits: Digits, unit: Any = 1) -> None:
+        """`unit` is the size of a value that would be 1 at perimeter 2π."""
+        self._values = elementwise(to_mpmath, values)
+        self.title, self.error, self.grade, self.digits = title, error, grade, digits
+        self._unit_places = -round(log10(unit))
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._values)
+
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice) and not self.first:
+            return self._values[index].tolist()
+        last = self.first + len(self) - 1
+        try:
+            position = operator.index(index)  # type: ignore[arg-type]
+        except TypeError:
+            position = last + 1
+        if not (self.first or -len(self)) <= position <= last:
+            raise ModeError(f"the index must be a whole number from {self.first} to {last}, not {quoted(index)}")
+        return self._values[position - self.first]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        is_real = all(hasattr(x, "_mpf_") for x in self._values)
+        return self._values.astype(dtype or (float if is_real else complex))
+
+    def places(self) -> int:
+        """The decimal places to print: those asked for, as far as the error supports them."""
+        return supported_places(self.error, (16 if self.digits == "double" else self.digits) + self._unit_places)
+
+    def summary(self) -> str:
+        """What this is, and how good, in one line."""
+        return f"{self.title}, {self.grade}, error <= {show_error(self.error)}"
+
+    def __repr__(self) -> str:
+        start = max(0, -self.first - 5)
+        shown = np.arange(len(self))[start : start + 11].tolist()
+        lines = [f"{k + self.first:4d}  {show(self._values[k], self.places())}" for k in shown]
+        return "\n".join([self.summary(), *lines, *([f"   ({len(self)} in all)"] if len(self) > 11 else [])])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
