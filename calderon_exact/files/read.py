@@ -1,0 +1,148 @@
+"""The one reader of users' matrices. A format is known by its contents, not by the file's name."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from flint import acb
+
+from ..arithmetic.backends import BALLS, doubles
+from ..arithmetic.convert import Array, objects, pack
+from ..errors import CalderonError, InputError, quoted
+from . import binary, structured
+from .atomic import FilePath
+from .source import decode, read_bytes
+from .table import Table, as_table
+from .text import read_text
+
+Shape = tuple[int, ...]
+
+
+def _is_square(shape: Shape) -> bool:
+    return len(shape) == 2 and shape[0] == shape[1] > 1
+
+
+def _is_list(shape: Shape) -> bool:
+    return len(shape) in (1, 2) and max(shape) > 1 and (len(shape) == 1 or min(shape) == 1)
+
+
+def _is_points(shape: Shape) -> bool:
+    return _is_list(shape) or len(shape) == 2 and min(shape) in (2, 3) and max(shape) > 3
+
+
+def _variables(data: bytes) -> structured.Variables:
+    if data.startswith(b"\x1f\x8b"):
+        data = binary.gunzip(data)
+    if data.startswith(b"\x93NUMPY"):
+        return _only(binary.read_npy(data))
+    if data.startswith(b"PK"):
+        return binary.npz_variables(data)
+    if b"\x89HDF" in (data[:4], data[512:516]):
+        return binary.hdf5_variables(data)
+    if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI") or _is_version_4(data):
+        return binary.mat_variables(data)
+    if data.startswith((b"Octave-1-", b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
+        raise InputError("it is a pickle or in Octave's own binary format: save it as .npy, or with save -v7")
+    text = decode(data)
+    start = text.lstrip()[:2000]
+    if start.lower().startswith("%%matrixmarket"):
+        return _only(structured.read_matrix_market(text.lstrip()))
+    if re.search(r"^# name: .*\s+# type: ", start, re.MULTILINE):
+        return structured.octave_variables(text)
+    if re.match(r'\{\s*["}]', start) or start[:1] == "[" and re.search(r'["{]|\[\s*\[\s*\[|null', text):
+        return structured.json_variables(text)
+    return _only(read_text(text))
+
+
+def _is_version_4(data: bytes) -> bool:
+    kind, _, _, is_complex, name_length = np.frombuffer(data[:20].ljust(20, b"\xff"), "<u4").tolist()
+    return kind < 53 and is_complex < 2 and 1 < name_length < 65
+
+
+def _only(table: Table) -> structured.Variables:
+    return {"": (table.values.shape, lambda: table)}
+
+
+def _pick(variables: structured.Variables, var: str | None, tests: list[Callable[[Shape], bool]], option: str) -> str:
+    def listing(names: Any) -> str:
+        return ", ".join(f"{quoted(name, 30)} ({'x'.join(map(str, variables[name][0]))})" for name in list(names)[:12])
+
+    if not variables:
+        raise InputError("it holds no numeric array")
+    if var is not None:
+        if "" in variables:
+            raise InputError(f"it has no named variables: leave out {option}")
+        if var not in variables:
+            raise InputError(f"it has no array named {quoted(var)}: choose from {listing(variables)}")
+        return var
+    groups = ([name for name, (shape, _) in variables.items() if test(shape)] for test in tests)
+    names = next(filter(None, groups), list(variables))
+    if len(names) > 1:
+        raise InputError(f"it holds several arrays, {listing(names)}: choose one with {option}")
+    return names[0]
+
+
+def read_table(path: FilePath, var: str | None = None, *, points: bool = False) -> Table:
+    """The array named `var`; or else the only square matrix or list; or with `points`, the only list of points."""
+    data = read_bytes(path)
+    try:
+        variables = _variables(data)
+        if points:
+            named = [name for name in variables if name.lower() in ("points", "nodes", "xy", "z")]
+            var = named[0] if var is None and len(named) == 1 else var
+        tests = [_is_points] if points else [_is_square, _is_list]
+        table = variables[_pick(variables, var, tests, "--points-var" if points else "var= (--var)")][1]()
+        return table if points or table.labels else replace(table, labels=_mode_list(variables, table))
+    except CalderonError as error:
+        raise type(error)(f"cannot read {quoted(str(path))}: {error}") from None
+    except Exception as error:  # each library has its own ways of failing on damaged bytes
+        raise InputError(
+            f"cannot read {quoted(str(path))}: it is damaged or cut short ({quoted(str(error), 80)}); save it again"
+        ) from None
+
+
+def _mode_list(variables: structured.Variables, table: Table) -> tuple[int, ...] | None:
+    """The modes of a matrix, if its file lists them under a usual name."""
+    for name, (shape, read) in variables.items():
+        if name.lower() in ("modes", "nvec") and _is_list(shape) and table.values.shape == (max(shape),) * 2:
+            modes = doubles(read().values).ravel()
+            if (modes == modes.real.round()).all() and len(set(modes)) == len(modes) and modes.real.min() < 0:
+                return tuple(int(mode.real) for mode in modes)
+    return None
+
+
+def table_from(source: Any, var: str | None = None, imag: Any = None) -> Table:
+    """A table from a path or an array. `imag` is a second one that holds the imaginary parts."""
+    is_path = isinstance(source, str | os.PathLike)
+    if var is not None and not is_path:
+        raise InputError("var names a variable in a file: leave it out for an array")
+    table = read_table(source, var) if is_path else as_table(source)
+    if imag is None:
+        return table
+    other = table_from(imag)
+    if other.values.shape != table.values.shape or any(doubles(part.values).imag.any() for part in (table, other)):
+        raise InputError("the real and the imaginary part must be real arrays of the same shape")
+    if table.digits == other.digits == "double":
+        return replace(table, values=table.values + 1j * other.values)
+    parts = (BALLS.real(BALLS.array(part.values)).ravel() for part in (table, other))
+    digits = max(part.digits for part in (table, other) if part.digits != "double")
+    return replace(table, values=objects(map(acb, *parts)).reshape(table.values.shape), digits=digits)
+
+
+def read_matrix(path: FilePath, var: str | None = None, *, imag: FilePath | None = None) -> Array:
+    """The matrix in a .npy, .npz, .mat, Octave, Matrix Market, JSON, CSV or text file, as a dense numpy array.
+
+    It holds doubles, or mpmath numbers if the file spells out more digits than doubles keep. `var` chooses among
+    several arrays; `imag` is a second file with the imaginary parts. Titles and index labels are left out.
+
+    >>> _ = open("m.csv", "w").write("m\\\\n;-1;1\\n-1;1,5;1 + 2im\\n1;1-2i;1.0D0".replace(".", ","))
+    >>> read_matrix("m.csv")
+    array([[1.5+0.j, 1. +2.j],
+           [1. -2.j, 1. +0.j]])
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the name of a file, not {quoted(path)}")
+    return pack(table_from(path, var, imag).values)

@@ -1,0 +1,112 @@
+"""The result of `reconstruct`."""
+
+import html
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from mpmath import mp
+
+from .. import limits
+from ..arithmetic import fourier
+from ..arithmetic.backends import DOUBLES, doubles
+from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.decimals import fixed, show_error
+from ..arithmetic.precision import bits_for, precision
+from ..domains.polygon import first_crossing, outline_svg, winding_number
+from ..files.atomic import FilePath, check_writable, write_text
+from ..forward.coefficients import Coefficients
+
+_TRUSTED = 0.25  # the largest error, at perimeter 2π, at which the curve still says something about the shape
+
+
+class Reconstruction(Coefficients):
+    """γ(s) = Σ γ̂_n e^{2πins/perimeter} for |n| ≤ modes, with mean 0 and γ̂_1 > 0. `curve[n]` is γ̂_n.
+
+    `residual` is the largest of the cut equations (5.13)–(5.14): how well they were solved. `error` estimates the
+    largest distance from the true curve, the cut included. `iterates` holds the coefficients at each step in doubles,
+    and `residuals` their residuals.
+    """
+
+    def __init__(
+        self, series: Array, size: Any, method: str, digits: limits.Digits, error: Any, residuals: Sequence[Any],
+        iterates: Sequence[Array],
+    ) -> None:
+        super().__init__(f"Curve by the {method} method", series * size, error * to_mpmath(size), "estimated", digits, size)
+        self.method, self.residuals, self.residual = method, list(residuals), residuals[-1]
+        self.perimeter = 2 * mp.pi * to_mpmath(size)
+        self.iterates = [doubles(iterate) * complex(size).real for iterate in iterates]
+        self._shape = doubles(series)
+        self._is_close = bool(error < _TRUSTED)
+
+    def _on_grid(self, count: int, order: int = 0) -> Array:
+        series = self._shape * (1j * fourier.wavenumbers(self.modes)) ** order
+        return fourier.synthesize(DOUBLES, series, limits.whole_number("count", count, 1, limits.POINTS))
+
+    def points(self, count: int = 400) -> Array:
+        """γ at `count` equispaced s, as complex doubles."""
+        return self._on_grid(count) * float(self.perimeter) / (2 * np.pi)
+
+    def tangent(self, count: int = 400) -> Array:
+        """dγ/ds at the same places: the paper's velocity vector. Its modulus is 1 on the true curve."""
+        return self._on_grid(count, 1)
+
+    def curvature(self, count: int = 400) -> Array:
+        """The signed curvature at the same places."""
+        first, second = self._on_grid(count, 1), self._on_grid(count, 2)
+        return (first.conj() * second).imag / np.abs(first) ** 3 * 2 * np.pi / float(self.perimeter)
+
+    @property
+    def area(self) -> Any:
+        """π Σ n|γ̂_n|². A region that the curve goes round twice counts twice."""
+        with precision(bits_for(16 if self.digits == "double" else self.digits) + 30):
+            return mp.pi * sum(n * abs(self[n]) ** 2 for n in range(-self.modes, self.modes + 1))
+
+    @cached_property
+    def turning_number(self) -> int:
+        """How often the tangent turns round. Among all solutions, only the true curve has 1."""
+        return winding_number(self.tangent(fourier.grid_size(max(64 * self.modes, 4096))))
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether the curve is free of self-intersections. The boundary of a domain of several sheets is not."""
+        points = self._on_grid(fourier.grid_size(max(16 * self.modes, 2048)))
+        return abs(self.turning_number) == 1 and first_crossing(points) is None
+
+    @property
+    def is_wrong_solution(self) -> bool:
+        """Whether this is one of the paper's wrong solutions, whose turning number is not 1."""
+        return self.turning_number != 1
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the turning number is 1 and the error is below 4% of the perimeter."""
+        return self._is_close and not self.is_wrong_solution
+
+    def summary(self) -> str:
+        """The verdict and the figures, in one line."""
+        if self.is_wrong_solution:
+            verdict = "WRONG SOLUTION" if self.method != "direct" else "NOT TO BE TRUSTED, too few modes or a bad matrix"
+        else:
+            verdict = "trusted" if self.trusted else "NOT TO BE TRUSTED, the error is large"
+        return (
+            f"{self.title}, {self.modes} modes: {verdict}; turning number {self.turning_number}, "
+            f"{'simple' if self.is_simple else 'self-intersecting'}, estimated error {show_error(self.error)}, "
+            f"residual {show_error(self.residual)}"
+        )
+
+    def save_points(self, path: FilePath, count: int = 400) -> None:
+        """Write s, x, y as CSV, atomically. The points are those of the computed curve, in doubles."""
+        check_writable(path, (".csv",))
+        points = self.points(count)
+        places = 15 + self._unit_places
+        rows = (
+            ",".join(fixed(x, places) for x in (float(self.perimeter) * j / count, z.real, z.imag))
+            for j, z in enumerate(points)
+        )
+        write_text(path, "\n".join([f"# {self.summary()}", "s,x,y", *rows, ""]))
+
+    def _repr_html_(self) -> str:
+        picture = outline_svg(self.points(), "#1f77b4" if self.trusted else "#d62728")
+        return f"<div>{picture}<br>{html.escape(self.summary())}</div>"

@@ -1,0 +1,138 @@
+"""The input of a reconstruction: Λ at perimeter 2π, with its size and its noise, or a reason why it is no such thing."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from .. import limits
+from ..arithmetic import fourier
+from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
+from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.expressions import ball
+from ..domains.base import positive_length
+from ..errors import InputError
+from ..files.read import table_from
+from ..files.table import Table, require_square
+from ..forward.matrix import DtNMatrix, from_document
+from . import identities
+
+_ADVICE = "so it is no DtN or Hilbert matrix in the order -N..N: ce.check (calderon check) can say what it is"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A user's matrix. `result` is there if it is one of ours, and then declares its operator, error and perimeter."""
+
+    table: Table
+    result: DtNMatrix | None
+
+
+def source_of(matrix: Any, var: str | None = None, imag: Any = None) -> Source:
+    """From our result, a path or an array."""
+    if isinstance(matrix, DtNMatrix):
+        return Source(Table(matrix.midpoints(), matrix.digits), matrix)
+    table = table_from(matrix, var, imag)
+    return Source(table, table.document and from_document(table.document, with_domain=False))
+
+
+def centred(ar: Arithmetic, values: Array, modes: Any) -> Array:
+    """A matrix whose rows and columns have these modes, in the order −N…N, with zeros for a missing mode 0."""
+    modes = np.asarray(modes)
+    top = min(modes.max(), -modes.min())
+    kept = np.flatnonzero(np.abs(modes) <= top)
+    if top < 1 or np.count_nonzero(modes[kept]) != 2 * top:
+        raise InputError("the matrix's labels leave out a mode: give all from -N to N")
+    result = ar.zeros((2 * top + 1, 2 * top + 1))
+    result[np.ix_(modes[kept] + top, modes[kept] + top)] = values[np.ix_(kept, kept)]
+    return result
+
+
+def default_modes(size: int) -> Array:
+    """−N…N, without 0 if the size is even."""
+    modes = fourier.wavenumbers(size // 2)
+    return modes if size % 2 else modes[modes != 0]
+
+
+@dataclass(frozen=True)
+class Data:
+    """`matrix` is Λ at perimeter 2π, within `noise`; `size` is perimeter/2π, within the relative `size_error`."""
+
+    ar: Arithmetic
+    matrix: Array
+    size: Any
+    noise: Any
+    size_error: Any
+
+    @property
+    def modes(self) -> int:
+        return fourier.degree(self.matrix)
+
+    def cut(self, modes: int) -> "Data":
+        """The central block."""
+        block = slice(self.modes - modes, self.modes + modes + 1)
+        return replace(self, matrix=self.matrix[block, block])
+
+    def rounded(self) -> "Data":
+        """The same in doubles."""
+        return replace(self, ar=DOUBLES, matrix=doubles(self.matrix))
+
+
+def prepare(ar: Arithmetic, source: Source, perimeter: Any) -> Data:
+    """Tell H from Λ, find the size and check the identities."""
+    table, result = source.table, source.result
+    require_square(table.values)
+    limits.whole_number("modes", len(table.values) // 2, 1, limits.MODES)
+    matrix = ar.array(table.values)
+    if table.labels or len(matrix) % 2 == 0:
+        matrix = centred(ar, matrix, table.labels or default_modes(len(matrix)))
+    top = fourier.degree(matrix)
+    diagonal = doubles(matrix.diagonal()).real
+    if not (diagonal[top + 1 :] > 0).all():
+        raise InputError(f"the diagonal is not positive for every mode n > 0, {_ADVICE}")
+    is_hilbert = diagonal[:top].sum() < 0
+    if is_hilbert:
+        matrix = matrix * identities.divisors(matrix)[:, None]
+    given = None if perimeter is None else ball(positive_length(perimeter, "the perimeter")).real
+    if given is None and result is not None:
+        given = arb(result.perimeter)
+    size = ar.number(1 if given is None else given / (2 * arb.pi())).real
+    size_error: Any = 0
+    if not is_hilbert:
+        if given is None:
+            size = identities.inferred_size(ar, matrix)
+            if size is None:
+                raise InputError(f"the square of its H has no positive diagonal, {_ADVICE}")
+        matrix = matrix * size
+        if given is None:
+            outer = identities.square_diagonal(ar, matrix, np.array(sorted({top // 4 + 1, top})))
+            size_error = ar.largest(outer - 1) if top > 2 else to_mpmath(1)  # too few rows to compare
+    rough = doubles(matrix)
+    _refuse_implausible(rough, "" if given is None else " at this perimeter")
+    noise = to_mpmath(2) ** -ar.bits * np.abs(rough).max()
+    if result is not None:
+        noise += result.error * (top if is_hilbert else to_mpmath(size))
+    else:
+        spelled = 15.5 if table.digits == "double" else table.digits
+        noise += to_mpmath(10) ** -spelled * np.abs(rough).max()
+        noise += 2 * max(identities.symmetry_defects(ar, matrix).values())
+    return Data(ar, matrix, size, noise, size_error)
+
+
+def _refuse_implausible(matrix: Array, where: str) -> None:
+    """Each test leaves room for a poor but honest matrix, with errors of a tenth of the diagonal."""
+    n = fourier.wavenumbers(fourier.degree(matrix))
+    weights = np.sqrt(np.abs(matrix.diagonal()).clip(np.abs(n).clip(1)))
+    scaled = matrix / np.outer(weights, weights)
+    reasons = {"constants": "its row or column 0 is not zero", "self-adjoint": "it is not Hermitian",
+               "real": "it does not take real functions to real ones"}
+    for name, defect in identities.symmetry_defects(DOUBLES, scaled).items():
+        if defect > 0.1:
+            raise InputError(f"{reasons[name]}, {_ADVICE}")
+    hermitian = (scaled + scaled.conj().T) / 2
+    if np.linalg.eigvalsh(hermitian - np.diag(n / weights**2))[0] < -0.3:
+        raise InputError(f"it breaks Lambda >= D{where}, {_ADVICE}")
+    top = fourier.degree(matrix)
+    if top > 2 and abs(identities.square_diagonal(DOUBLES, matrix, np.array([(3 * top + 3) // 4]))[0] - 1) > 1:
+        raise InputError(f"the square of its H is far from the identity{where}, {_ADVICE}")
