@@ -45,6 +45,9 @@ class Constant(sympy.Expr):
     def is_number(self) -> bool:
         return not self.free_symbols
 
+    def _eval_is_extended_positive_negative(self, positive: bool) -> None:
+        """sympy would run the engine to find a sign whenever it builds an expression."""
+
     def ball(self) -> acb:
         """`enclosure`, once the arguments are known to be numbers."""
         require_numbers(self.args)

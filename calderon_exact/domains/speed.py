@@ -88,13 +88,8 @@ class Speed:
                 v = (forward(turn.exp()) * backward((-turn).exp())).sqrt(analytic=analytic)
                 return v**power * (-mode // self.fold * turn).exp()
 
-            return circle_mean(integrand, bits)
-
-
-def circle_mean(integrand: Callable[[acb, bool], acb], bits: int) -> acb:
-    """The mean of a function over a period 2π, proved to `bits` bits or, if it is below 1, to 2^−bits."""
-    tolerance = arb(2) ** -(bits + 10)
-    mean = acb.integral(integrand, 0, 2 * arb.pi(), rel_tol=tolerance, abs_tol=tolerance, eval_limit=10**7)
-    if not mean.rad() < arb(2) ** (4 - bits) * (1 + abs(mean.mid())):
-        raise ConvergenceError("an integral over the boundary did not converge: choose a domain further from a cusp")
-    return mean / (2 * arb.pi())
+            tolerance = arb(2) ** -(bits + 10)
+            total = acb.integral(integrand, 0, 2 * arb.pi(), rel_tol=tolerance, abs_tol=tolerance, eval_limit=10**7)
+            if not total.rad() < arb(2) ** (4 - bits) * (1 + abs(total.mid())):
+                raise ConvergenceError("an integral over the boundary did not converge: move away from the cusp")
+            return total / (2 * arb.pi())

@@ -1,0 +1,80 @@
+"""Recognising the maps whose matrices have closed forms, at any scale and rotation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
+from ..domains.base import AlgebraicDomain
+from ..domains.gallery import domain
+from ..errors import InputError
+
+
+def algebraic_domain(shape: Any, symbols: Sequence[Any] = ()) -> AlgebraicDomain:
+    """A domain, or its text, that has exact formulas."""
+    result = domain(shape, symbols=symbols)
+    if not isinstance(result, AlgebraicDomain):
+        raise InputError("exact results need a disk, an ellipse or a polynomial map: use ce.dtn for a curve")
+    return result
+
+
+def quotient(numerator: Any, denominator: Any) -> Any:
+    """A ratio in a plain form: x + iy for numbers."""
+    if denominator.is_number and not denominator.is_real:
+        conjugate = sympy.conjugate(denominator)
+        numerator, denominator = numerator * conjugate, sympy.expand(denominator * conjugate)
+    return sympy.expand(numerator / denominator) if denominator.is_number else sympy.cancel(numerator / denominator)
+
+
+def modulus_squared(x: Any) -> Any:
+    """|x|², as a polynomial in x and its conjugate."""
+    return sympy.expand(x * sympy.conjugate(x))
+
+
+def monic(coefficients: Sequence[Any]) -> list[Any]:
+    """The coefficients of P/P(0), without zeros at the end."""
+    result = [quotient(c, coefficients[0]) for c in coefficients]
+    while result[-1] == 0:
+        result.pop()
+    return result
+
+
+def as_binomial(coefficients: Sequence[Any]) -> tuple[Any, int] | None:
+    """(ε, p) if P = P(0)(1 + εz^p)."""
+    terms = [(c, k) for k, c in enumerate(monic(coefficients)) if k and c != 0]
+    return terms[0] if len(terms) == 1 else None
+
+
+def square_root(coefficients: Sequence[Any]) -> list[Any] | None:
+    """The coefficients of R if P = P(0) R², R(0) = 1."""
+    p = monic(coefficients)
+    if len(p) % 2 == 0:
+        return None
+    root = [sympy.S.One]
+    half = len(p) // 2
+    for k in range(1, len(p)):
+        known = sum(root[j] * root[k - j] for j in range(max(1, k - half), min(k, half + 1)))
+        remainder = sympy.expand((p[k] - known) / 2)
+        if k <= half:
+            root.append(remainder)
+        elif remainder != 0 and sympy.cancel(remainder) != 0:
+            return None
+    return root
+
+
+def perimeter(shape: AlgebraicDomain) -> Any:
+    """The perimeter at the size given, in closed form where there is one."""
+    p = shape.speed.coefficients
+    if shape.q != 0:
+        return shape.exact_perimeter()
+    if root := square_root(p):
+        return 2 * sympy.pi * sympy.Abs(p[0]) * sum(map(modulus_squared, root))
+    if binomial := as_binomial(p):
+        half = sympy.S.Half
+        return 2 * sympy.pi * sympy.Abs(p[0]) * sympy.hyper([-half, -half], [1], modulus_squared(binomial[0]))
+    return shape.exact_perimeter()
+
+
+def scale(shape: AlgebraicDomain) -> Any:
+    """The factor from the size given to the domain's own size."""
+    return 2 * sympy.pi / perimeter(shape) if shape.is_normalized else sympy.S.One

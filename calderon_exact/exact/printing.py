@@ -1,0 +1,91 @@
+"""An exact matrix as text, LaTeX, or code to paste into a test."""
+
+from typing import Any
+
+import sympy
+from sympy.printing.c import C99CodePrinter
+from sympy.printing.julia import JuliaCodePrinter
+from sympy.printing.octave import OctaveCodePrinter
+from sympy.printing.pycode import MpmathPrinter
+
+from ..arithmetic.precision import bits_for, precision
+from ..domains.constant import Constant
+from ..errors import InputError, choose
+
+LANGUAGES = ("text", "latex", "python", "c", "octave", "julia")
+_SPECIAL = (Constant, sympy.hyper, sympy.elliptic_e, sympy.elliptic_k)
+
+
+class _Python(MpmathPrinter):
+    def _print_besselj(self, expression: Any) -> str:
+        return f"mpmath.besselj({self._print(expression.order)}, {self._print(expression.argument)})"
+
+    def _print_Float(self, expression: Any) -> str:
+        return f"mpmath.mpf('{expression}')"
+
+    def _print_conjugate(self, expression: Any) -> str:
+        return f"mpmath.conj({self._print(expression.args[0])})"
+
+    def _print_ImaginaryUnit(self, _: Any) -> str:
+        return "1j"
+
+
+class _C(C99CodePrinter):
+    def _print_besselj(self, expression: Any) -> str:
+        return f"jn({expression.order}, {self._print(expression.argument)})"
+
+    def _print_exp(self, expression: Any) -> str:
+        return f"{'cexp' if expression.has(sympy.I) else 'exp'}({self._print(expression.args[0])})"
+
+    def _print_Integer(self, expression: Any) -> str:
+        return f"{expression}.0"
+
+    def _print_ImaginaryUnit(self, _: Any) -> str:
+        return "I"
+
+
+class _Julia(JuliaCodePrinter):
+    def _print_Rational(self, expression: Any) -> str:
+        """Julia's integers overflow at 2^63."""
+        return f"{expression.p}.0" if expression.q == 1 else f"({expression.p}.0 / {expression.q}.0)"
+
+
+def _decimals(entry: Any, digits: int) -> Any:
+    """Special functions that the language may lack become decimals. A number goes whole, as its terms may cancel."""
+    if not entry.has(*_SPECIAL):
+        return entry
+    if entry.free_symbols:
+        names = ", ".join(sorted(symbol.name for symbol in entry.free_symbols))
+        raise InputError(f"an entry has no closed form in {names} that code can spell: give numbers, or ask for a series")
+    return entry.evalf(digits)
+
+
+def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str:
+    """The matrix for the modes −N…N. Code spells closed forms as formulas and the rest to `digits` digits."""
+    choose("the format", language, LANGUAGES)
+    modes = matrix.rows // 2
+    with precision(bits_for(digits) + 20):
+        if language == "latex":
+            return str(sympy.latex(matrix, mat_str="array", mat_delim="("))
+        if language == "text":
+            return "\n".join(
+                f"{name}[{i - modes}, {j - modes}] = {entry}"
+                + (f"\n    = {entry.evalf(digits)}" if entry.is_number and not entry.is_Rational else "")
+                for i, row in enumerate(matrix.tolist()) for j, entry in enumerate(row) if entry != 0
+            )
+        printer = {"python": _Python, "c": _C, "octave": OctaveCodePrinter, "julia": _Julia}[language]()
+        rows = [[printer.doprint(_decimals(entry, digits)) for entry in row] for row in matrix.tolist()]
+    note = f"rows and columns are the modes {-modes}..{modes}"
+    if matrix.free_symbols:
+        note += "; set " + ", ".join(sorted(symbol.name for symbol in matrix.free_symbols)) + " first"
+    if language == "python":
+        body = "".join(f"    [{', '.join(row)}],\n" for row in rows)
+        return f"import mpmath\n\n# {note}\nwith mpmath.workdps({digits + 10}):\n  {name} = mpmath.matrix([\n{body}  ])"
+    if language == "c":
+        body = "".join(f"    {{{', '.join(row)}}},\n" for row in rows)
+        note += "; needs <complex.h> and <math.h>, and goes inside a function"
+        return f"/* {note} */\nconst double complex {name}[{len(rows)}][{len(rows)}] = {{\n{body}}};"
+    body = "".join("    " + (", " if language == "octave" else " ").join(f"({x})" for x in row) + ";\n" for row in rows)
+    if language == "octave":
+        return f"% {note}\n{name} = [\n{body}];"
+    return f"{'using SpecialFunctions' + chr(10) if matrix.has(sympy.besselj) else ''}# {note}\n{name} = [\n{body}]"

@@ -1,0 +1,64 @@
+"""The constraint system solved exactly: completely for the disk, and order by order near it."""
+
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from .. import limits
+from ..arithmetic.numbers import EPS
+from ..arithmetic.precision import precision
+from .constraints import SeriesMatrix, constraints, dtn_of, speed_coefficient
+
+
+def disk_solutions(modes: int = 3) -> list[dict[int, Any]]:
+    """Every solution n → γ̂_n of the cut system (5.9)–(5.10), up to a rotation.
+
+    The search splits on the lowest and the highest nonzero coefficient. If they differ, one equation shrinks to their
+    product and rules the case out; so only the curves e^{ins}/n are left, and the ζ-family needs all the modes.
+
+    >>> disk_solutions(2)
+    [{1: 1, 2: 0}, {1: 0, 2: 1/2}]
+    """
+    modes = limits.whole_number("modes", modes, 1, 12)
+    system = constraints(hilbert=sympy.diag(*(sympy.sign(n) for n in range(-modes, modes + 1))))
+    positive = range(1, modes + 1)
+    pairs = {n: (system.coefficients[n], sympy.Symbol(f"gbar{n}" if n > 1 else "g1")) for n in positive}
+    radius = sympy.Dummy(positive=True)
+    solutions = []
+    for low in positive:
+        for high in range(low, modes + 1):
+            case = {x: sympy.S.Zero for n in positive if not low <= n <= high for x in pairs[n]}
+            case |= {x: sympy.Dummy(zero=False, finite=True) for x in pairs[high]} | dict.fromkeys(pairs[low], radius)
+            equations = [equation.xreplace(case) for equation in system]
+            if not any(equation.is_zero is False for equation in equations):
+                for root in sympy.solve(equations, radius, dict=True):
+                    solutions.append({n: pairs[n][0].xreplace(case).xreplace(root) for n in positive})
+    return solutions
+
+
+def shape_series(matrix: Any, eps: Any = EPS, order: int | None = None) -> dict[int, Any]:
+    """n → γ̂_n through eps**order, from a series of Λ or H, by solving (5.13)–(5.14) on W order by order.
+
+    At the disk the equations' Jacobian is diagonal, so each sweep below gains one order. The result is the shape's own
+    series if the matrix has at least 1 + order·deg Φ′ modes (deg Φ′ counts as 2 for an ellipse).
+
+    >>> import calderon_exact as ce
+    >>> gamma = shape_series(ce.exact.series("ellipse(1 + eps, 1 - eps)", "eps", order=1, modes=3))
+    >>> gamma[-1], gamma[1], gamma[3]
+    (3*eps/4, 1, eps/4)
+    """
+    with precision(64):
+        data = SeriesMatrix(dtn_of(matrix), eps, order, [])
+        ring, modes = data.ring, data.modes
+        sides = [[ring.one if n == 1 else ring.zero for n in range(-modes, modes + 1)] for _ in range(2)]
+        for _ in range(data.order):
+            for i, side in enumerate(sides):
+                side[:modes] = data.negative_modes(side, bool(i))
+            steps = [
+                [speed_coefficient(ring, *pair, -k) * fmpq(1, k + 1 if k else 2) for k in range(modes)]  # type: ignore[call-arg]
+                for pair in (sides, sides[::-1])
+            ]
+            for side, step in zip(sides, steps):
+                side[modes + 1 :] = [c - change for c, change in zip(side[modes + 1 :], step)]
+        return {n: data.expression(c) for n, c in enumerate(sides[0], -modes)}
