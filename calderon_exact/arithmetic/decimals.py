@@ -85,5 +85,5 @@ def show_error(error: Any) -> str:
     if not math.isfinite(size):
         return "0" if size < 0 else "inf"
     exponent = math.floor(size) - 1
-    digits = str((fraction(error) / fmpq(10) ** exponent).ceil())
+    digits = str((fraction(error) / fmpq(10) ** exponent - fmpq(1, 10**12)).ceil())  # the double 0.21 is 2.1e-01
     return f"{digits[0]}.{digits[1:2] or 0}e{exponent + len(digits) - 1:+03d}"

@@ -40,6 +40,7 @@ class Curve(Domain):
         formula = exact(expression, "the curve", (T, Z, EPS))
         formula = formula.xreplace({x: {"t": T, "z": Z}.get(x.name, x) for x in formula.free_symbols})
         require_numbers(formula.free_symbols - {T, Z})
+        self._text = expression if isinstance(expression, str) else str(formula)
         self._start("expression", (formula,))
 
     @classmethod
@@ -191,7 +192,7 @@ class Curve(Domain):
 
     def given_text(self) -> str:
         if self.form == "expression":
-            return f"Curve({quoted(str(self.data[0]), 200)})"
+            return f"Curve({quoted(self._text, 200)})"
         return f"Curve.from_{self.form}(<{len(self.data)} values>)"
 
     def __copy__(self) -> Self:

@@ -79,7 +79,7 @@ def domain(text: Any, *, multisheet: bool = False, symbols: str | Iterable[Any] 
     names = {symbol.name: symbol for symbol in expression.free_symbols}
     if "t" not in names and is_polynomial(expression, names.get("z", Z)):
         return PolynomialMap(expression, multisheet=multisheet)
-    return Curve(expression)
+    return Curve(expression if expression.free_symbols - {Z, T} else text)
 
 
 def from_description(data: Any) -> Domain:

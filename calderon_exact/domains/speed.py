@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -78,18 +78,23 @@ class Speed:
             return acb(int(mode == 0))
         if not self.width:
             raise InputError("the map's derivative has a zero in the closed unit disk: choose smaller coefficients")
-        bits = int(ctx.prec)
-        with precision(bits + 30):
-            p = self.balls()[:: self.fold].tolist()
-            forward, backward = acb_poly(p), acb_poly([c.conjugate() for c in p])
+        return _moment(self.coefficients, power, mode, 32 * (int(ctx.prec) // 32 + 1))
 
-            def integrand(u: acb, analytic: bool) -> acb:
-                turn = acb(0, 1) * u
-                v = (forward(turn.exp()) * backward((-turn).exp())).sqrt(analytic=analytic)
-                return v**power * (-mode // self.fold * turn).exp()
 
-            tolerance = arb(2) ** -(bits + 10)
-            total = acb.integral(integrand, 0, 2 * arb.pi(), rel_tol=tolerance, abs_tol=tolerance, eval_limit=10**7)
-            if not total.rad() < arb(2) ** (4 - bits) * (1 + abs(total.mid())):
-                raise ConvergenceError("an integral over the boundary did not converge: move away from the cusp")
-            return total / (2 * arb.pi())
+@lru_cache(maxsize=256)
+def _moment(coefficients: tuple[Any, ...], power: int, mode: int, bits: int) -> acb:
+    speed = Speed(coefficients)
+    with precision(bits + 30):
+        p = speed.balls()[:: speed.fold].tolist()
+        forward, backward = acb_poly(p), acb_poly([c.conjugate() for c in p])
+
+        def integrand(u: acb, analytic: bool) -> acb:
+            turn = acb(0, 1) * u
+            v = (forward(turn.exp()) * backward((-turn).exp())).sqrt(analytic=analytic)
+            return v**power * (-mode // speed.fold * turn).exp()
+
+        tolerance = arb(2) ** -(bits + 10)
+        total = acb.integral(integrand, 0, 2 * arb.pi(), rel_tol=tolerance, abs_tol=tolerance, eval_limit=10**7)
+        if not total.rad() < arb(2) ** (4 - bits) * (1 + abs(total.mid())):
+            raise ConvergenceError("an integral over the boundary did not converge: move away from the cusp")
+        return total / (2 * arb.pi())

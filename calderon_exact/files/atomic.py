@@ -11,6 +11,7 @@ from typing import BinaryIO
 from ..errors import InputError, quoted
 
 FilePath = str | os.PathLike[str]
+PICTURES = (".png", ".pdf", ".svg")
 
 
 def as_path(path: object) -> Path:

@@ -39,9 +39,10 @@ class Boundary:
         """z at the nodes, at perimeter 2π and with mean 0 in t."""
         return fourier.synthesize(self.ar, self._series, self.count) / self._mean
 
-    def waves(self, angles: Array, modes: int) -> Array:
+    @staticmethod
+    def waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
         """The rows e^{in·angle} for n = 1…modes."""
-        rows = [fourier.expi(self.ar, angles)]
+        rows = [fourier.expi(ar, angles)]
         for n in range(2, modes + 1):
             rows.append(rows[n // 2 - 1] * rows[(n + 1) // 2 - 1])
         return np.stack(rows)

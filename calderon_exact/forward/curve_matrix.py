@@ -16,7 +16,7 @@ from .settle import Task, settle
 def matrix_rows(boundary: Boundary, modes: int) -> Array:
     """The rows m = 1…modes. Integrating by parts puts the derivative on e^{−ims}, where it is exact."""
     ar = boundary.ar
-    waves = boundary.waves(boundary.s, modes)
+    waves = boundary.waves(ar, boundary.s, modes)
     real_waves = np.vstack([ar.real(waves), ar.imag(waves)])
     products = ar.array(ar.matmul(real_waves * boundary.speed, boundary.conjugate(real_waves).T))
     unit = ar.number(1j)

@@ -80,6 +80,11 @@ class DtNMatrix:
     def _bits(self) -> int:
         return 80 if self.digits == "double" else max(bits_for(self.digits) + 64, width(arb(self.perimeter)))
 
+    def size_error(self) -> Any:
+        """The relative error of `perimeter`."""
+        with precision(64):
+            return self._perimeter_error / self.perimeter
+
     def midpoints(self) -> Array:
         """The entries as they are held: a copy in complex doubles, or in exact Arb numbers."""
         return self._values.copy()

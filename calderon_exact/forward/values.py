@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from flint import arb
 
-from ..arithmetic.convert import Array, elementwise, log10, to_mpmath
+from ..arithmetic.convert import Array, elementwise, log10, to_mpmath, upper
 from ..arithmetic.decimals import show, show_error, supported_places
+from ..arithmetic.precision import precision
 from ..errors import ModeError, quoted
 from ..limits import Digits
 
@@ -22,7 +24,7 @@ class Values:
         """`unit` is the size of a value that would be 1 at perimeter 2π."""
         self._values = elementwise(to_mpmath, values)
         self.title, self.error, self.grade, self.digits = title, error, grade, digits
-        self._unit_places = -round(log10(unit))
+        self.unit_places = -round(log10(unit))
 
     def __len__(self) -> int:
         return len(self._values)
@@ -48,7 +50,12 @@ class Values:
 
     def places(self) -> int:
         """The decimal places to print: those asked for, as far as the error supports them."""
-        return supported_places(self.error, (16 if self.digits == "double" else self.digits) + self._unit_places)
+        return supported_places(self.error, (16 if self.digits == "double" else self.digits) + self.unit_places)
+
+    def printed_error(self) -> Any:
+        """The error of a value once it is rounded to `places()`."""
+        with precision(64):
+            return upper(arb(self.error) + arb(10) ** -self.places() / 2)
 
     def summary(self) -> str:
         """What this is, and how good, in one line."""

@@ -100,7 +100,7 @@ class Reconstruction(Coefficients):
         """Write s, x, y as CSV, atomically. The points are those of the computed curve, in doubles."""
         check_writable(path, (".csv",))
         points = self.points(count)
-        places = 15 + self._unit_places
+        places = 15 + self.unit_places
         rows = (
             ",".join(fixed(x, places) for x in (float(self.perimeter) * j / count, z.real, z.imag))
             for j, z in enumerate(points)

@@ -15,28 +15,30 @@ def divisors(matrix: Array) -> Array:
     return np.where(n == 0, 1, n)
 
 
-def symmetry_defects(ar: Arithmetic, matrix: Array) -> dict[str, Any]:
-    """The least change of an entry that each linear identity calls for."""
+def symmetry_defects(ar: Arithmetic, matrix: Array, weights: Any = 1) -> dict[str, Any]:
+    """The least change of an entry that each linear identity calls for, in units of `weights`."""
     middle = fourier.degree(matrix)
-    conjugate = ar.conj(matrix)
+    conjugate, weights = ar.conj(matrix), np.broadcast_to(weights, matrix.shape)
+    edges = np.concatenate([matrix[middle] / weights[middle], matrix[:, middle] / weights[:, middle]])
     return {
-        "constants": ar.largest(np.concatenate([matrix[middle], matrix[:, middle]])),
-        "self-adjoint": ar.largest(matrix - conjugate.T) / 2,
-        "real": ar.largest(matrix - conjugate[::-1, ::-1]) / 2,
+        "constants": ar.largest(edges),
+        "self-adjoint": ar.largest((matrix - conjugate.T) / (weights + weights.T)),
+        "real": ar.largest((matrix - conjugate[::-1, ::-1]) / (2 * weights)),
     }
 
 
-def positivity_defect(matrix: Array) -> float:
+def positivity_defect(matrix: Array, weights: Any = 1) -> float:
     """The least change of an entry that Λ ± D ≥ 0 calls for, beyond the rounding of doubles.
 
-    If x*(Λ ± D)x = −μ for a unit vector x, some entry is off by at least μ/‖x‖₁².
+    If x*(Λ ± D)x = −μ for a unit vector x, some entry is off by at least μ/Σ|x_m||x_n|w_mn times its weight w.
     """
     matrix = doubles(matrix)
     n = fourier.wavenumbers(fourier.degree(matrix))
-    worst = float(np.max(np.abs(n) - matrix.diagonal().real))
+    weights = np.broadcast_to(weights, matrix.shape)
+    worst = float(np.max((np.abs(n) - matrix.diagonal().real) / weights.diagonal()))
     for sign in (1, -1):
         values, vectors = np.linalg.eigh((matrix + matrix.conj().T) / 2 + sign * np.diag(n))
-        worst = max(worst, float(np.max(-values / np.abs(vectors).sum(axis=0) ** 2)))
+        worst = max(worst, float(np.max(-values / (np.abs(vectors) * (weights @ np.abs(vectors))).sum(axis=0))))
     return max(worst - 2.0**-48 * float(np.abs(matrix).max()), 0)
 
 

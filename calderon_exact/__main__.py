@@ -1,0 +1,5 @@
+"""`python -m calderon_exact` is the command `calderon`."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,87 @@
+"""`calderon reconstruct`."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import ConvergenceError, InputError
+from ..files.atomic import PICTURES
+from .terminal import FAIL, Imag, Json, Plot, Var, check_outputs, progress_bar, read_digits, read_domain
+
+
+def reconstruct(
+    file: Annotated[str, typer.Argument(help="A matrix of the DtN map or of H, in the order -N..N.")],
+    method: Annotated[str | None, typer.Option(
+        metavar="NAME", help="direct, newton or descent. The default is direct, or descent with --animate."
+    )] = None,
+    digits: Annotated[str | None, typer.Option(metavar="N|double", help="The default is what the matrix carries.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="C1,C2,..", help="Coordinates in e_1, e_2, ...")] = None,
+    perimeter: Annotated[str | None, typer.Option(metavar="L", help="The default is to infer it.")] = None,
+    least_squares: Annotated[bool, typer.Option("--least-squares", help="Use all the equations k <= 2N.")] = False,
+    domain: Annotated[str | None, typer.Option(metavar="TEXT", help="The true shape, only to compare and draw.")] = None,
+    var: Var = None,
+    imag: Imag = None,
+    output: Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Save points as .csv.")] = None,
+    count: Annotated[int, typer.Option(metavar="N", help="How many points to save.")] = 400,
+    plot: Plot = None,
+    animate: Annotated[str | None, typer.Option(metavar="FILE", help="Animate the iterates as .gif.")] = None,
+    as_json: Json = False,
+) -> int:
+    """Recover a shape from its matrix. A wrong solution gives exit status 1.
+
+    \b
+    Examples:
+      calderon dtn example4 --modes 40 -o L.json
+      calderon reconstruct L.json --plot shape.png -o points.csv
+      calderon reconstruct L.json --method newton --start 1 --animate steps.gif
+    """
+    from ..arithmetic.decimals import show, show_error
+    from ..inverse.distance import distance
+    from ..inverse.reconstruct import reconstruct
+
+    check_outputs((output, (".csv",)), (plot, PICTURES), (animate, (".gif",)))
+    if animate and method == "direct":
+        raise InputError("the direct formula has no iterates to animate: choose --method newton or descent")
+    original = None if domain is None else read_domain(domain)
+    with progress_bar():
+        try:
+            curve = reconstruct(
+                file, method or ("descent" if animate else "direct"), digits=None if digits is None else read_digits(digits),
+                start=None if start is None else start.split(","), perimeter=perimeter, least_squares=least_squares,
+                var=var, imag=imag,
+            )
+        except ConvergenceError as error:
+            if error.last is not None:
+                _draw(error.last, original, None, animate)
+            raise
+        if output:
+            curve.save_points(output, count)
+        _draw(curve, original, plot, animate)
+        gap = None if original is None else show_error(distance(curve, original))
+    if as_json:
+        places = 16 if curve.digits == "double" else curve.digits
+        print(json.dumps({
+            **{name: getattr(curve, name) for name in ("method", "modes", "trusted", "turning_number", "is_simple")},
+            "error": show_error(curve.error), "residual": show_error(curve.residual), "distance": gap,
+            "perimeter": float(curve.perimeter), "area": float(curve.area),
+            "coefficients": {
+                n: [show(part, curve.unit_places + places) for part in (curve[n].real, curve[n].imag)]
+                for n in range(-curve.modes, curve.modes + 1)
+            },
+        }, indent=1))
+    else:
+        print(repr(curve), f"perimeter {float(curve.perimeter):.6g}", sep="\n")
+        if gap is not None:
+            print(f"distance from {original!r}: {gap}")
+    return FAIL if curve.is_wrong_solution else 0
+
+
+def _draw(curve: Any, original: Any, plot: str | None, animate: str | None) -> None:
+    if plot or animate:
+        from .. import plots
+
+        if plot:
+            plots.shapes(curve, original, path=plot)
+        if animate:
+            plots.animation(curve, animate, original)

@@ -1,0 +1,88 @@
+"""The observed rate at which errors fall."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.convert import log10
+from ..arithmetic.decimals import show_error
+from ..errors import InputError
+from .report import Report
+
+
+@dataclass(frozen=True, repr=False)
+class Convergence:
+    """`kind` is "algebraic", with error ∝ n^−order; "geometric", with error ∝ rate^n; or "none"."""
+
+    resolutions: list[float]
+    errors: list[Any]
+    kind: str
+    order: float | None
+    rate: float | None
+
+    def headline(self) -> str:
+        """The finding in a few words."""
+        if self.kind == "none":
+            return "no convergence: the error does not fall"
+        return f"order {self.order:.2f}" if self.order else f"geometric convergence, {self.rate:.4g}^n"
+
+    def __str__(self) -> str:
+        lines = [self.headline(), f"{'n':>8}  {'error':>9}  order"]
+        for k, (n, error) in enumerate(zip(self.resolutions, self.errors)):
+            drop = log10(self.errors[k - 1]) - log10(error)
+            step = f"{drop / math.log10(n / self.resolutions[k - 1]):5.2f}" if k and math.isfinite(drop) else ""
+            lines.append(f"{n:8g}  {show_error(error):>9}  {step}".rstrip())
+        return "\n".join(lines)
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
+
+def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = None) -> Convergence:
+    """Fit error ∝ n^−order or error ∝ rate^n to reports of `check`, or to plain errors, whichever fits better.
+
+    `resolutions` are the n, or mesh sizes h = 1/n if all are below 1; for nodal reports they default to the numbers of
+    points. Results that have sunk to the reference's error or to rounding are left out of the fit.
+
+    >>> convergence([0.21, 0.053, 0.013], [32, 64, 128])
+    order 2.01
+           n      error  order
+          32    2.1e-01
+          64    5.3e-02   1.99
+         128    1.3e-02   2.03
+    """
+    try:
+        given = [result.resolution for result in results] if resolutions is None else resolutions
+        sizes = np.array(given, dtype=float)
+        errors = [result.error if isinstance(result, Report) else result for result in results]
+        logs = np.array([log10(error) for error in errors])
+    except (AttributeError, TypeError, ValueError):
+        raise InputError("give a list of reports or errors, and a number in resolutions for each") from None
+    if sizes.shape != logs.shape or len(set(sizes)) < max(len(sizes), 2) or not (sizes > 0).all() or (logs == np.inf).any():
+        raise InputError("give two or more finite results, with a different positive resolution for each")
+    if len({result.modes for result in results if isinstance(result, Report)}) > 1:
+        raise InputError("the reports judge different modes, so their errors do not compare: pass the same modes= to all")
+    sizes = 1 / sizes if (sizes < 1).all() else sizes
+    floors = np.array([log10(r.reference_error) if isinstance(r, Report) else -np.inf for r in results])
+    order = np.argsort(sizes)
+    sizes, logs, floors, errors = sizes[order], logs[order], floors[order], [errors[k] for k in order]
+    usable = (logs > floors + 0.5) & ~((logs < -12) & (logs < logs.min() + 0.5) & ((logs < logs.min() + 0.5).sum() > 1))
+    if usable.sum() < 2:
+        raise InputError("fewer than two errors stand above rounding and the reference's error: add coarser results")
+    n, y = sizes[usable][-4:], logs[usable][-4:]
+    slope = np.polyfit(np.log10(n), y, 1)[0]
+    if slope > -0.1:
+        return Convergence(sizes.tolist(), errors, "none", None, None)
+    if len(n) > 2 and _misfit(n, y) < _misfit(np.log10(n), y) / 2:
+        return Convergence(sizes.tolist(), errors, "geometric", None, float(10 ** np.polyfit(n, y, 1)[0]))
+    return Convergence(sizes.tolist(), errors, "algebraic", float(-slope), None)
+
+
+def _misfit(x: Any, y: Any) -> float:
+    return float(np.abs(np.polyval(np.polyfit(x, y, 1), x) - y).max())

@@ -1,0 +1,126 @@
+"""Judging a Fourier matrix without a domain, by the identities that every DtN matrix has."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import fourier
+from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
+from ..arithmetic.convert import Array, to_mpmath
+from ..errors import CalderonError, InputError
+from ..inverse import identities
+from ..inverse.reconstruct import reconstruct
+from .compare import NAMES
+from .conventions import Convention, block, in_our_order, undo
+from .diagnosis import Finding, basic_changes, combined, simplest
+from .report import Report
+
+Identities = dict[str, tuple[Any, str]]
+_LABELS = {"constants": "row and column 0 vanish", "self-adjoint": "self-adjoint", "real": "real functions stay real"}
+_POSITIVE, _SQUARE = "Lambda >= +-D", "H^2 = I"
+_SAFETY = 10  # how much more than the visible edge the part beyond the cut is allowed to hold
+
+
+def _as_dtn(ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int) -> tuple[Array, Array, Any]:
+    """Λ at perimeter 2π, the factor by which an error in a given entry shows in it, and any inferred perimeter/2π."""
+    ordered = in_our_order(ar, values.T if convention.transpose else values, convention.order, labels)
+    matrix = undo(ar, block(ordered, min(modes, fourier.degree(ordered))), convention, 1)
+    n = identities.divisors(matrix)
+    weights = {"dtn": np.ones_like(n), "hilbert": n[:, None], "ntd": n[:, None] * n}[convention.operator]
+    matrix, size = matrix * weights, None
+    if convention.perimeter is None and convention.operator != "hilbert":
+        size = identities.inferred_size(ar, matrix)
+        if size is not None:
+            matrix, size = matrix * size, size if convention.operator == "dtn" else 1 / size
+    return matrix, np.broadcast_to(np.abs(weights), matrix.shape), size
+
+
+def _identities(ar: Arithmetic, matrix: Array, weights: Array, inferred: bool, tol: Any) -> Identities:
+    top = fourier.degree(matrix)
+    n = np.abs(identities.divisors(matrix))
+    rounding = to_mpmath(2) ** (4 - ar.bits) * ar.largest(matrix)
+    found = {_LABELS[name]: miss for name, miss in identities.symmetry_defects(ar, matrix, weights).items()}
+    # A row's part beyond the cut is at most about its part near the cut, plus what the last row shows to be missing.
+    rows = np.arange(1, top // 2 + 2)[: max(top - 1, 1)]
+    outer = (n > top / 2) & (fourier.wavenumbers(top) != rows[:, None])
+    beyond = ar.largest(identities.square_diagonal(ar, matrix, np.array([top])) - 1)
+    hidden = [
+        _SAFETY * (ar.largest((row[mask] * ar.conj(row[mask]) / n[mask]).sum(keepdims=True)) if mask.any() else 1)
+        + _SAFETY * beyond + (1e9 if top < 3 else 0)
+        for row, mask in zip(matrix[top + rows], outer)
+    ]
+    sizes = np.abs(doubles(matrix)) / n[:, None]
+    reach = (sizes @ (weights / n[:, None]) + (weights / n[:, None]) @ sizes)[top + rows]  # H² per unit error
+    drift = hidden[-1] + tol * reach[-1, top + rows[-1]] if inferred else 0  # the error of the inferred perimeter
+    found[_POSITIVE] = to_mpmath(identities.positivity_defect(doubles(matrix) * float(1 + drift), weights * float(1 + drift)))
+    result = {name: (miss, "pass" if miss <= tol + rounding else "fail") for name, miss in found.items()}
+    misses = identities.square_rows(ar, matrix, rows)
+    misses[rows - 1, top + rows] -= 1
+    central, unexplained = max(top // 4, 1), False
+    worst = to_mpmath(0)
+    for m in rows:
+        for k in rows[rows >= m]:
+            miss = ar.largest(misses[m - 1, [top - k, top + k]] / reach[m - 1, [top - k, top + k]])
+            allowed = ((hidden[m - 1] * hidden[k - 1]) ** 0.5 * int(k) / int(m) + drift) / reach[m - 1, top + k]
+            unexplained |= miss > tol + rounding + allowed
+            worst = max(worst, miss) if k <= central else worst
+    explained = "pass" if worst <= tol + rounding and (top > 2 or not inferred) else "undecided"
+    return {**result, _SQUARE: (worst, "fail" if unexplained else explained)}
+
+
+def _error(found: Identities) -> Any:
+    failed = [miss for miss, verdict in found.values() if verdict == "fail"]
+    return max(failed or [miss for miss, _ in found.values()])
+
+
+def judge_alone(ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int, tol: Any) -> Report:
+    """"fail" is proved by the linear identities and Λ ≥ ±D, and inferred from H² = I."""
+    if convention.parameter == "own" or convention.form == "weak" or convention.inverted:
+        raise InputError("without a domain, only a plain matrix in arc length can be judged: give the domain")
+    values = ar.array(values)
+    matrix, weights, size = _as_dtn(ar, values, labels, convention, modes)
+    found = _identities(ar, matrix, weights, size is not None, tol)
+    verdicts = {verdict for _, verdict in found.values()}
+    modes = fourier.degree(matrix)
+    report = Report(
+        next(verdict for verdict in ("fail", "undecided", "pass") if verdict in verdicts), _error(found), tol,
+        f"the identities of a {NAMES[convention.operator]}, modes up to {modes}, with no domain given",
+        modes=modes, identities=found,
+    )
+    perimeter = 2 * np.pi * complex(1 if size is None else size).real
+    if size is not None:
+        report.notes.append(f"the perimeter was inferred as {perimeter:.6g}, so a wrong scale cannot show: declare it")
+        if (miss := identities.positivity_defect(_as_dtn_at_2pi(matrix, size, convention), weights)) > tol:
+            report.notes.append(f"at perimeter 2*pi it would break {_POSITIVE} by {miss:.1e}")
+    if found[_SQUARE][1] == "undecided":
+        report.notes.append(f"the miss in {_SQUARE} may be the cut's doing: give more modes")
+    report.notes.append(
+        "identities cannot show that the matrix belongs to your domain, nor a mirror image or another starting point, "
+        "and they say little about the highest modes: give the domain for that"
+    )
+    if report.verdict == "fail":
+        _explain(report, doubles(values), labels, convention, min(modes, 24))
+    if not report.causes:
+        with contextlib.suppress(CalderonError):
+            length = convention.perimeter or perimeter
+            report.shape = reconstruct(doubles(matrix) / identities.divisors(matrix)[:, None], perimeter=length)
+    return report
+
+
+def _as_dtn_at_2pi(matrix: Array, size: Any, convention: Convention) -> Array:
+    return doubles(matrix) * complex(size).real ** (-1 if convention.operator == "dtn" else 1)
+
+
+def _explain(report: Report, values: Array, labels: Any, convention: Convention, modes: int) -> None:
+    findings = []
+    for causes, candidate in combined(convention, basic_changes(convention, len(values)), 2):
+        matrix, weights, size = _as_dtn(DOUBLES, values, labels, candidate, modes)
+        found = _identities(DOUBLES, matrix, weights, size is not None, report.tol)
+        last = identities.square_diagonal(DOUBLES, matrix, np.array([fourier.degree(matrix)]))[0]
+        if not causes or abs(last - 1) < 0.5 and all(verdict != "fail" for _, verdict in found.values()):
+            misses = [miss for miss, verdict in found.values() if verdict != "undecided"]
+            findings.append(Finding(causes, candidate, float(max(misses))))
+    if finding := simplest(findings, float(report.tol)):
+        report.explanations, report.corrected_error = finding.explanations(convention), to_mpmath(finding.error)
+        report.options = convention.changes(finding.convention)
