@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any
 
+import mpmath
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx
 
@@ -58,7 +59,8 @@ class Doubles:
 
     def largest(self, values: Array) -> Any:
         """The largest modulus, as an mpf."""
-        return Balls().largest(np.abs(values).max(initial=0, keepdims=True))
+        size = float(np.abs(values).max(initial=0))
+        return mpmath.mp.make_mpf(mpmath.libmp.from_float(size if size == size else np.inf))
 
 
 class Balls:
@@ -110,8 +112,7 @@ class Balls:
         return objects(acb.dft(values.tolist(), inverse))
 
     def polyval(self, coefficients: Array, points: Array) -> Array:
-        """Midpoints only: on the unit circle Horner's rule inflates a complex ball's radius at every step."""
-        return self.mid(objects(map(acb_poly(coefficients.tolist()), points)))
+        return objects(map(acb_poly(coefficients.tolist()), points))
 
     def convolve(self, rows: Array, kernel: Array) -> Array:
         result = np.full((len(rows), rows.shape[1] + len(kernel) - 1), arb(0), dtype=object)
@@ -130,10 +131,12 @@ class Balls:
         return (arb_mat if _is_real(values) else acb_mat)(*values.shape, values.ravel().tolist())
 
     def largest(self, values: Array) -> Any:
-        sizes = [abs(to_ball(x).mid()).mid() for x in values.ravel().tolist()]
-        if not all(size.is_finite() for size in sizes):
-            return to_mpmath(1) * float("inf")
-        return to_mpmath(max(sizes, default=0))
+        with np.errstate(all="ignore"):
+            rounded = np.abs(doubles(values.ravel()))
+        top = rounded.max(initial=0)
+        candidates = values.ravel()[rounded >= top * (1 - 1e-14)] if 1e-290 < top < np.inf else values.ravel()
+        sizes = [abs(to_ball(x).mid()).mid() for x in candidates.tolist()]
+        return to_mpmath(max(sizes, default=0)) if all(size.is_finite() for size in sizes) else mpmath.inf
 
 
 def _is_real(values: Array) -> bool:

@@ -39,6 +39,13 @@ def expi(ar: Arithmetic, angles: Array) -> Array:
     return ar.exp(angles * ar.number(1j))
 
 
+def roots_of_unity(ar: Arithmetic, size: int, count: int) -> Array:
+    """e^{it_j} for the first `count` nodes, each the product of two from short tables."""
+    width, step = int(count**0.5) + 1, 2 * ar.pi / size
+    coarse, fine = (expi(ar, np.arange(width) * stride * step) for stride in (width, 1))
+    return np.outer(coarse, fine).ravel()[:count]
+
+
 def fold(ar: Arithmetic, series: Array, size: int) -> Array:
     """The spectrum of a series on a grid: wavenumbers that agree modulo `size` are added."""
     index = wavenumbers(degree(series)) % size
@@ -82,9 +89,9 @@ def resize(ar: Arithmetic, series: Array, modes: int) -> Array:
 
 
 def evaluate(ar: Arithmetic, series: Array, angles: Array) -> Array:
-    """The values of a series, or of each row of several, at any angles."""
+    """The values of a series, or of each row of several, at any angles. Balls lose their radii, which would explode."""
     if series.ndim == 1:
-        return ar.polyval(series, expi(ar, angles)) * expi(ar, angles * -degree(series))
+        return ar.mid(ar.polyval(series, expi(ar, angles))) * expi(ar, angles * -degree(series))
     if ar is not DOUBLES:
         return np.stack([evaluate(ar, row, angles) for row in series])
     k = wavenumbers(degree(series))

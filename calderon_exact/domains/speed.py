@@ -65,12 +65,9 @@ class Speed:
         p = ar.array(self.balls()[:: self.fold])
         if len(p) > 8:
             return ar.abs(fourier.synthesize(ar, np.concatenate([ar.zeros(len(p) - 1), p]), size))
-        w = fourier.expi(ar, fourier.nodes(ar, size)[: size // 2 + 1 if self.is_even else size])
-        values = ar.zeros(len(w)) + p[-1]
-        for c in p[-2::-1]:
-            values = values * w + c
-        values = ar.abs(values)
-        return values[[*range(len(w)), *range(size - len(w), 0, -1)]]
+        w = fourier.roots_of_unity(ar, size, size // 2 + 1 if self.is_even else size)
+        values = ar.abs(ar.polyval(p, w))
+        return np.concatenate([values, values[size - len(w) : 0 : -1]])
 
     def moment(self, power: int, mode: int = 0) -> acb:
         """(1/2π) ∫ v^power e^{−i·mode·t} dt at the working precision, for power ±1, by Arb's rigorous quadrature."""

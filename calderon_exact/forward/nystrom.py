@@ -10,7 +10,7 @@ The equation is of the second kind, so a double-precision factorisation refines 
 
 import numpy as np
 from flint import arb
-from scipy.linalg import circulant, lu_factor, lu_solve
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import limits
 from ..arithmetic import fourier, limbs
@@ -27,7 +27,7 @@ class Nystrom:
         velocity = fourier.derivative(ar, series)
         z, dz, ddz = fourier.synthesize(ar, np.stack([series, velocity, fourier.derivative(ar, velocity)]), size)
         numerator, diagonal = dz * 2 / size, ddz / dz / size
-        turn = fourier.expi(ar, fourier.nodes(ar, size)[1:])
+        turn = fourier.roots_of_unity(ar, size, size)[1:]
         cotangent = np.concatenate([ar.zeros(1), (turn + 1) / (turn - 1) * ar.number(1j)])
         # Both sides as one complex matrix: its real part is `right` and its imaginary part is `left`.
         column = (cotangent * -((-1) ** np.arange(size)) + ar.number(1j)) / size
@@ -37,33 +37,36 @@ class Nystrom:
             np.fill_diagonal(both, 1)
             np.divide(numerator, both, out=both)
             np.fill_diagonal(both, -diagonal)
-            self.right, left = both.real + circulant(column.real), both.imag + circulant(column.imag)
+            both += _circulant(column)
+            self.right, self.left = both.real.copy(), both.imag
         else:
             self.right, self.left = _kernel_limbs(z, numerator, diagonal, column)
-            left = limbs.estimate(self.left[:4].astype(float))
-        self.factors = lu_factor(left, overwrite_a=True, check_finite=False)
+            self.inverse = np.linalg.inv(limbs.estimate(self.left))
 
     def conjugate(self, u: Array) -> Array:
         """v for each real row u."""
         if self.ar is DOUBLES:
-            return self.solve_roughly(self.right @ u.T).T
+            return np.linalg.solve(self.left, self.right @ u.T).T
         scale = arb(BALLS.largest(u) or 1)
         columns = limbs.multiply(self.right, limbs.split(u.T / scale, len(self.right) + 1))
-        return limbs.join(limbs.solve(self.left, self.solve_roughly, columns)).T * scale
+        return limbs.join(limbs.solve(self.left, self.inverse, columns)).T * scale
 
-    def solve_roughly(self, columns: Array) -> Array:
-        return np.asarray(lu_solve(self.factors, columns, check_finite=False))
+
+def _circulant(column: Array) -> Array:
+    """A view with column[…, i − j] at [..., i, j]."""
+    size = column.shape[-1]
+    return sliding_window_view(np.concatenate([column, column], axis=-1)[..., :0:-1], size, axis=-1)[..., ::-1, :]
 
 
 def limb_count(bits: int) -> int:
     """The limbs of a matrix entry at this precision."""
-    return (bits - 10) // limbs.BITS + 2
+    return (bits - 11) // limbs.BITS + 2
 
 
 def check_size(ar: Arithmetic, size: int, advice: str) -> None:
     """Refuse a grid whose matrices would not fit."""
     count = 0 if ar is DOUBLES else limb_count(ar.bits)
-    limits.check_cost(size**2 * (48 + 8 * count), size**2 * count**2 * 1e-8, advice)
+    limits.check_cost(size**2 * (48 + 16 * count), size**2 * count**2 * 1e-8, advice)
 
 
 def _kernel_limbs(z: Array, numerator: Array, diagonal: Array, column: Array) -> tuple[Array, Array]:
@@ -74,12 +77,15 @@ def _kernel_limbs(z: Array, numerator: Array, diagonal: Array, column: Array) ->
 
     z, numerator = (split(values * 2**17, count + 1) for values in (z, numerator))  # fills the first limb
     diagonal, column = split(diagonal, count), split(column, count)
-    right, left = np.empty((2, count, size, size), dtype=np.float32)  # exact, for integers below 2^24
-    for rows in track(np.array_split(np.arange(size), 1 + size * size // 8192), "boundary kernel"):
+    right, left = np.empty((2, count, size, size))
+    circulant, height = _circulant(column), max(4096 // size, 1)  # blocks that stay in the cache
+    for start in track(range(0, size, height), "boundary kernel"):
+        rows = slice(start, start + height)
+        own = np.arange(size)[rows]
         differences = z[:, rows, None] - z[:, None, :]
-        differences[0, np.arange(len(rows)), rows] = 2**17
+        differences[0, own - start, own] = 2**17
         block = limbs.divide(numerator[:, None, :], differences)
-        block[:, np.arange(len(rows)), rows] = -diagonal[:, rows]
-        block += column[:, (rows[:, None] - np.arange(size)) % size]
+        block[:, own - start, own] = -diagonal[:, rows]
+        block += circulant[:, rows]
         right[:, rows], left[:, rows] = block.real, block.imag
     return right, left

@@ -19,6 +19,9 @@ from .boundary import Boundary
 from .bounds import number_cost
 
 
+_STEP = 1.12  # from an error of 1e-8 or less, a grid this much finer divides the error by 9 or more
+
+
 @dataclass(frozen=True)
 class Task:
     """`compute` gives values at perimeter 2π. The other fields only predict the grid and the cost."""
@@ -41,6 +44,12 @@ class Settled:
     size_error: Any  # the relative error of boundary.size
 
 
+def _grid(least: float) -> int:
+    """An even size with no prime factor above 7, in steps of a few percent."""
+    unit = 2 ** max(int(math.log2(least)) - 4, 1)
+    return next(k * unit for k in (*range(4, 11), 12, 14, 15, 16, 18, 20, 21, 24, 25, 27, 28, 30, 32) if k * unit >= least)
+
+
 def first_grid(shape: Domain, digits: float, task: Task) -> int:
     """A guess of the grid from the decay of the speed's series."""
     series = shape.given_series(DOUBLES.bits)
@@ -48,13 +57,14 @@ def first_grid(shape: Domain, digits: float, task: Task) -> int:
     size = fourier.grid_size(max(1024, 4 * len(series)))
     while True:
         speed = np.abs(fourier.synthesize(DOUBLES, velocity, size))
-        reach = int(np.flatnonzero(np.abs(np.fft.rfft(speed)) > 1e-9 * speed.sum()).max())
+        spectrum = np.abs(np.fft.rfft(speed)) / speed.sum()
+        near, reach = (int(np.flatnonzero(spectrum > level).max()) for level in (1e-8, 1e-12))
         if reach < 0.45 * size or size > 2**22:
             break
         size *= 4
     shape_modes = int(np.abs(np.flatnonzero(np.abs(velocity) > 1e-9 * speed.mean()) - fourier.degree(series)).max())
-    decay = max(reach, shape_modes) * max(digits - 3, 5) / 7.5 * (2 if task.pointwise else 1)
-    return fourier.grid_size(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay)
+    decay = max(reach + (reach - near) * 0.3 * max(digits - 13.5, -4), shape_modes * digits / 9) * (1 + task.pointwise)
+    return _grid(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay)
 
 
 def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Settled:
@@ -76,12 +86,12 @@ def _refine(
 ) -> tuple[Array, Any, Boundary, Any]:
     wanted = 11.5 if digits == "double" else max(digits + 1, 8)
     count = first_grid(shape, min(wanted, 1 - log10(slack)), task)
-    _check_grid(ar, shape, fourier.grid_size(1.15 * count), task, None)
+    _check_grid(ar, shape, _grid(_STEP * count), task, None)
     boundary = Boundary(ar, shape, count)
     values, change = task.compute(boundary), None
-    growth = 1.15
+    growth = _STEP
     while True:
-        count = fourier.grid_size(growth * count)
+        count = _grid(growth * count)
         _check_grid(ar, shape, count, task, change)
         coarse, earlier, coarse_count, coarse_size = values, change, boundary.count, boundary.size
         boundary = Boundary(ar, shape, count)
@@ -97,7 +107,7 @@ def _refine(
             raise ConvergenceError(f"rounding leaves an error of {show_error(rounding)}: scale the data down")
         # With geometric convergence from an error of about 1, this is the grid that would have been enough.
         enough = coarse_count * log10(target / scale / 100) / min(log10(change / scale), -1)
-        growth = min(max(enough / count, 1.15), 2)
+        growth = min(max(enough / count, _STEP), 2)
 
 
 def _check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: Any) -> None:
