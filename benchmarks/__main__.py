@@ -33,8 +33,12 @@ def certified() -> None:
             grid = 2 ** math.ceil(math.log2(points))
             plain, entries = timed(lambda a=(p, q, 20, grid, plan.terms): baselines.mpmath_matrix(*a), 2)
             assert max(abs(matrix[index] - value) for index, value in entries.items()) < 1e-39
-        row(f"{text}, 20 modes, 40 digits, against mpmath ({mpmath.libmp.BACKEND})",
-            f"{plain / ours:.0f}x ({ours:.3f} s, {plain:.1f} s)", "15x, aiming at 50x", plain / ours >= 15)
+        row(
+            f"{text}, 20 modes, 40 digits, against mpmath ({mpmath.libmp.BACKEND})",
+            f"{plain / ours:.0f}x ({ours:.3f} s, {plain:.1f} s)",
+            "15x, aiming at 50x",
+            plain / ours >= 15,
+        )
 
 
 def growth() -> None:
@@ -48,9 +52,12 @@ def growth() -> None:
         seconds, peak = in_fresh_process(f"ellipse({ratio}, 1)", 10, 30)
         allowed = 10 * math.log(ratio) / math.log(ratio / 10)
         step = f", {seconds / previous:.1f}x the last" if previous else ""
-        row(f"ellipse a/b = {ratio}, 10 modes, 30 digits", f"{seconds:.1f} s, {peak:.0f} MB{step}",
+        row(
+            f"ellipse a/b = {ratio}, 10 modes, 30 digits",
+            f"{seconds:.1f} s, {peak:.0f} MB{step}",
             f"{limit // 1024} GB" + f", about {allowed:.0f}x" * bool(previous),
-            peak < limit and seconds < allowed * (previous or seconds))
+            peak < limit and seconds < allowed * (previous or seconds),
+        )
         previous = seconds
     seconds, peak = in_fresh_process("ellipse(10, 1)", 10, 1000)
     row("ellipse a/b = 10, 10 modes, 1000 digits", f"{seconds:.1f} s, {peak:.0f} MB")
@@ -61,8 +68,12 @@ def inverse() -> None:
     forward, matrix = timed(lambda: ce.dtn("example1", 128, digits=50))
     for method in ("direct", "newton"):
         seconds, _ = timed(lambda method=method: ce.reconstruct(matrix, method))
-        row(f"3:2 ellipse, 128 modes, 50 digits, {method} over forward", f"{seconds / forward:.1f}x ({seconds:.2f} s)",
-            "a few times", seconds < 4 * forward)
+        row(
+            f"3:2 ellipse, 128 modes, 50 digits, {method} over forward",
+            f"{seconds / forward:.1f}x ({seconds:.2f} s)",
+            "a few times",
+            seconds < 4 * forward,
+        )
 
 
 def overshoot() -> None:
@@ -73,7 +84,9 @@ def overshoot() -> None:
     ratios = []
 
     @settings(max_examples=400, derandomize=True, deadline=None, phases=[Phase.generate], database=None)
-    @given(ce.strategies.polynomial_maps(difficulty="hard") | ce.strategies.ellipses(difficulty="hard"), st.integers(8, 64))
+    @given(
+        ce.strategies.polynomial_maps(difficulty="hard") | ce.strategies.ellipses(difficulty="hard"), st.integers(8, 64)
+    )
     def sample(shape: Any, modes: int) -> None:
         curve = ce.reconstruct(ce.dtn(shape, modes, digits="double"))
         true = ce.distance(curve, np.asarray(ce.coefficients(shape, 600, digits="double")))
@@ -82,8 +95,12 @@ def overshoot() -> None:
 
     sample()
     least, median, most = np.percentile(ratios, [0, 50, 100])
-    row(f"estimated over true shape error, {len(ratios)} cases above rounding",
-        f"least {least:.1f}x, median {median:.1f}x, most {most:.0f}x", "never below 1x", least >= 1)
+    row(
+        f"estimated over true shape error, {len(ratios)} cases above rounding",
+        f"least {least:.1f}x, median {median:.1f}x, most {most:.0f}x",
+        "never below 1x",
+        least >= 1,
+    )
 
 
 def _kite(t: Any) -> tuple[Any, ...]:
@@ -98,19 +115,29 @@ def curves() -> None:
     ours, precise = timed(lambda: ce.dtn(kite, 10))
     with working(30) as ar:
         size = settle(ar, kite, 30, Task(lambda boundary: matrix_rows(boundary, 10), 10, 20)).boundary.count
-        dense, bare = (timed(lambda how=how: baselines.arb_dense_solve(_kite, 20, size, how), 1)[0] for how in (None, "approx"))
+        dense, bare = (
+            timed(lambda how=how: baselines.arb_dense_solve(_kite, 20, size, how), 1)[0] for how in (None, "approx")
+        )
         extrapolated = timed(lambda: baselines.mpmath_dense_solve(80), 1)[0] * (size / 80) ** 3
     for name, seconds in (("mpmath, extrapolated,", extrapolated), ("Arb", dense), ("Arb without balls", bare)):
-        row(f"kite, 30 digits, against {name} on {size} points", f"{seconds / ours:.1f}x ({ours:.2f} s, {seconds:.1f} s)",
-            "10x", seconds / ours >= 10)
+        row(
+            f"kite, 30 digits, against {name} on {size} points",
+            f"{seconds / ours:.1f}x ({ours:.2f} s, {seconds:.1f} s)",
+            "10x",
+            seconds / ours >= 10,
+        )
     truth = np.asarray(precise)
     ours, quick = timed(lambda: ce.dtn(kite, 10, digits="double"), 50)
     errors = {size: np.abs(baselines.numpy_nystrom(_kite, 10, size) - truth).max() for size in range(64, 400, 8)}
     goal = max(np.abs(np.asarray(quick) - truth).max(), 2 * min(errors.values()))
     size = min(size for size, error in errors.items() if error <= goal)
     plain, _ = timed(lambda: baselines.numpy_nystrom(_kite, 10, size), 50)
-    row(f"kite in doubles, over numpy on {size} points (error {goal:.0e})",
-        f"{ours / plain:.1f}x the time ({1e3 * ours:.1f} ms, {1e3 * plain:.1f} ms)", "2x", ours <= 2 * plain)
+    row(
+        f"kite in doubles, over numpy on {size} points (error {goal:.0e})",
+        f"{ours / plain:.1f}x the time ({1e3 * ours:.1f} ms, {1e3 * plain:.1f} ms)",
+        "2x",
+        ours <= 2 * plain,
+    )
 
 
 def steklov() -> None:
@@ -120,8 +147,12 @@ def steklov() -> None:
     with precision(bits_for(35)):
         small, _ = timed(lambda: baselines.mpmath_dense_eigenvalues(20, 60), 1)
     dense = small * (modes / 60) ** 3
-    row(f"20 eigenvalues, a/b = 20, against eigsy of size {2 * modes}",
-        f"{dense / ours:.0f}x ({ours:.1f} s, {dense:.0f} s extrapolated)", "10x", dense / ours >= 10)
+    row(
+        f"20 eigenvalues, a/b = 20, against eigsy of size {2 * modes}",
+        f"{dense / ours:.0f}x ({ours:.1f} s, {dense:.0f} s extrapolated)",
+        "10x",
+        dense / ours >= 10,
+    )
 
 
 def checker() -> None:
@@ -132,7 +163,12 @@ def checker() -> None:
         matrix = column[np.subtract.outer(np.arange(count), np.arange(count))]
         points = np.exp(2j * np.pi * np.arange(count) / count)
         times.append(timed(lambda matrix=matrix, points=points: ce.check(matrix, "disk", points))[0])
-    row("nodal check, 4000 over 2000 points", f"{times[1] / times[0]:.1f}x ({times[0]:.2f} s for 2000)", "4x", times[1] <= 4 * times[0])
+    row(
+        "nodal check, 4000 over 2000 points",
+        f"{times[1] / times[0]:.1f}x ({times[0]:.2f} s for 2000)",
+        "4x",
+        times[1] <= 4 * times[0],
+    )
 
 
 def series() -> None:

@@ -91,11 +91,18 @@ def mpmath_dense_solve(size: int) -> None:
 def mpmath_dense_eigenvalues(a: int, modes: int) -> None:
     """The Steklov pencil of the ellipse (a, 1) on 2·modes functions, reduced to one symmetric matrix, by `eigsy`."""
     size = 8 * modes
-    speed = np.fft.rfft(np.hypot(*(a * np.sin(2 * np.pi * np.arange(size) / size), np.cos(2 * np.pi * np.arange(size) / size))))
+    speed = np.fft.rfft(
+        np.hypot(*(a * np.sin(2 * np.pi * np.arange(size) / size), np.cos(2 * np.pi * np.arange(size) / size)))
+    )
     v, rho = [mp.mpf(value) / 3 for value in speed.real], mp.atanh(mp.one / a)
     basis = [(k, sign, mp.sqrt(k * mp.tanh(k * rho) ** sign)) for sign in (1, -1) for k in range(1, modes + 1)]
-    matrix = mp.matrix([
-        [(v[abs(k - j)] + sign * v[k + j] - (1 + sign) * v[k] * v[j] / v[0]) / (x * y) * (sign == other) for j, other, y in basis]
-        for k, sign, x in basis
-    ])
+    matrix = mp.matrix(
+        [
+            [
+                (v[abs(k - j)] + sign * v[k + j] - (1 + sign) * v[k] * v[j] / v[0]) / (x * y) * (sign == other)
+                for j, other, y in basis
+            ]
+            for k, sign, x in basis
+        ]
+    )
     mp.eigsy(matrix, eigvals_only=True)

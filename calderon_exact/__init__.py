@@ -49,9 +49,30 @@ _HOMES = {
 }
 
 __all__ = [
-    "CalderonError", "ConvergenceError", "Curve", "Disk", "Ellipse", "PolynomialMap", "__version__", "apply", "check",
-    "coefficients", "convergence", "distance", "domain", "dtn", "exact", "gallery", "load", "plots", "read_matrix",
-    "reconstruct", "steklov", "strategies", "subspace", "testing",
+    "CalderonError",
+    "ConvergenceError",
+    "Curve",
+    "Disk",
+    "Ellipse",
+    "PolynomialMap",
+    "__version__",
+    "apply",
+    "check",
+    "coefficients",
+    "convergence",
+    "distance",
+    "domain",
+    "dtn",
+    "exact",
+    "gallery",
+    "load",
+    "plots",
+    "read_matrix",
+    "reconstruct",
+    "steklov",
+    "strategies",
+    "subspace",
+    "testing",
 ]
 
 

@@ -30,7 +30,16 @@ from .inverse.reconstruct import reconstruct
 from .verify.convergence import Convergence
 from .verify.report import Report
 
-__all__ = ["animation", "convergence", "eigenfunctions", "error_against_modes", "magnitudes", "report", "shapes", "velocity"]
+__all__ = [
+    "animation",
+    "convergence",
+    "eigenfunctions",
+    "error_against_modes",
+    "magnitudes",
+    "report",
+    "shapes",
+    "velocity",
+]
 
 _BLUE, _RED, _GREY = "#1f77b4", "#d62728", "#b8b8b8"
 
@@ -151,7 +160,11 @@ def _exponents(errors: Sequence[Any]) -> list[float]:
 
 
 def error_against_modes(
-    shape: Domain | str, modes: Sequence[int] = (5, 10, 20, 40, 80), *, method: str = "direct", path: FilePath | None = None
+    shape: Domain | str,
+    modes: Sequence[int] = (5, 10, 20, 40, 80),
+    *,
+    method: str = "direct",
+    path: FilePath | None = None,
 ) -> Figure:
     """The true distance of the reconstruction from the shape, and its own estimate, for each cut N.
 
@@ -240,7 +253,9 @@ def report(result: Report, *, path: FilePath | None = None) -> Figure:
         axes.set_xlabel(result.unit)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
-        axes.plot(list(result.identities), _exponents([miss for miss, _ in result.identities.values()]), "o", label="miss")
+        axes.plot(
+            list(result.identities), _exponents([miss for miss, _ in result.identities.values()]), "o", label="miss"
+        )
         axes.tick_params(axis="x", labelrotation=60)
     axes.axhline(log10(result.tol), color=_RED, linestyle="--", label="tolerance")
     if result.reference_error:

@@ -103,7 +103,9 @@ def mean_zero_functions(*, modes: int = 4, real: bool = False, difficulty: str =
     decay = np.arange(1, modes + 1) ** _level(difficulty, 2, 1, 0)
 
     def build(positive: list[Any], negative: list[Any]) -> Any:
-        up, down = (np.pad(np.array(side, dtype=complex), (0, modes - len(side))) / decay for side in (positive, negative))
+        up, down = (
+            np.pad(np.array(side, dtype=complex), (0, modes - len(side))) / decay for side in (positive, negative)
+        )
         return np.concatenate([(up.conj() if real else down)[::-1], [0], up])
 
     return _strategies().builds(build, _complex_lists(modes), _complex_lists(modes))

@@ -155,7 +155,7 @@ def doubles(values: Any) -> Array:
 
 def reals(ar: Arithmetic, values: Any) -> Array:
     """Real parts as a real array of the arithmetic."""
-    return ar.real(ar.array(values))
+    return values if ar is BALLS and isinstance(values, np.ndarray) and _is_real(values) else ar.real(ar.array(values))
 
 
 def rescaled(ar: Arithmetic, values: Array) -> tuple[Array, Any]:

@@ -52,8 +52,10 @@ def to_ball(x: Any) -> acb:
     if hasattr(x, "as_integer_ratio"):
         return acb(fmpq(*map(int, x.as_integer_ratio())))
     if hasattr(x, "as_real_imag") and x.is_number:
-        parts = (fmpq(int(p.p), int(p.q)) if p.is_Rational else from_raw(p._to_mpmath(mpmath.mp.prec)._mpf_)
-                 for p in x.as_real_imag())
+        parts = (
+            fmpq(int(p.p), int(p.q)) if p.is_Rational else from_raw(p._to_mpmath(mpmath.mp.prec)._mpf_)
+            for p in x.as_real_imag()
+        )
         return acb(*parts)
     raise TypeError(f"not a number: {type(x).__name__}")
 

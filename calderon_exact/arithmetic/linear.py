@@ -8,7 +8,10 @@ from .convert import Array, log10
 
 
 def refine(
-    ar: Arithmetic, apply: Callable[[Array], Array], solve_roughly: Callable[[Array], Array], target: Array,
+    ar: Arithmetic,
+    apply: Callable[[Array], Array],
+    solve_roughly: Callable[[Array], Array],
+    target: Array,
     digits: float | None = None,
 ) -> Array:
     """x with apply(x) = target, to `digits` significant digits or nearly the working precision."""

@@ -153,7 +153,9 @@ class _Parser:
             self.check_power(argument, argument)
         if argument.is_number:
             self.check_value(function(argument, evaluate=False))
-        lazy = function in _LEFT_AS_WRITTEN and not (argument.is_Atom or argument.is_number and argument.count_ops() < 9)
+        lazy = function in _LEFT_AS_WRITTEN and not (
+            argument.is_Atom or argument.is_number and argument.count_ops() < 9
+        )
         return self.checked(function(argument, evaluate=not lazy))
 
     def raised(self, base: Any, exponent: Any) -> Any:

@@ -72,10 +72,12 @@ class Ring:
 
     def expression(self, element: Any) -> Any:
         """An element as an expanded sympy expression."""
-        return sympy.Add(*(
-            sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *(x ** int(k) for x, k in zip(self.symbols, powers) if k))
-            for powers, c in element.terms()
-        ))
+        return sympy.Add(
+            *(
+                sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *(x ** int(k) for x, k in zip(self.symbols, powers) if k))
+                for powers, c in element.terms()
+            )
+        )
 
     def collect(self, element: Any, variable: Any) -> dict[int, Any]:
         """The coefficient of each power of `variable` that occurs."""

@@ -8,7 +8,17 @@ import typer
 from ..errors import InputError
 from ..files.atomic import PICTURES
 from .terminal import (
-    FAIL, UNDECIDED, Imag, Json, Multisheet, Normalize, Plot, Var, check_outputs, progress_bar, read_domain,
+    FAIL,
+    UNDECIDED,
+    Imag,
+    Json,
+    Multisheet,
+    Normalize,
+    Plot,
+    Var,
+    check_outputs,
+    progress_bar,
+    read_domain,
 )
 
 
@@ -65,9 +75,26 @@ def check(
         shape = None if domain is None else read_domain(domain, normalize, multisheet)
         reports = [
             check(
-                file, shape, points[k] if points else None, modes, tol, var=var, imag=imag, mass=mass,
-                points_var=points_var, operator=operator, order=order, parameter=parameter, normal=normal, form=form,
-                conjugate=conjugate, transpose=transpose, inverted=inverted, shift=shift, scale=scale, perimeter=perimeter,
+                file,
+                shape,
+                points[k] if points else None,
+                modes,
+                tol,
+                var=var,
+                imag=imag,
+                mass=mass,
+                points_var=points_var,
+                operator=operator,
+                order=order,
+                parameter=parameter,
+                normal=normal,
+                form=form,
+                conjugate=conjugate,
+                transpose=transpose,
+                inverted=inverted,
+                shift=shift,
+                scale=scale,
+                perimeter=perimeter,
             )
             for k, file in enumerate(files)
         ]

@@ -41,8 +41,13 @@ def demo(
 
     check_outputs((output, PICTURES))
     table = Table(
-        "Shape", "Entry [1, 1]", "Matrix error\n(certified)", "Shape error\n(true)", "Shape error\n(estimated)",
-        title=f"Shape to matrix to shape: {modes} modes, 30 digits, perimeter 2*pi", box=box.SIMPLE_HEAD,
+        "Shape",
+        "Entry [1, 1]",
+        "Matrix error\n(certified)",
+        "Shape error\n(true)",
+        "Shape error\n(estimated)",
+        title=f"Shape to matrix to shape: {modes} modes, 30 digits, perimeter 2*pi",
+        box=box.SIMPLE_HEAD,
     )
     figure, grid = plots.panels(len(_SHAPES), size=(2.7, 2.9))
     with progress_bar():

@@ -8,7 +8,16 @@ import typer
 from ..errors import InputError, choose
 from ..files.atomic import PICTURES
 from .terminal import (
-    DigitsOption, Json, Multisheet, Normalize, Plot, Shape, check_outputs, progress_bar, read_digits, read_domain,
+    DigitsOption,
+    Json,
+    Multisheet,
+    Normalize,
+    Plot,
+    Shape,
+    check_outputs,
+    progress_bar,
+    read_digits,
+    read_domain,
 )
 
 Modes = Annotated[int, typer.Option(metavar="N", help="The matrix holds the modes -N..N.")]
@@ -21,9 +30,12 @@ def dtn(
     normalize: Normalize = False,
     hilbert: Annotated[bool, typer.Option("--hilbert", help="Give H, with entries lambda_mn / m.")] = False,
     multisheet: Multisheet = False,
-    output: Annotated[str | None, typer.Option(
-        "--output", "-o", metavar="FILE", help="Save as .json (keeps everything), .csv, .tex, .npy or .mat."
-    )] = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save as .json (keeps everything), .csv, .tex, .npy or .mat."
+        ),
+    ] = None,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
@@ -93,10 +105,18 @@ def steklov(
             eigenfunctions(spectrum, path=plot)
     values = [show(value, spectrum.places()) for value in spectrum]
     if as_json:
-        print(json.dumps({
-            "domain": spectrum.domain.description(), "grade": spectrum.grade, "error": show_error(spectrum.printed_error()),
-            "eigenvalues": values, "multiplicities": spectrum.multiplicities,
-        }, indent=1))
+        print(
+            json.dumps(
+                {
+                    "domain": spectrum.domain.description(),
+                    "grade": spectrum.grade,
+                    "error": show_error(spectrum.printed_error()),
+                    "eigenvalues": values,
+                    "multiplicities": spectrum.multiplicities,
+                },
+                indent=1,
+            )
+        )
     else:
         print(spectrum.summary(), *(f"{k:4d}  {value}" for k, value in enumerate(values)), sep="\n")
 
@@ -105,13 +125,14 @@ def exact(
     domain: Shape,
     modes: Modes = 2,
     basis: Annotated[str, typer.Option(metavar="NAME", help="arclength, conformal or harmonic.")] = "arclength",
-    language: Annotated[str, typer.Option(
-        "--format", metavar="NAME", help="text, latex, python, c, octave or julia."
-    )] = "text",
+    language: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="text, latex, python, c, octave or julia.")
+    ] = "text",
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of the decimals shown.")] = 30,
-    order: Annotated[int | None, typer.Option(
-        "--series", metavar="ORDER", help="Expand in eps, at perimeter 2*pi, through this order."
-    )] = None,
+    order: Annotated[
+        int | None,
+        typer.Option("--series", metavar="ORDER", help="Expand in eps, at perimeter 2*pi, through this order."),
+    ] = None,
     symbols: Annotated[str | None, typer.Option(metavar="A,B", help="Real symbols in the domain, besides eps.")] = None,
     elliptic: Annotated[bool, typer.Option("--elliptic", help="Write 2F1 in terms of K and E.")] = False,
     normalize: Normalize = False,
@@ -138,7 +159,9 @@ def exact(
         matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
         matrix = exact.to_elliptic(matrix) if elliptic else matrix
         if as_json:
-            text = json.dumps({"basis": basis, "modes": modes, "entries": [list(map(str, row)) for row in matrix.tolist()]})
+            text = json.dumps(
+                {"basis": basis, "modes": modes, "entries": [list(map(str, row)) for row in matrix.tolist()]}
+            )
         else:
             text = render(matrix, language, digits)
     print(text)

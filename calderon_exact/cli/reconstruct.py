@@ -12,14 +12,21 @@ from .terminal import FAIL, Imag, Json, Plot, Var, check_outputs, progress_bar, 
 
 def reconstruct(
     file: Annotated[str, typer.Argument(help="A matrix of the DtN map or of H, in the order -N..N.")],
-    method: Annotated[str | None, typer.Option(
-        metavar="NAME", help="direct, newton or descent. The default is direct, or descent with --animate."
-    )] = None,
-    digits: Annotated[str | None, typer.Option(metavar="N|double", help="The default is what the matrix carries.")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="direct, newton or descent. The default is direct, or descent with --animate."
+        ),
+    ] = None,
+    digits: Annotated[
+        str | None, typer.Option(metavar="N|double", help="The default is what the matrix carries.")
+    ] = None,
     start: Annotated[str | None, typer.Option(metavar="C1,C2,..", help="Coordinates in e_1, e_2, ...")] = None,
     perimeter: Annotated[str | None, typer.Option(metavar="L", help="The default is to infer it.")] = None,
     least_squares: Annotated[bool, typer.Option("--least-squares", help="Use all the equations k <= 2N.")] = False,
-    domain: Annotated[str | None, typer.Option(metavar="TEXT", help="The true shape, only to compare and draw.")] = None,
+    domain: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The true shape, only to compare and draw.")
+    ] = None,
     var: Var = None,
     imag: Imag = None,
     output: Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Save points as .csv.")] = None,
@@ -47,9 +54,14 @@ def reconstruct(
     with progress_bar():
         try:
             curve = reconstruct(
-                file, method or ("descent" if animate else "direct"), digits=None if digits is None else read_digits(digits),
-                start=None if start is None else start.split(","), perimeter=perimeter, least_squares=least_squares,
-                var=var, imag=imag,
+                file,
+                method or ("descent" if animate else "direct"),
+                digits=None if digits is None else read_digits(digits),
+                start=None if start is None else start.split(","),
+                perimeter=perimeter,
+                least_squares=least_squares,
+                var=var,
+                imag=imag,
             )
         except ConvergenceError as error:
             if error.last is not None:
@@ -61,15 +73,26 @@ def reconstruct(
         gap = None if original is None else show_error(distance(curve, original))
     if as_json:
         places = 16 if curve.digits == "double" else curve.digits
-        print(json.dumps({
-            **{name: getattr(curve, name) for name in ("method", "modes", "trusted", "turning_number", "is_simple")},
-            "error": show_error(curve.error), "residual": show_error(curve.residual), "distance": gap,
-            "perimeter": float(curve.perimeter), "area": float(curve.area),
-            "coefficients": {
-                n: [show(part, curve.unit_places + places) for part in (curve[n].real, curve[n].imag)]
-                for n in range(-curve.modes, curve.modes + 1)
-            },
-        }, indent=1))
+        print(
+            json.dumps(
+                {
+                    **{
+                        name: getattr(curve, name)
+                        for name in ("method", "modes", "trusted", "turning_number", "is_simple")
+                    },
+                    "error": show_error(curve.error),
+                    "residual": show_error(curve.residual),
+                    "distance": gap,
+                    "perimeter": float(curve.perimeter),
+                    "area": float(curve.area),
+                    "coefficients": {
+                        n: [show(part, curve.unit_places + places) for part in (curve[n].real, curve[n].imag)]
+                        for n in range(-curve.modes, curve.modes + 1)
+                    },
+                },
+                indent=1,
+            )
+        )
     else:
         print(repr(curve), f"perimeter {float(curve.perimeter):.6g}", sep="\n")
         if gap is not None:

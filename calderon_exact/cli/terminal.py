@@ -13,9 +13,12 @@ from ..files.atomic import check_writable
 
 FAIL, BAD_INPUT, UNDECIDED = 1, 2, 3
 
-Shape = Annotated[str, typer.Argument(
-    metavar="DOMAIN", help='A gallery name such as example4 or kite, "ellipse(3, 2)", or an expression in z or t.'
-)]
+Shape = Annotated[
+    str,
+    typer.Argument(
+        metavar="DOMAIN", help='A gallery name such as example4 or kite, "ellipse(3, 2)", or an expression in z or t.'
+    ),
+]
 DigitsOption = Annotated[str, typer.Option(metavar="N|double", help="Decimals at perimeter 2*pi, or double.")]
 Normalize = Annotated[bool, typer.Option("--normalize", help="Scale the domain to perimeter 2*pi.")]
 Multisheet = Annotated[bool, typer.Option("--multisheet", help="Accept a map that overlaps itself.")]
@@ -32,7 +35,9 @@ def complain(message: str) -> None:
 
 def read_digits(text: str) -> limits.Digits:
     """The value of --digits."""
-    return limits.check_digits(int(text) if text.lstrip("-").isdecimal() and len(text) < 100 and "--" not in text else text)
+    return limits.check_digits(
+        int(text) if text.lstrip("-").isdecimal() and len(text) < 100 and "--" not in text else text
+    )
 
 
 def read_domain(text: str, normalize: bool = False, multisheet: bool = False, symbols: str | None = None) -> Any:

@@ -16,16 +16,18 @@ from .polynomial import PolynomialMap, is_polynomial
 
 # The examples are those of Sharafutdinov and Storozhuk, before their scaling to perimeter 2π. The kite is the one in
 # the Steklov scripts of Swan, Nasser, Hakula and Vuorinen.
-GALLERY = MappingProxyType({
-    "disk": "disk(1)",
-    "example1": "ellipse(3, 2)",
-    "example2": "1.5z + 0.4z^3",
-    "example3": "(z + 1.5)^2",
-    "example4": "6z + (0.5 - 0.7i)z^2 + z^4",
-    "kite": "1.5cos(t) + 0.7cos(2t) - 0.4 + i(1.5sin(t) - 0.3cos(t))",
-    "star": "(1 + 0.3cos(5t)) exp(i t)",
-    "horseshoe": "exp(0.35cos(t) + 2.6i sin(t))",
-})
+GALLERY = MappingProxyType(
+    {
+        "disk": "disk(1)",
+        "example1": "ellipse(3, 2)",
+        "example2": "1.5z + 0.4z^3",
+        "example3": "(z + 1.5)^2",
+        "example4": "6z + (0.5 - 0.7i)z^2 + z^4",
+        "kite": "1.5cos(t) + 0.7cos(2t) - 0.4 + i(1.5sin(t) - 0.3cos(t))",
+        "star": "(1 + 0.3cos(5t)) exp(i t)",
+        "horseshoe": "exp(0.35cos(t) + 2.6i sin(t))",
+    }
+)
 _FORMS: dict[str, tuple[Any, tuple[int, ...], str]] = {
     "disk": (Disk, (0, 1), "disk(2)"),
     "circle": (Disk, (0, 1), "circle(2)"),

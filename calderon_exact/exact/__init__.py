@@ -8,6 +8,13 @@ from .solving import disk_solutions, shape_series
 from .wrong import blaschke_solution, power_solution, zeta_solution
 
 __all__ = [
-    "blaschke_solution", "constraints", "disk_solutions", "dtn", "power_solution", "series", "shape_series",
-    "to_elliptic", "zeta_solution",
+    "blaschke_solution",
+    "constraints",
+    "disk_solutions",
+    "dtn",
+    "power_solution",
+    "series",
+    "shape_series",
+    "to_elliptic",
+    "zeta_solution",
 ]

@@ -26,7 +26,11 @@ def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Any]:
 
 
 def _binomial(eps: Any, j: int) -> Any:
-    return sympy.binomial(-_HALF, j) * sympy.expand(eps**j) * sympy.hyper([_HALF, j + _HALF], [j + 1], modulus_squared(eps))
+    return (
+        sympy.binomial(-_HALF, j)
+        * sympy.expand(eps**j)
+        * sympy.hyper([_HALF, j + _HALF], [j + 1], modulus_squared(eps))
+    )
 
 
 def _by_residues(root: Sequence[Any], top: int) -> list[Any]:

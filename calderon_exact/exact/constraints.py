@@ -97,7 +97,9 @@ def speed_coefficient(ring: Ring, series: list[Any], conjugates: list[Any], k: i
     """The coefficient of e^{−iks} in |γ′|² − 1, where γ′ = Σ inγ̂_n e^{ins} and both lists run over −N…N."""
     modes = len(series) // 2
     indices = range(max(-modes, -modes - k), min(modes, modes - k) + 1)
-    return sum((m * (m + k) * ring.times(series[m + modes], conjugates[m + k + modes]) for m in indices), ring.zero) - (k == 0)
+    return sum((m * (m + k) * ring.times(series[m + modes], conjugates[m + k + modes]) for m in indices), ring.zero) - (
+        k == 0
+    )
 
 
 def constraints(
@@ -132,14 +134,21 @@ def constraints(
             ring, back = data.ring, data.expression
             elements = [data.extend(list(map(ring.embed, side)), bool(i)) for i, side in enumerate(sides)]
         else:
-            sides = [[*side[:modes], sympy.S.Zero, *side[modes:]] for side in sides] if matrix is None else _in_w(matrix, sides)
+            sides = (
+                [[*side[:modes], sympy.S.Zero, *side[modes:]] for side in sides]
+                if matrix is None
+                else _in_w(matrix, sides)
+            )
             ring = Ring([], [*sides[0], *sides[1]])
             elements, back = [list(map(ring.embed, side)) for side in sides], ring.expression
         first, *rest = (speed_coefficient(ring, elements[0], elements[1], k) for k in range(modes))
         mirrored = [speed_coefficient(ring, elements[0], elements[1], -k) for k in range(1, modes)]
         if real:
             half_i = ring.embed(sympy.I / 2)
-            rest, mirrored = [(a + b) / 2 for a, b in zip(rest, mirrored)], [ring.times(b - a, half_i) for a, b in zip(rest, mirrored)]
+            rest, mirrored = (
+                [(a + b) / 2 for a, b in zip(rest, mirrored)],
+                [ring.times(b - a, half_i) for a, b in zip(rest, mirrored)],
+            )
         coefficients = {n: back(c) for n, c in enumerate(elements[0], -modes)}
         return Constraints([back(equation) for equation in (first, *rest, *mirrored)], unknowns, coefficients)
 
@@ -169,4 +178,6 @@ def _in_w(matrix: Any, sides: list[list[Any]]) -> list[list[Any]]:
         raise InputError("the block (Lambda - D) of the negative modes is singular, so this is no DtN matrix") from None
     if all(generators(entry) <= {sympy.I} for entry in matrix):
         extension = extension.applyfunc(sympy.expand_complex)
-    return [[*(e * sympy.Matrix(side)), sympy.S.Zero, *side] for e, side in zip((extension, extension.conjugate()), sides)]
+    return [
+        [*(e * sympy.Matrix(side)), sympy.S.Zero, *side] for e, side in zip((extension, extension.conjugate()), sides)
+    ]

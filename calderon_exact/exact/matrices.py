@@ -84,7 +84,7 @@ def _harmonic(shape: AlgebraicDomain, modes: int) -> Any:
     """On a holomorphic function Λ is D, so the form is 2π Σ_k k conj(a_k^(m)) a_k^(n) over the series of z(t)^n."""
     w, terms = sympy.Dummy("w"), shape.laurent()
     low = min(terms)
-    sides = [sum(f(c) * w ** (k - low) for k, c in terms.items()) for f in (sympy.conjugate, sympy.sympify)]
+    sides = [sum(f(c) * w ** (k - low) for k, c in terms.items()) for f in (sympy.conjugate, lambda c: c)]
     ring = Ring([w], sides)
     powers = []
     for side in map(ring.embed, sides):

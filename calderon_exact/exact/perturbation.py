@@ -60,7 +60,8 @@ class Expansion:
         self.degree = len(p) - 1
         self.ring = ring = Ring([self.x, self.w], [*p, *conjugates], order)
         forward, backward = (
-            self._pack({sign * k: ring.embed(c) for k, c in enumerate(side)}) for sign, side in ((1, p), (-1, conjugates))
+            self._pack({sign * k: ring.embed(c) for k, c in enumerate(side)})
+            for sign, side in ((1, p), (-1, conjugates))
         )
         speed = self._unpack(binomial_power(ring, ring.times(forward, backward) - 1, fmpq(1, 2), order))
         reciprocal = binomial_power(ring, speed.pop(0) - 1, fmpq(-1), order)
@@ -75,9 +76,13 @@ class Expansion:
             self.q = -ring.times(ring.embed(p[2]), binomial_power(ring, ring.embed(p[0]) - 1, fmpq(-1), order))
 
     def _pack(self, series: dict[int, Any]) -> Any:
-        return self.ring.context.from_dict({
-            (j, k + self.degree * j, *rest): c for k, element in series.items() for (j, _, *rest), c in element.terms()
-        })
+        return self.ring.context.from_dict(
+            {
+                (j, k + self.degree * j, *rest): c
+                for k, element in series.items()
+                for (j, _, *rest), c in element.terms()
+            }
+        )
 
     def _unpack(self, element: Any, shift: int = 0) -> dict[int, Any]:
         groups: dict[int, dict[Any, Any]] = defaultdict(dict)

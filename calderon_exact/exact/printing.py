@@ -56,7 +56,9 @@ def _decimals(entry: Any, digits: int) -> Any:
         return entry
     if entry.free_symbols:
         names = ", ".join(sorted(symbol.name for symbol in entry.free_symbols))
-        raise InputError(f"an entry has no closed form in {names} that code can spell: give numbers, or ask for a series")
+        raise InputError(
+            f"an entry has no closed form in {names} that code can spell: give numbers, or ask for a series"
+        )
     return entry.evalf(digits)
 
 
@@ -71,7 +73,9 @@ def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str
             return "\n".join(
                 f"{name}[{i - modes}, {j - modes}] = {entry}"
                 + (f"\n    = {entry.evalf(digits)}" if entry.is_number and not entry.is_Rational else "")
-                for i, row in enumerate(matrix.tolist()) for j, entry in enumerate(row) if entry != 0
+                for i, row in enumerate(matrix.tolist())
+                for j, entry in enumerate(row)
+                if entry != 0
             )
         printer = {"python": _Python, "c": _C, "octave": OctaveCodePrinter, "julia": _Julia}[language]()
         rows = [[printer.doprint(_decimals(entry, digits)) for entry in row] for row in matrix.tolist()]

@@ -16,13 +16,15 @@ _SPELLINGS = [
         (r"\+-|-\+", "-"),
     )
 ]
-TYPOGRAPHY = str.maketrans({
-    **dict.fromkeys("−‐‑‒–—﹣－", "-"),
-    **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
-    **dict.fromkeys("\u200b\u200e\u200f\u2060"),
-    **{"“": '"', "”": '"', "，": ",", "；": ";", "．": ".", "＋": "+"},
-    **{chr(0xFF10 + digit): str(digit) for digit in range(10)},
-})
+TYPOGRAPHY = str.maketrans(
+    {
+        **dict.fromkeys("−‐‑‒–—﹣－", "-"),
+        **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
+        **dict.fromkeys("\u200b\u200e\u200f\u2060"),
+        **{"“": '"', "”": '"', "，": ",", "；": ";", "．": ".", "＋": "+"},
+        **{chr(0xFF10 + digit): str(digit) for digit in range(10)},
+    }
+)
 PAIR = "\x1f"  # stands for the comma in (re,im), so that splitting a row leaves the pair whole
 
 

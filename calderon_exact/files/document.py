@@ -59,7 +59,9 @@ def encode(document: Document) -> str:
         "entry_bits": bits,
     }
     fields = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items())
-    rows = ",\n".join("  " + json.dumps([[lossless(x.real, bits), lossless(x.imag, bits)] for x in row]) for row in balls)
+    rows = ",\n".join(
+        "  " + json.dumps([[lossless(x.real, bits), lossless(x.imag, bits)] for x in row]) for row in balls
+    )
     return f'{{\n{fields} "entries": [\n{rows}\n ]\n}}\n'
 
 

@@ -17,10 +17,12 @@ def csv_text(values: Array, places: int, comment: str) -> str:
 
 def latex_text(values: Array, places: int) -> str:
     """An array in brackets. amsmath's pmatrix would stop at ten columns."""
+
     def cell(x: Any) -> str:
         return " ".join(
             word.replace("e", r"\cdot 10^{").replace("+", "").removesuffix("i") + "}" + "i" * word.endswith("i")
-            if "e" in word else word
+            if "e" in word
+            else word
             for word in show(x, places).split()
         )
 

@@ -72,12 +72,13 @@ def _plain(text: str) -> Table | None:
 def _lines(text: str) -> list[tuple[int, str]]:
     """Numbered lines without comments, with a bracketed literal rewritten as one row to a line."""
     lines = [
-        (number, line) for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1)
+        (number, line)
+        for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1)
         if line.strip() and not re.match(r"""\s*"?(?:%|//|!|#(?![A-Z/]{3}))|"?sep=."?\W*$""", line)
     ]
     lines = [(n, re.sub(r"\s[#%]\s.*", "", line)) for n, line in lines]
     joined = "\n".join(line for _, line in lines).strip()
-    literal = re.fullmatch(r"(?:\w+ ?= ?)?(?:[\w.{}]{1,40}?\(?)?([\[{][^\"]*[\]}])\)?;?", joined)
+    literal = re.fullmatch(r"(?:\w+ ?= ?)?(?:[A-Za-z][\w.]{0,40}\(?)?([\[{][^\"]*[\]}])\)?;?", joined)
     if not literal or not re.match(r"[\[{\s]*[-+(.0-9IiNn]", literal[1]):
         return lines
     body = literal[1].replace("\\\n", "").replace("...\n", " ")
@@ -168,6 +169,9 @@ def _body(rows: list[Row], decimal_comma: bool) -> Table:
             if not row[j]:
                 problem = f"{quoted(cells[j].replace(PAIR, ','), 30)} is not a number" if cells[j] else "it is empty"
                 raise InputError(f"line {number}, cell {j + 1}: {problem}; give every entry")
+    gaps = [k for k in range(1, len(rows)) if rows[k][0] > rows[k - 1][0] + 1]
+    if gaps and stop - start > 1 and gaps == list(range(stop - start, len(rows), stop - start)):
+        raise InputError(f"a second square block starts at line {rows[gaps[0]][0]}: save several matrices separately")
     side = _indices([cells[start] for _, cells in rows])
     if side is not None and stop - start - 1 in (len(rows), *((1, 2) if header is not None else ())):
         start += 1

@@ -24,7 +24,12 @@ _VARIABLES = (Z, T, *sympy.symbols("x y s", real=True))
 
 
 def apply(
-    shape: Domain | str, function: Any, *, points: Any = None, t: Any = None, operator: str = "dtn",
+    shape: Domain | str,
+    function: Any,
+    *,
+    points: Any = None,
+    t: Any = None,
+    operator: str = "dtn",
     digits: limits.Digits | None = None,
 ) -> Values:
     """Λf = ∂u/∂ν, where u is the harmonic function with boundary values f; or Hf = D⁻¹Λf with operator="hilbert".
@@ -96,7 +101,9 @@ def _places(ar: Arithmetic, shape: Domain, points: Any, t: Any, count: int) -> A
         points = elementwise(lambda x: ball(exact(x, "a point", (), long=True)), np.array(points, dtype=object))
     angles, distances = locate(ar, shape, as_points(ar, points))
     if distances.max() > 0.01:
-        raise InputError(f"point {distances.argmax()} does not lie on the boundary: check the domain's size and position")
+        raise InputError(
+            f"point {distances.argmax()} does not lie on the boundary: check the domain's size and position"
+        )
     return angles
 
 

@@ -36,7 +36,9 @@ def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNM
         rows, mean = engine.evaluate(BALLS, shape, modes, plan)
         size = _own_size(shape, mean)
         rows = rows / size
-        error = max(x.rad() if x.is_finite() else arb.pos_inf() for x in rows.ravel().tolist())
+        if not all(x.is_finite() for x in rows.flat):
+            raise ConvergenceError("the grid is too coarse to bound the perimeter away from 0: use a finer one")
+        error = max(x.rad() for x in rows.flat)
         if not shape.speed.is_constant:
             error += MatrixBounds(shape, modes, plan.width).total(plan) / size
         values = engine.assemble(BALLS, BALLS.mid(rows))

@@ -42,8 +42,8 @@ def coefficients(shape: Domain | str, modes: int = 10, *, digits: limits.Digits 
     This is the truth that `reconstruct` aims at, in the same position. The grade is "estimated".
 
     >>> import calderon_exact as ce
-    >>> print(coefficients("example1", modes=40)[-1], ce.reconstruct(ce.dtn("example1", modes=80))[-1])
-    0.485... 0.485...
+    >>> print(coefficients("example1", modes=40)[-1].real, ce.reconstruct(ce.dtn("example1", modes=80))[-1].real)
+    0.375949840578952 0.375949840578952
     """
     modes = limits.whole_number("modes", modes, 1, limits.MODES)
     digits = limits.check_digits(digits)

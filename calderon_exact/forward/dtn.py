@@ -27,7 +27,7 @@ def dtn(shape: Domain | str, modes: int = 10, *, digits: limits.Digits = 30) -> 
     >>> L = dtn("ellipse(3, 2)", modes=3, digits=40)
     >>> print(L.grade, L.hilbert()[1, -1], L.error < 1e-40)
     certified -0.3102878285311 True
-    >>> print(dtn("3cos(t) + 2i sin(t)", modes=3, digits=20).hilbert()[1, -1])    # by an integral equation
+    >>> print(dtn("3cos(t) + 2i sin(t)", modes=3, digits=20).hilbert()[1, -1].real)    # by an integral equation
     -0.3102878285311
     """
     modes = limits.whole_number("modes", modes, 1, limits.MODES)

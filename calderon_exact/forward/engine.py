@@ -15,7 +15,7 @@ import numpy as np
 from flint import acb, arb
 
 from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, Arithmetic
+from ..arithmetic.backends import BALLS, Arithmetic, reals
 from ..arithmetic.convert import Array, log10, objects
 from ..arithmetic.expressions import ball
 from ..arithmetic.precision import bits_for, precision, second_core
@@ -40,7 +40,9 @@ def evaluate(ar: Arithmetic, shape: AlgebraicDomain, modes: int, plan: Plan) -> 
         with second_core(ar is BALLS and plan.grid * modes * plan.bits > 10**6):
             announce("arc length")
             series = fourier.analyze(ar, speed.samples(ar, plan.speed_grid))
-            mean = ar.number(series[fourier.degree(series)].real + ar.number(arb(0, bounds.mean_error(plan.speed_grid))))
+            mean = ar.number(
+                series[fourier.degree(series)].real + ar.number(arb(0, bounds.mean_error(plan.speed_grid)))
+            )
             lag = ar.real(fourier.synthesize(ar, lag_series(ar, series, mean, speed.fold), plan.grid))
             del series
             _add_sum(ar, shape, rows, _spectra(ar, lag, modes, speed.is_even), plan, bounds)
@@ -79,9 +81,8 @@ def _add_sum(
     fold, modes = shape.speed.fold, len(rows)
     ks = {r: np.arange((-r) % fold or fold, plan.terms + 1, fold) for r in range(fold)}  # the k of X_kn for n ≡ r
     q = ball(shape.q).real
-    ratios = {r: objects(q**k for k in ks[r].tolist()) for r in ks} if shape.q != 0 else {}
-    if ar is not BALLS:
-        ratios = {r: ratio.astype(float) for r, ratio in ratios.items()}
+    powers = {r: objects(q**k for k in ks[r].tolist()) for r in ks} if shape.q != 0 else {}
+    ratios = {r: reals(ar, power) for r, power in powers.items()}
     columns: dict[int, Array] = {}  # X_kn for n > 0 and conj X_kn for n < 0, both times the size of the grid
     for n, spectrum, share in spectra:
         below = share(spectrum[(-ks[n % fold] - n) // fold % plan.grid])
@@ -96,7 +97,7 @@ def _add_sum(
             continue
         weights = k * (2 * ar.number(1).real / plan.grid**2)
         if ratios:
-            weights = weights / (1 - ratios[r] * ratios[r])
+            weights = weights / reals(ar, 1 - powers[r] * powers[r])  # in doubles this difference would cancel
         block = 0
         for part in track(_parts(ar, len(k)), "matrix products"):
             left = np.stack([columns[n][part] for n in positive])

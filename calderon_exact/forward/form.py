@@ -16,8 +16,8 @@ def multipliers(ar: Arithmetic, q: Any, modes: int) -> tuple[Array, Array]:
     """The factors of the even and of the odd part of a series, for k = −modes…modes."""
     ratio = ball(q).real
     k = np.arange(1, modes + 1)
-    powers = reals(ar, objects(ratio**n for n in k.tolist()))
-    tangent = (1 - powers) / (1 + powers)
+    powers = objects(ratio**n for n in k.tolist())
+    tangent = reals(ar, (1 - powers) / (1 + powers))
     even, odd = (np.concatenate([half[::-1], reals(ar, [0]), half]) for half in (k * tangent, k / tangent))
     return even, odd
 

@@ -36,7 +36,14 @@ class DtNMatrix:
     """
 
     def __init__(
-        self, values: Array, operator: str, grade: str, digits: Digits, error: Any, perimeter: arb, domain: Domain | None
+        self,
+        values: Array,
+        operator: str,
+        grade: str,
+        digits: Digits,
+        error: Any,
+        perimeter: arb,
+        domain: Domain | None,
     ) -> None:
         self._values = values  # complex doubles, or exact balls
         self.operator, self.grade, self.digits, self.error, self.domain = operator, grade, digits, error, domain
@@ -134,10 +141,18 @@ class DtNMatrix:
 
     def to_json(self) -> str:
         """The text that `save` writes to a .json file."""
-        return document.encode(document.Document(
-            self._values, self.operator, self.grade, self.digits, self.error, self.perimeter, self._perimeter_error,
-            self.domain and self.domain.description(),
-        ))
+        return document.encode(
+            document.Document(
+                self._values,
+                self.operator,
+                self.grade,
+                self.digits,
+                self.error,
+                self.perimeter,
+                self._perimeter_error,
+                self.domain and self.domain.description(),
+            )
+        )
 
     def save(self, path: FilePath) -> None:
         """Write atomically, by the suffix: .json keeps everything and is the one that `load` reads; .csv and .tex
@@ -159,13 +174,16 @@ class DtNMatrix:
         if suffix == ".npy":
             export.write_npy(path, values)
         else:
-            export.write_mat(path, {
-                "H" if self.operator == "hilbert" else "Lambda": values,
-                "modes": fourier.wavenumbers(self.modes).astype(float),
-                "error_bound": error,
-                "perimeter": float(self.perimeter),
-                "description": f"{self.summary()}; rounded to doubles, see error_bound",
-            })
+            export.write_mat(
+                path,
+                {
+                    "H" if self.operator == "hilbert" else "Lambda": values,
+                    "modes": fourier.wavenumbers(self.modes).astype(float),
+                    "error_bound": error,
+                    "perimeter": float(self.perimeter),
+                    "description": f"{self.summary()}; rounded to doubles, see error_bound",
+                },
+            )
         if self.digits != "double":
             warnings.warn(
                 f"{suffix} rounds the entries to doubles (error <= {show_error(error)}); .json keeps all the digits",
@@ -207,7 +225,9 @@ class DtNMatrix:
 def from_document(saved: document.Document, with_domain: bool = True) -> DtNMatrix:
     """The result that a saved document holds."""
     shape = from_description(saved.domain) if with_domain and saved.domain is not None else None
-    result = DtNMatrix(saved.values, saved.operator, saved.grade, saved.digits, saved.error, arb(saved.perimeter), shape)
+    result = DtNMatrix(
+        saved.values, saved.operator, saved.grade, saved.digits, saved.error, arb(saved.perimeter), shape
+    )
     result._perimeter_error = saved.perimeter_error
     return result
 

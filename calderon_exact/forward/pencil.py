@@ -7,8 +7,6 @@ plus a Hankel matrix, and it is applied by convolution. Vectors are rows.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic, reals
 from ..arithmetic.convert import Array

@@ -18,8 +18,7 @@ from ..errors import ConvergenceError, LimitError
 from .boundary import Boundary
 from .bounds import number_cost
 
-
-_STEP = 1.12  # from an error of 1e-8 or less, a grid this much finer divides the error by 9 or more
+_STEP = 1.12  # four times the change over such a step covers any convergence of second order or better
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,9 @@ class Settled:
 def _grid(least: float) -> int:
     """An even size with no prime factor above 7, in steps of a few percent."""
     unit = 2 ** max(int(math.log2(least)) - 4, 1)
-    return next(k * unit for k in (*range(4, 11), 12, 14, 15, 16, 18, 20, 21, 24, 25, 27, 28, 30, 32) if k * unit >= least)
+    return next(
+        k * unit for k in (*range(4, 11), 12, 14, 15, 16, 18, 20, 21, 24, 25, 27, 28, 30, 32) if k * unit >= least
+    )
 
 
 def first_grid(shape: Domain, digits: float, task: Task) -> int:
@@ -84,7 +85,7 @@ def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> 
 def _refine(
     ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task, slack: float = 0
 ) -> tuple[Array, Any, Boundary, Any]:
-    wanted = 11.5 if digits == "double" else max(digits + 1, 8)
+    wanted = 11.2 if digits == "double" else max(digits + 1, 8)
     count = first_grid(shape, min(wanted, 1 - log10(slack)), task)
     _check_grid(ar, shape, _grid(_STEP * count), task, None)
     boundary = Boundary(ar, shape, count)
@@ -100,9 +101,9 @@ def _refine(
         rounding = scale * to_mpmath(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
         target = max(to_mpmath(10) ** -wanted * (scale if ar is DOUBLES else 1), slack / 8)
         stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
-        if 2 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
+        if 4 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
             size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + to_mpmath(2) ** (5 - ar.bits)
-            return values, 2 * change + rounding, boundary, size_change
+            return values, 4 * change + rounding, boundary, size_change
         if change < rounding:
             raise ConvergenceError(f"rounding leaves an error of {show_error(rounding)}: scale the data down")
         # With geometric convergence from an error of about 1, this is the grid that would have been enough.
@@ -111,7 +112,9 @@ def _refine(
 
 
 def _check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: Any) -> None:
-    advice = "lower the modes or the digits" + ("" if change is None else f" (the error was {show_error(change)} so far)")
+    advice = "lower the modes or the digits" + (
+        "" if change is None else f" (the error was {show_error(change)} so far)"
+    )
     size, product = number_cost(ar.bits)
     limits.check_cost(size * count * (20 + 6 * task.rows), product * count * task.rows * (60 + task.rows), advice)
     if isinstance(shape, Curve) and task.conjugates:

@@ -30,10 +30,18 @@ class Reconstruction(Coefficients):
     """
 
     def __init__(
-        self, series: Array, size: Any, method: str, digits: limits.Digits, error: Any, residuals: Sequence[Any],
+        self,
+        series: Array,
+        size: Any,
+        method: str,
+        digits: limits.Digits,
+        error: Any,
+        residuals: Sequence[Any],
         iterates: Sequence[Array],
     ) -> None:
-        super().__init__(f"Curve by the {method} method", series * size, error * to_mpmath(size), "estimated", digits, size)
+        super().__init__(
+            f"Curve by the {method} method", series * size, error * to_mpmath(size), "estimated", digits, size
+        )
         self.method, self.residuals, self.residual = method, list(residuals), residuals[-1]
         self.perimeter = 2 * mp.pi * to_mpmath(size)
         self.iterates = [doubles(iterate) * complex(size).real for iterate in iterates]
@@ -87,7 +95,9 @@ class Reconstruction(Coefficients):
     def summary(self) -> str:
         """The verdict and the figures, in one line."""
         if self.is_wrong_solution:
-            verdict = "WRONG SOLUTION" if self.method != "direct" else "NOT TO BE TRUSTED, too few modes or a bad matrix"
+            verdict = (
+                "WRONG SOLUTION" if self.method != "direct" else "NOT TO BE TRUSTED, too few modes or a bad matrix"
+            )
         else:
             verdict = "trusted" if self.trusted else "NOT TO BE TRUSTED, the error is large"
         return (

@@ -101,12 +101,12 @@ def prepare(ar: Arithmetic, source: Source, perimeter: Any) -> Data:
     size_error: Any = 0
     if not is_hilbert:
         if given is None:
-            size = identities.inferred_size(ar, matrix)
+            size = identities.inferred_size(ar, matrix, [1, top // 2 + 1])  # a solver's own error grows in later rows
             if size is None:
                 raise InputError(f"the square of its H has no positive diagonal, {_ADVICE}")
         matrix = matrix * size
         if given is None:
-            outer = identities.square_diagonal(ar, matrix, np.array(sorted({top // 4 + 1, top})))
+            outer = identities.square_diagonal(ar, matrix, np.array(sorted({1, top // 2 + 1, top})))
             size_error = ar.largest(outer - 1) if top > 2 else to_mpmath(1)  # too few rows to compare
     rough = doubles(matrix)
     _refuse_implausible(rough, "" if given is None else " at this perimeter")
@@ -125,8 +125,11 @@ def _refuse_implausible(matrix: Array, where: str) -> None:
     n = fourier.wavenumbers(fourier.degree(matrix))
     weights = np.sqrt(np.abs(matrix.diagonal()).clip(np.abs(n).clip(1)))
     scaled = matrix / np.outer(weights, weights)
-    reasons = {"constants": "its row or column 0 is not zero", "self-adjoint": "it is not Hermitian",
-               "real": "it does not take real functions to real ones"}
+    reasons = {
+        "constants": "its row or column 0 is not zero",
+        "self-adjoint": "it is not Hermitian",
+        "real": "it does not take real functions to real ones",
+    }
     for name, defect in identities.symmetry_defects(DOUBLES, scaled).items():
         if defect > 0.1:
             raise InputError(f"{reasons[name]}, {_ADVICE}")

@@ -54,7 +54,7 @@ def square_diagonal(ar: Arithmetic, matrix: Array, modes: Array) -> Array:
     return ar.real((matrix[index] / divisors(matrix) * matrix[:, index].T).sum(axis=1) / modes)
 
 
-def inferred_size(ar: Arithmetic, matrix: Array) -> Any:
-    """Perimeter/2π, from H² = I on a middle row, which suffers little from either the cut or the data's error."""
-    square = square_diagonal(ar, matrix, np.array([fourier.degree(matrix) // 2 + 1]))
-    return (1 / np.sqrt(square))[0] if complex(square[0]).real > 0 else None
+def inferred_size(ar: Arithmetic, matrix: Array, modes: list[int]) -> Any:
+    """Perimeter/2π from H² = I, on whichever of these rows the cut has raised least; None if that is not positive."""
+    square = min(ar.mid(square_diagonal(ar, matrix, np.array(modes))))
+    return (1 / np.sqrt(np.array([square])))[0] if square > 0 else None

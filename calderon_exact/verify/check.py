@@ -36,8 +36,17 @@ _FORMS = {"values": "a map from values to normal derivatives", "weak": "a weak f
 
 
 def check(
-    matrix: Any, domain: Domain | str | None = None, points: Any = None, modes: int | None = None, tol: Any = 1e-6, *,
-    var: str | None = None, imag: Any = None, mass: Any = None, points_var: str | None = None, **convention: Any,
+    matrix: Any,
+    domain: Domain | str | None = None,
+    points: Any = None,
+    modes: int | None = None,
+    tol: Any = 1e-6,
+    *,
+    var: str | None = None,
+    imag: Any = None,
+    mass: Any = None,
+    points_var: str | None = None,
+    **convention: Any,
 ) -> Report:
     """Judge someone's matrix by max |yours − true| ≤ tol over |m|, |n| ≤ modes, at perimeter 2π, and say why it fails.
 
@@ -64,7 +73,10 @@ def check(
         source = source_of(np.asarray(matrix, dtype=object) if isinstance(matrix, Values) else matrix, var, imag)
         table = source.table
         if source.result is not None:  # our own results state their operator, and their perimeter
-            stated = {"operator": source.result.operator, "perimeter": source.result.perimeter if shape is None else None}
+            stated = {
+                "operator": source.result.operator,
+                "perimeter": source.result.perimeter if shape is None else None,
+            }
             convention = stated | {name: value for name, value in convention.items() if value is not None}
     declared = Convention.declared(convention)
     digits = judging_digits(table.digits, tolerance)
@@ -73,8 +85,17 @@ def check(
     in_doubles = table.digits == "double" and tolerance > 1e-9 and large
     with working("double" if in_doubles else digits) as ar:
         if points is not None:
-            return _nodal(ar, matrix if callable(matrix) else table.values, shape, _points(ar, points, points_var),
-                          mass, declared, modes, tolerance, "double" if in_doubles else digits)
+            return _nodal(
+                ar,
+                matrix if callable(matrix) else table.values,
+                shape,
+                _points(ar, points, points_var),
+                mass,
+                declared,
+                modes,
+                tolerance,
+                "double" if in_doubles else digits,
+            )
         if table.values.ndim in (1, 2) and table.values.size == max(table.values.shape):
             require_finite(table.values, "the list of eigenvalues")
             return judge_eigenvalues(ar, table.values.ravel(), shape, declared, modes, tolerance, digits)
@@ -90,8 +111,9 @@ def check(
             report = judge(FourierProblem(ar, table.values, table.labels, reference, modes), declared, modes, tolerance)
         if len(table.values) % 2 == 0 and not table.labels:
             report.notes.append(
-                "the top mode of an FFT of even size is ambiguous, and was left out" if declared.order == "fft" else
-                "the size is even, so it was read as a Fourier matrix without mode 0; a nodal matrix needs its points"
+                "the top mode of an FFT of even size is ambiguous, and was left out"
+                if declared.order == "fft"
+                else "the size is even, so it was read as a Fourier matrix without mode 0; a nodal matrix needs its points"
             )
         return report
 
@@ -144,8 +166,15 @@ def _action(ar: Arithmetic, operator: Any, count: int, tol: Any) -> Callable[[Ar
 
 
 def _nodal(
-    ar: Arithmetic, operator: Any, shape: Domain | None, points: Array, mass: Any, convention: Convention,
-    modes: int | None, tol: Any, digits: limits.Digits,
+    ar: Arithmetic,
+    operator: Any,
+    shape: Domain | None,
+    points: Array,
+    mass: Any,
+    convention: Convention,
+    modes: int | None,
+    tol: Any,
+    digits: limits.Digits,
 ) -> Report:
     allowed = {"operator", "normal", "form", "transpose", "scale", "perimeter"}
     if extra := sorted(Convention().changes(convention).keys() - allowed):
@@ -176,7 +205,9 @@ def _nodal(
     if guessed:
         report.notes.append(f"it was taken as {_FORMS[str(convention.form)]}: declare form= (--form) if it is not")
     if modes is None:
-        report.notes.append(f"a nodal matrix is judged on its modes up to {judged} unless modes= (--modes) says otherwise")
+        report.notes.append(
+            f"a nodal matrix is judged on its modes up to {judged} unless modes= (--modes) says otherwise"
+        )
     if problem.distances.max() > 1e-10:
         report.notes.append(f"the points lie up to {problem.distances.max():.1e} off the boundary, at perimeter 2*pi")
     return report

@@ -46,6 +46,7 @@ class Convergence:
 
 def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = None) -> Convergence:
     """Fit error ∝ n^−order or error ∝ rate^n to reports of `check`, or to plain errors, whichever fits better.
+    From three results on, an order above 12 is read as geometric: a short range cannot tell the two apart.
 
     `resolutions` are the n, or mesh sizes h = 1/n if all are below 1; for nodal reports they default to the numbers of
     points. Results that have sunk to the reference's error or to rounding are left out of the fit.
@@ -64,10 +65,17 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = No
         logs = np.array([log10(error) for error in errors])
     except (AttributeError, TypeError, ValueError):
         raise InputError("give a list of reports or errors, and a number in resolutions for each") from None
-    if sizes.shape != logs.shape or len(set(sizes)) < max(len(sizes), 2) or not (sizes > 0).all() or (logs == np.inf).any():
+    if (
+        sizes.shape != logs.shape
+        or len(set(sizes)) < max(len(sizes), 2)
+        or not (sizes > 0).all()
+        or (logs == np.inf).any()
+    ):
         raise InputError("give two or more finite results, with a different positive resolution for each")
     if len({result.modes for result in results if isinstance(result, Report)}) > 1:
-        raise InputError("the reports judge different modes, so their errors do not compare: pass the same modes= to all")
+        raise InputError(
+            "the reports judge different modes, so their errors do not compare: pass the same modes= to all"
+        )
     sizes = 1 / sizes if (sizes < 1).all() else sizes
     floors = np.array([log10(r.reference_error) if isinstance(r, Report) else -np.inf for r in results])
     order = np.argsort(sizes)
@@ -79,7 +87,7 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = No
     slope = np.polyfit(np.log10(n), y, 1)[0]
     if slope > -0.1:
         return Convergence(sizes.tolist(), errors, "none", None, None)
-    if len(n) > 2 and _misfit(n, y) < _misfit(np.log10(n), y) / 2:
+    if len(n) > 2 and (_misfit(n, y) < _misfit(np.log10(n), y) / 2 or slope < -12):
         return Convergence(sizes.tolist(), errors, "geometric", None, float(10 ** np.polyfit(n, y, 1)[0]))
     return Convergence(sizes.tolist(), errors, "algebraic", float(-slope), None)
 

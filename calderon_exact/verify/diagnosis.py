@@ -162,7 +162,9 @@ def simplest(findings: list[Finding], tol: float) -> Finding | None:
     return choice if choice.error < before * (0.3 if choice.error <= tol else 0.05) else None
 
 
-def diagnose(problem: Problem, convention: Convention, modes: int, tol: float, form_was_guessed: bool) -> Finding | None:
+def diagnose(
+    problem: Problem, convention: Convention, modes: int, tol: float, form_was_guessed: bool
+) -> Finding | None:
     """The simplest explanation, if there is one."""
     findings = list(_findings(problem.rough(), convention, modes, tol))
     if form_was_guessed:  # the other form is then no fault of the user's

@@ -28,17 +28,28 @@ def _sorted(ar: Arithmetic, values: Array, convention: Convention, size: Any) ->
 def _with_zero(ar: Arithmetic, values: Array, first: float) -> Array:
     """A list may start at σ_0 = 0 or at σ_1."""
     sizes = np.abs(doubles(values[:2]))
-    has_zero = len(sizes) > 0 and sizes[0] < (min(first, 1) * 1e-2 * sizes[-1] if len(sizes) > 1 else first / 2) + 1e-300
+    has_zero = (
+        len(sizes) > 0 and sizes[0] < (min(first, 1) * 1e-2 * sizes[-1] if len(sizes) > 1 else first / 2) + 1e-300
+    )
     return values if has_zero else np.concatenate([ar.zeros(1), values])
 
 
 def judge_eigenvalues(
-    ar: Arithmetic, values: Array, shape: Domain | None, convention: Convention, count: int | None, tol: Any, digits: int
+    ar: Arithmetic,
+    values: Array,
+    shape: Domain | None,
+    convention: Convention,
+    count: int | None,
+    tol: Any,
+    digits: int,
 ) -> Report:
     """`count` is the index of the last eigenvalue to judge."""
     if shape is None:
         raise InputError("a list of eigenvalues can be judged only against a domain: give one")
-    if convention.changes(Convention()).keys() - {"operator", "normal", "scale", "perimeter"} or convention.operator == "hilbert":
+    if (
+        convention.changes(Convention()).keys() - {"operator", "normal", "scale", "perimeter"}
+        or convention.operator == "hilbert"
+    ):
         raise InputError('for eigenvalues, only operator="ntd", normal, scale and perimeter can be declared')
     last = min(len(values), count or len(values))
     if last > limits.EIGENVALUES - 3:
@@ -58,9 +69,15 @@ def judge_eigenvalues(
     worst = errors.index(max(errors))
     uncertainty = spectrum.error + to_mpmath(2) ** (2 - ar.bits) * ar.largest(true)
     report = Report(
-        verdict_of(errors[worst], uncertainty, tol), errors[worst], tol,
-        f"the Steklov eigenvalues of {shape!r}, up to index {len(mine) - 1}", reference_error=uncertainty,
-        modes=len(mine) - 1, mode_errors=errors, worst=(worst, to_mpmath(mine[worst]), to_mpmath(true[worst])), unit="index",
+        verdict_of(errors[worst], uncertainty, tol),
+        errors[worst],
+        tol,
+        f"the Steklov eigenvalues of {shape!r}, up to index {len(mine) - 1}",
+        reference_error=uncertainty,
+        modes=len(mine) - 1,
+        mode_errors=errors,
+        worst=(worst, to_mpmath(mine[worst]), to_mpmath(true[worst])),
+        unit="index",
     )
     if report.verdict != "fail":
         return report
@@ -69,7 +86,11 @@ def judge_eigenvalues(
     for causes, candidate in combined(convention, changes, 2):
         a, b = map(doubles, aligned(candidate))
         findings.append(Finding(causes, candidate, float(np.abs(a - b).max())))
-        if len(a) > 2 and candidate.operator == "dtn" and (scaled := fitted_scale(candidate, a, b, complex(size).real, float(tol))):
+        if (
+            len(a) > 2
+            and candidate.operator == "dtn"
+            and (scaled := fitted_scale(candidate, a, b, complex(size).real, float(tol)))
+        ):
             findings.append(Finding((*causes, "scale"), scaled[0], float(np.abs(a / scaled[1] - b).max())))
     miscounts = _miscounts(doubles(mine), doubles(truth))
     findings += [replace(findings[0], causes=(text,), error=error) for text, error in miscounts.items()]
@@ -82,6 +103,7 @@ def judge_eigenvalues(
 
 def _miscounts(mine: Array, truth: Array) -> dict[str, float]:
     """The error if one eigenvalue was skipped, one is spurious, or multiple ones were listed once."""
+
     def error(a: Array, b: Array) -> float:
         return float(np.abs(a[: len(b)] - b[: len(a)]).max())
 

@@ -30,7 +30,7 @@ def _as_dtn(ar: Arithmetic, values: Array, labels: Any, convention: Convention, 
     weights = {"dtn": np.ones_like(n), "hilbert": n[:, None], "ntd": n[:, None] * n}[convention.operator]
     matrix, size = matrix * weights, None
     if convention.perimeter is None and convention.operator != "hilbert":
-        size = identities.inferred_size(ar, matrix)
+        size = identities.inferred_size(ar, matrix, [fourier.degree(matrix) // 2 + 1])
         if size is not None:
             matrix, size = matrix * size, size if convention.operator == "dtn" else 1 / size
     return matrix, np.broadcast_to(np.abs(weights), matrix.shape), size
@@ -47,13 +47,16 @@ def _identities(ar: Arithmetic, matrix: Array, weights: Array, inferred: bool, t
     beyond = ar.largest(identities.square_diagonal(ar, matrix, np.array([top])) - 1)
     hidden = [
         _SAFETY * (ar.largest((row[mask] * ar.conj(row[mask]) / n[mask]).sum(keepdims=True)) if mask.any() else 1)
-        + _SAFETY * beyond + (1e9 if top < 3 else 0)
+        + _SAFETY * beyond
+        + (1e9 if top < 3 else 0)
         for row, mask in zip(matrix[top + rows], outer)
     ]
     sizes = np.abs(doubles(matrix)) / n[:, None]
     reach = (sizes @ (weights / n[:, None]) + (weights / n[:, None]) @ sizes)[top + rows]  # H² per unit error
     drift = hidden[-1] + tol * reach[-1, top + rows[-1]] if inferred else 0  # the error of the inferred perimeter
-    found[_POSITIVE] = to_mpmath(identities.positivity_defect(doubles(matrix) * float(1 + drift), weights * float(1 + drift)))
+    found[_POSITIVE] = to_mpmath(
+        identities.positivity_defect(doubles(matrix) * float(1 + drift), weights * float(1 + drift))
+    )
     result = {name: (miss, "pass" if miss <= tol + rounding else "fail") for name, miss in found.items()}
     misses = identities.square_rows(ar, matrix, rows)
     misses[rows - 1, top + rows] -= 1
@@ -75,7 +78,7 @@ def _error(found: Identities) -> Any:
 
 
 def judge_alone(ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int, tol: Any) -> Report:
-    """"fail" is proved by the linear identities and Λ ≥ ±D, and inferred from H² = I."""
+    """ "fail" is proved by the linear identities and Λ ≥ ±D, and inferred from H² = I."""
     if convention.parameter == "own" or convention.form == "weak" or convention.inverted:
         raise InputError("without a domain, only a plain matrix in arc length can be judged: give the domain")
     values = ar.array(values)
@@ -84,9 +87,12 @@ def judge_alone(ar: Arithmetic, values: Array, labels: Any, convention: Conventi
     verdicts = {verdict for _, verdict in found.values()}
     modes = fourier.degree(matrix)
     report = Report(
-        next(verdict for verdict in ("fail", "undecided", "pass") if verdict in verdicts), _error(found), tol,
+        next(verdict for verdict in ("fail", "undecided", "pass") if verdict in verdicts),
+        _error(found),
+        tol,
         f"the identities of a {NAMES[convention.operator]}, modes up to {modes}, with no domain given",
-        modes=modes, identities=found,
+        modes=modes,
+        identities=found,
     )
     perimeter = 2 * np.pi * complex(1 if size is None else size).real
     if size is not None:

@@ -33,7 +33,9 @@ class FourierProblem:
 
     def pair(self, convention: Convention) -> Pair:
         ar = self.ar
-        ordered = in_our_order(ar, self.values.T if convention.transpose else self.values, convention.order, self.labels)
+        ordered = in_our_order(
+            ar, self.values.T if convention.transpose else self.values, convention.order, self.labels
+        )
         modes = min(self.modes, fourier.degree(ordered))
         reference = self.reference
         if convention.inverted and reference.modes != fourier.degree(ordered):
@@ -48,7 +50,9 @@ class FourierProblem:
     def rough(self) -> "FourierProblem":
         """The same in doubles, on few enough modes to try many conventions."""
         modes = min(self.modes, 24)
-        return FourierProblem(DOUBLES, self.values, self.labels, Reference(self.reference.shape, modes, "double"), modes)
+        return FourierProblem(
+            DOUBLES, self.values, self.labels, Reference(self.reference.shape, modes, "double"), modes
+        )
 
 
 class NodalProblem:
@@ -60,8 +64,13 @@ class NodalProblem:
     """
 
     def __init__(
-        self, ar: Arithmetic, act: Callable[[Array, bool], Array], points: Array, mass: Array | None,
-        reference: Reference, judged: int,
+        self,
+        ar: Arithmetic,
+        act: Callable[[Array, bool], Array],
+        points: Array,
+        mass: Array | None,
+        reference: Reference,
+        judged: int,
     ) -> None:
         self.judged = judged
         self.ar, self.reference, self.modes = ar, reference, reference.modes
@@ -97,7 +106,11 @@ class NodalProblem:
         if gram is None:
             return products
         inverse = np.linalg.inv(doubles(gram))
-        return refine(ar, lambda x: ar.matmul(gram, x), lambda r: inverse @ r, products) if ar.largest(products) else products
+        return (
+            refine(ar, lambda x: ar.matmul(gram, x), lambda r: inverse @ r, products)
+            if ar.largest(products)
+            else products
+        )
 
     def _measured(self, weak: bool, transposed: bool) -> Array:
         ar, top = self.ar, self.modes
@@ -128,7 +141,9 @@ class NodalProblem:
         truths = [self.reference.fourier(ar, convention)] if self._gram is None else []
         if not (weak and truths):
             truths.append(self._truth(convention.operator))
-        truth, error = min(truths, key=lambda known: ar.largest(block(mine - ar.array(known[0]), self.judged)) + known[1])
+        truth, error = min(
+            truths, key=lambda known: ar.largest(block(mine - ar.array(known[0]), self.judged)) + known[1]
+        )
         error += 2 * self._arclength_error * to_mpmath(np.abs(doubles(block(truth, self.judged))).sum(axis=1).max())
         return Pair(mine, ar.array(truth), error)
 
@@ -150,7 +165,9 @@ class NodalProblem:
             return self
         act, points, mass = self._inputs
         reference = Reference(self.reference.shape, self.modes, "double")
-        return NodalProblem(DOUBLES, lambda rows, flip: act(reals(self.ar, rows), flip), points, mass, reference, self.judged)
+        return NodalProblem(
+            DOUBLES, lambda rows, flip: act(reals(self.ar, rows), flip), points, mass, reference, self.judged
+        )
 
 
 Problem = FourierProblem | NodalProblem

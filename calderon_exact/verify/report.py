@@ -12,7 +12,7 @@ from ..arithmetic.decimals import show, show_error, supported_places
 
 
 def verdict_of(error: Any, uncertainty: Any, tol: Any) -> str:
-    """"undecided" if the reference's own error could tip the comparison."""
+    """ "undecided" if the reference's own error could tip the comparison."""
     return "pass" if error + uncertainty <= tol else "undecided" if error - uncertainty <= tol else "fail"
 
 
@@ -81,7 +81,9 @@ class Report:
                 + "  ".join(f"{k}: {show_error(e)}" for k, e in enumerate(self.mode_errors[:9]))
                 + "  ..." * (len(self.mode_errors) > 9),
             ]
-        lines += [f"  {name}: {verdict}, off by {show_error(miss)}" for name, (miss, verdict) in self.identities.items()]
+        lines += [
+            f"  {name}: {verdict}, off by {show_error(miss)}" for name, (miss, verdict) in self.identities.items()
+        ]
         if self.shape is not None:
             lines.append(f"  implied shape: {self.shape.summary()}")
         lines += [f"  cause ({cause}): {text}" for cause, text in self.explanations.items()]
@@ -98,9 +100,21 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON. An error below the range of doubles is given as text."""
-        data = {name: getattr(self, name) for name in (
-            "verdict", "subject", "digits", "modes", "holds_up_to", "causes", "explanations", "options", "form", "notes",
-        )}
+        data = {
+            name: getattr(self, name)
+            for name in (
+                "verdict",
+                "subject",
+                "digits",
+                "modes",
+                "holds_up_to",
+                "causes",
+                "explanations",
+                "options",
+                "form",
+                "notes",
+            )
+        }
         for name in ("error", "tol", "reference_error", "corrected_error"):
             data[name] = _plain(getattr(self, name))
         data["mode_errors"] = [_plain(error) for error in self.mode_errors]

@@ -1,0 +1,72 @@
+import ast
+import inspect
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+import calderon_exact as ce
+from calderon_exact import limits
+
+LAYERS = [
+    {"__init__", "__main__", "cli", "testing", "strategies", "plots"},
+    {"verify"},
+    {"inverse"},
+    {"exact"},
+    {"forward"},
+    {"domains"},
+    {"files"},
+    {"arithmetic"},
+    {"errors", "limits", "progress", "version"},
+]
+RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
+PACKAGE = ROOT / "calderon_exact"
+
+
+def imported_parts(path):
+    folders = path.relative_to(PACKAGE).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level > len(folders):
+            yield from [node.module.split(".")[0]] if node.module else (alias.name for alias in node.names)
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            assert "calderon_exact" not in ast.unparse(node), f"{path}: import relatively"
+
+
+def test_imports_run_one_way():
+    edges = {
+        (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), part)
+        for path in PACKAGE.rglob("*.py")
+        for part in imported_parts(path)
+    }
+    assert ("verify", "inverse") in edges and [(a, b) for a, b in edges if RANK[a] > RANK[b]] == []
+
+
+def test_text_never_reaches_an_evaluator():
+    calls = {
+        ast.unparse(node.func).split(".")[-1]
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call)
+    }
+    assert "parse" in calls and not calls & {"exec", "sympify", "parse_expr", "lambdify", "S"}
+
+
+@pytest.mark.parametrize("code", ["import calderon_exact", "from calderon_exact.cli import run; run(['--help'])"])
+def test_start_up_is_light(code):
+    report = "; import sys; print('loaded', {'sympy', 'scipy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code + report], text=True).endswith("loaded set()\n")
+
+
+def test_every_public_name_has_a_running_example():
+    public = [getattr(ce, name) for name in ce.__all__ if name != "__version__"]
+    public += [getattr(module, name) for module in public if inspect.ismodule(module) for name in module.__all__]
+    assert [item for item in public if not inspect.ismodule(item) and ">>>" not in item.__doc__] == []
+
+
+def test_the_docs_state_every_limit():
+    page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    for name, value in vars(limits).items():
+        if name.isupper() and isinstance(value, int):
+            (row,) = [line for line in page.splitlines() if f"`{name}`" in line]
+            assert f"{value // 2**20 if name.endswith('BYTES') else value:,}" in row, name

@@ -1,0 +1,202 @@
+import pickle
+
+import mpmath
+import numpy as np
+import pytest
+from helpers import gap, quick, unit
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import calderon_exact as ce
+
+# The direct formula's largest error in a coefficient for N = 10, 40 and 160, from a separate prototype.
+TABLE = {
+    "example2": (1e-2, 1e-3, 6e-6),
+    "example3": (3e-4, 1e-6, 1e-12),
+    "example4": (1e-2, 2e-3, 4e-5),
+    "example1": (8e-7, 6e-15, 7e-16),
+    "ellipse(20, 1)": (1e-2, 1e-3, 1e-5),
+    "star": (1e-2, 4e-4, 7e-7),
+    "horseshoe": (4e-3, 3e-5, 9e-8),
+}
+ROUNDING = 1e-14
+
+
+@pytest.mark.parametrize("text", TABLE)
+def test_the_direct_formula(text):
+    shape = unit(text)
+    for modes, tabled in zip((10, 40, 160), TABLE[text]):
+        matrix, truth = (
+            ce.dtn(shape, modes, digits="double"),
+            np.asarray(ce.coefficients(shape, modes, digits="double")),
+        )
+        for source in (matrix, np.asarray(matrix), np.asarray(matrix.hilbert())):
+            assert np.abs(np.asarray(ce.reconstruct(source)) - truth).max() < max(3 * tabled, ROUNDING)
+
+
+def test_true_coefficients_against_quadrature():
+    with mpmath.workdps(30):
+        m = -mpmath.mpf(5) / 4
+        quarter = 2 * mpmath.ellipe(m)
+
+        def integrand(t):
+            wave = mpmath.expj(mpmath.pi * mpmath.ellipe(t, m) / quarter)
+            return (
+                (mpmath.mpc(3 * mpmath.cos(t), 2 * mpmath.sin(t)) * wave).real
+                * 2
+                * mpmath.sqrt(1 - m * mpmath.sin(t) ** 2)
+            )
+
+        value = mpmath.quad(integrand, [0, mpmath.pi / 2], method="gauss-legendre") / quarter
+    assert gap(ce.coefficients("example1", 2)[-1], value) < 1e-25
+
+
+@pytest.fixture(scope="module")
+def ellipse():
+    return ce.dtn("example1", 128, digits=50), ce.coefficients("example1", 128, digits=50)
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "newton"}, {"method": "newton", "least_squares": True}])
+def test_the_ellipse_to_28_digits(ellipse, options):
+    matrix, truth = ellipse
+    curve = ce.reconstruct(matrix, **options)
+    assert gap(curve, truth) < curve.error < 1e-28 and curve.trusted
+
+
+def test_a_precise_plain_matrix_gives_its_perimeter(ellipse):
+    matrix, truth = ellipse
+    curve = ce.reconstruct(matrix.to_mpmath())
+    assert gap(curve, truth) < 1e-28 and ce.distance(curve, "example1") < curve.error
+    assert gap(curve.perimeter, matrix.domain.perimeter(45)) < 1e-40
+
+
+@pytest.mark.parametrize("least_squares", [False, True])
+def test_newton_is_quadratic_and_its_residual_is_not_its_error(least_squares):
+    matrix = ce.dtn(unit("example3"), 12, digits=120)
+    curve = ce.reconstruct(matrix, "newton", start=[1], least_squares=least_squares)
+    assert len(curve.residuals) < 12 and 1e-4 < ce.distance(curve, matrix.domain) < curve.error
+    if not least_squares:
+        assert curve.residual < 1e-120
+        assert all(new < max(100 * old**2, 1e-120) for old, new in zip(curve.residuals, curve.residuals[1:]))
+
+
+def test_descent_and_newton_find_the_same_root():
+    matrix = ce.dtn("example4", 10)
+    root = ce.reconstruct(matrix, "newton")
+    assert gap(ce.reconstruct(matrix, "descent", digits=25), root) < 1e-23
+    curve = ce.reconstruct(matrix, "descent")
+    assert gap(curve, root) < 1e-11 and len(curve.iterates) == len(curve.residuals) > 5
+    assert np.allclose(curve.iterates[0], ce.subspace(matrix).basis[0] * float(curve.perimeter) / (2 * np.pi))
+    assert gap(ce.reconstruct(matrix, "descent", threshold=0.3), root) < 0.02
+
+
+def test_the_two_bases_of_w_agree():
+    matrix = ce.dtn("example1", 40)
+    by_solve, by_threshold = ce.subspace(matrix, digits=30), ce.subspace(matrix, threshold=0.1)
+    assert by_threshold.dimension == 40 and gap(by_solve.basis[:3], by_threshold.basis[:3]) < 1e-10
+    h = np.asarray(matrix.hilbert())
+    assert np.abs(h @ by_threshold.basis[0] - by_threshold.basis[0]).max() < 1e-10
+    assert ce.subspace(ce.dtn("example4", 10), threshold=1e-4).dimension < 10
+
+
+@settings(max_examples=60)
+@given(
+    ce.strategies.polynomial_maps(difficulty="hard") | ce.strategies.ellipses(difficulty="hard"),
+    st.integers(16, 48),
+    st.booleans(),
+)
+def test_random_shapes_come_back_and_the_error_errs_large(shape, modes, plain):
+    matrix = ce.dtn(shape, modes, digits="double")
+    curve = ce.reconstruct(np.asarray(matrix) if plain else matrix)
+    truth = np.asarray(ce.coefficients(shape, 500, digits="double"))
+    assert ce.distance(np.asarray(curve), truth) <= curve.error + 1e-12
+    too_thin = isinstance(shape, ce.Ellipse) and max(shape.a, shape.b) > modes  # the error exceeds its width
+    assert curve.turning_number == 1 or too_thin and not curve.trusted
+
+
+def test_a_ripple_beyond_the_cut_shows_in_the_error():
+    curve = ce.reconstruct(ce.dtn("z + 0.001z^30", 8))
+    assert 5e-4 < ce.distance(curve, "z + 0.001z^30") < curve.error
+
+
+@pytest.mark.parametrize("text", ["disk", "example3"])
+@pytest.mark.parametrize("method", ["newton", "descent"])
+def test_wrong_solutions_are_named(text, method):
+    matrix, zeta = ce.dtn(text, 16), ce.exact.zeta_solution("0.4")
+    for start, turns in (([zeta.coefficient(n) for n in range(1, 17)], 2), ([0.01, 0.5], 2), ([0.01, 0, 1 / 3], 3)):
+        curve = ce.reconstruct(matrix, method, start=start)
+        assert curve.turning_number == turns and curve.is_wrong_solution and not curve.is_simple and not curve.trusted
+        assert "WRONG" in repr(curve) and curve.error > ce.distance(curve, text) > 0.5
+
+
+def test_noise_moves_the_curve_by_about_itself():
+    matrix, noise = quick(unit("example3"), 20), np.random.default_rng(0).normal(size=(2, 41, 41)) * 1e-3
+    noisy = ce.reconstruct(matrix + noise[0] + 1j * noise[1])
+    assert ce.distance(noisy, ce.reconstruct(matrix)) < 4e-3 and ce.distance(noisy, unit("example3")) < noisy.error
+
+
+def test_size_geometry_and_independence_of_the_domain():
+    matrix = ce.dtn("ellipse(3e-7, 2e-7)", 60, digits="double")
+    matrix.domain = ce.Disk()
+    curve = pickle.loads(pickle.dumps(ce.reconstruct(matrix)))
+    assert np.allclose(curve.points(4), [3e-7, 2e-7j, -3e-7, -2e-7j], rtol=1e-10, atol=0) and curve.is_simple
+    assert np.allclose(curve.tangent(4), [1j, -1, -1j, 1]) and np.allclose(curve.curvature(4)[:2], [3e7 / 4, 2e7 / 9])
+    assert float(curve.area) == pytest.approx(6e-14 * np.pi, rel=1e-10, abs=0) and curve[0] == 0 and curve[1] > 0
+    assert ce.reconstruct(np.asarray(matrix.hilbert()), perimeter=10).perimeter == pytest.approx(10)
+
+
+def test_several_sheets():
+    shape = ce.PolynomialMap("(z + 1.3)^4", multisheet=True)
+    curve = ce.reconstruct(ce.dtn(shape, 300, digits="double"))
+    assert curve.turning_number == 1 and ce.distance(curve, shape) < curve.error
+
+
+def test_distance_ignores_rigid_motions():
+    series = np.asarray(ce.coefficients("example4", 20, digits="double"))
+    moved = series * np.exp(2j)
+    moved[20] = 7
+    assert ce.distance(series, moved) < 1e-14
+    assert ce.distance("disk(2)", "disk(3)") == pytest.approx(1)
+
+
+def test_failure_carries_the_last_iterate():
+    with pytest.raises(ce.ConvergenceError) as caught:
+        ce.reconstruct(ce.dtn("example4", 10), "newton", start=[1], max_iterations=2)
+    assert len(pickle.loads(pickle.dumps(caught.value)).last.iterates) == 3
+
+
+RANDOM = np.random.default_rng(0).normal(size=(21, 21))
+N = np.arange(-10, 11)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "reason"),
+    [
+        (np.ones((3, 5)), "square"),
+        (np.full((3, 3), np.nan), "NaN"),
+        (np.zeros((0, 0)), "square"),
+        (RANDOM, "diagonal"),
+        (np.abs(RANDOM), "no DtN"),
+        (RANDOM @ RANDOM.T, "no DtN"),
+        (-np.diag(np.abs(N)), "diagonal"),
+        (np.diag(N**2), "no DtN"),
+        (np.diag(N != 0), "no DtN"),
+        (np.diag(np.abs(N)) + np.eye(21, k=-12) * 5, "Hermitian"),
+        (None, "numbers"),
+    ],
+)
+def test_what_is_no_dtn_matrix_is_refused(matrix, reason):
+    with pytest.raises(ce.CalderonError, match=reason):
+        ce.reconstruct(matrix)
+
+
+@given(st.integers(0, 10**6), st.integers(2, 12), st.sampled_from([0.3, 1, 10]))
+def test_symmetric_noise_never_gives_a_confident_curve(seed, modes, size):
+    real, imaginary = np.random.default_rng(seed).normal(size=(2, 2 * modes + 1, 2 * modes + 1))
+    matrix = (real + 1j * imaginary) @ (real + 1j * imaginary).conj().T * size
+    matrix += matrix[::-1, ::-1].conj()
+    matrix[modes] = matrix[:, modes] = 0
+    try:
+        assert not ce.reconstruct(matrix).trusted
+    except ce.CalderonError as error:
+        assert "no DtN" in str(error)
