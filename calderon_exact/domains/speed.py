@@ -58,7 +58,7 @@ class Speed:
         """A function of y ≤ ρ that bounds |v(t)| in |Im t| ≤ y, by the triangle inequality on the series of v²."""
         square = self.square()
         terms = [(k, abs(c)) for k, c in enumerate(square[fourier.degree(square) :]) if not c.is_zero()]
-        return lambda y: sum(size * (2 * (k * arb(y)).cosh() if k else 1) for k, size in terms).upper().sqrt()
+        return lambda y: arb(sum(size * (2 * (k * arb(y)).cosh() if k else 1) for k, size in terms)).upper().sqrt()
 
     def samples(self, ar: Arithmetic, size: int) -> Array:
         """v at `size` equispaced points of one period 2π/fold. `size` is even."""

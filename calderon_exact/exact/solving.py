@@ -56,8 +56,8 @@ def shape_series(matrix: Any, eps: Any = EPS, order: int | None = None) -> dict[
             for i, side in enumerate(sides):
                 side[:modes] = data.negative_modes(side, bool(i))
             steps = [
-                [speed_coefficient(ring, *pair, -k) * fmpq(1, k + 1 if k else 2) for k in range(modes)]  # type: ignore[call-arg]
-                for pair in (sides, sides[::-1])
+                [speed_coefficient(ring, own, other, -k) * fmpq(1, k + 1 if k else 2) for k in range(modes)]
+                for own, other in (sides, sides[::-1])
             ]
             for side, step in zip(sides, steps):
                 side[modes + 1 :] = [c - change for c, change in zip(side[modes + 1 :], step)]

@@ -93,7 +93,7 @@ def read_table(path: FilePath, var: str | None = None, *, points: bool = False) 
         if points:
             named = [name for name in variables if name.lower() in ("points", "nodes", "xy", "z")]
             var = named[0] if var is None and len(named) == 1 else var
-        tests = [_is_points] if points else [_is_square, _is_list]
+        tests: list[Callable[[Shape], bool]] = [_is_points] if points else [_is_square, _is_list]
         table = variables[_pick(variables, var, tests, "--points-var" if points else "var= (--var)")][1]()
         return table if points or table.labels else replace(table, labels=_mode_list(variables, table))
     except CalderonError as error:

@@ -98,7 +98,7 @@ def _add_sum(
         weights = k * (2 * ar.number(1).real / plan.grid**2)
         if ratios:
             weights = weights / reals(ar, 1 - powers[r] * powers[r])  # in doubles this difference would cancel
-        block = 0
+        block: Any = 0
         for part in track(_parts(ar, len(k)), "matrix products"):
             left = np.stack([columns[n][part] for n in positive])
             others = [columns[n][part] for n in negative]

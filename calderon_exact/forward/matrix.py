@@ -150,7 +150,7 @@ class DtNMatrix:
                 self.error,
                 self.perimeter,
                 self._perimeter_error,
-                self.domain and self.domain.description(),
+                self.domain.description() if self.domain else None,
             )
         )
 

@@ -75,7 +75,7 @@ def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> 
     uncertainty, size_error = _data_error(shape, task, ar.bits)
     if digits != "double" and log10(uncertainty) > -digits - 0.9:
         raise ConvergenceError(
-            f"the curve's data support about {max(math.floor(-log10(uncertainty) - 0.9), 0)} digits here, not {digits}: "
+            f"the curve's data support {max(math.floor(-log10(uncertainty) - 0.9), 0)} digits here, not {digits}: "
             'ask for fewer, or for digits="double", which reports the error that the data allow'
         )
     values, error, boundary, size_change = _refine(ar, shape, digits, task, float(uncertainty))

@@ -1,4 +1,4 @@
-"""The input of a reconstruction: Λ at perimeter 2π, with its size and its noise, or a reason why it is no such thing."""
+"""The input of a reconstruction: Λ at perimeter 2π with its size and its noise, or the reason for a refusal."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -34,7 +34,7 @@ def source_of(matrix: Any, var: str | None = None, imag: Any = None) -> Source:
     if isinstance(matrix, DtNMatrix):
         return Source(Table(matrix.midpoints(), matrix.digits), matrix)
     table = table_from(matrix, var, imag)
-    return Source(table, table.document and from_document(table.document, with_domain=False))
+    return Source(table, from_document(table.document, with_domain=False) if table.document else None)
 
 
 def centred(ar: Arithmetic, values: Array, modes: Any) -> Array:

@@ -29,7 +29,7 @@ class Extension:
         self._blocks = block.T, -data.matrix[:top, top + 1 :].T
         self._inverse = np.linalg.inv(doubles(self._blocks[0]))  # well conditioned: the block is at least 2|D|
         if self.ar is not DOUBLES:
-            self._blocks = tuple(map(self.ar.matrix, self._blocks))  # type: ignore[union-attr, assignment]
+            self._blocks = tuple(map(self.ar.matrix, self._blocks))  # type: ignore[union-attr]
         else:
             self._whole = self._blocks[1] @ self._inverse if threshold is None else _by_threshold(data, threshold)
 
@@ -91,7 +91,7 @@ class Subspace:
         return len(self.basis)
 
     def __repr__(self) -> str:
-        return f"Subspace W of dimension {self.dimension}, modes {-fourier.degree(self.basis)}..{fourier.degree(self.basis)}"
+        return f"Subspace W of dimension {self.dimension}, with modes up to {fourier.degree(self.basis)}"
 
 
 def subspace(matrix: Any, *, threshold: float | None = None, digits: limits.Digits = "double") -> Subspace:

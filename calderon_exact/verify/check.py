@@ -113,7 +113,7 @@ def check(
             report.notes.append(
                 "the top mode of an FFT of even size is ambiguous, and was left out"
                 if declared.order == "fft"
-                else "the size is even, so it was read as a Fourier matrix without mode 0; a nodal matrix needs its points"
+                else "its even size was read as a Fourier matrix without mode 0; a nodal one needs its points"
             )
         return report
 

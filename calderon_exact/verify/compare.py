@@ -22,7 +22,7 @@ def _error(ar: Arithmetic, pair: Pair, modes: int) -> Any:
 def judge(
     problem: Problem, convention: Convention, modes: int, tol: Any, *, form_was_guessed: bool = False, slack: Any = 0
 ) -> Report:
-    """The verdict on the modes up to `modes`, with a diagnosis if it is "fail". `slack` widens the reference's error."""
+    """The verdict on the modes up to `modes`, with a diagnosis of a failure. `slack` adds to the reference's error."""
     ar, pair = problem.ar, problem.pair(convention)
     top = fourier.degree(pair.mine)
     modes = min(modes, top)

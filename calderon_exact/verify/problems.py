@@ -78,8 +78,8 @@ class NodalProblem:
         self.t, self.distances = locate(ar, reference.shape, ar.array(points))
         if self.distances.max() > 0.15:
             raise InputError(
-                f"point {self.distances.argmax()} lies {self.distances.max() / (2 * np.pi):.1%} of the perimeter off the "
-                "boundary: give the domain at the size and position of the points, and boundary points only"
+                f"point {self.distances.argmax()} lies {self.distances.max() / (2 * np.pi):.1%} of the perimeter "
+                "off the boundary: give the domain at the size and position of the points, and boundary points only"
             )
         (lag, speed), self._arclength_error = reference.arclength_at(self.t)
         self.waves = all_waves(ar, self.t + reals(ar, lag), self.modes)
