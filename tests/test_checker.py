@@ -92,6 +92,7 @@ def test_three_verdicts_without_a_domain():
     assert report.verdict == "pass" and ce.distance(report.shape, "example1") < 1e-6 and "cannot show" in str(report)
     assert ce.check(quick("example4", 10)).verdict == "undecided"
     assert ce.check(-matrix).causes == ["sign"] and ce.check(np.fft.ifftshift(matrix)).causes == ["order"]
+    assert ce.check(np.zeros((5, 5))).verdict == "fail"
     matrix[[29, 31], [29, 31]] *= 1.01  # keeps the symmetries and positivity
     report = ce.check(matrix)
     assert report.identities["H^2 = I"][1] == report.verdict == "fail" and not report.causes

@@ -87,6 +87,20 @@ def test_a_damaged_file_is_refused(matrix, change):
         ce.load("L.json")
 
 
+def test_what_is_saved_always_opens(monkeypatch):
+    ellipse = ce.Ellipse(3, 2).normalized()
+    result = ce.dtn(ce.Ellipse(ellipse.a, ellipse.b), 1)
+    result.save("L.json")
+    assert ce.load("L.json") == result
+    result = ce.dtn(ce.PolynomialMap(ce.domain("example3").normalized().coefficients), 1)
+    with pytest.warns(UserWarning, match="without it"):
+        result.save("L.json")
+    assert gap(ce.load("L.json"), result) == 0
+    monkeypatch.setattr(ce.limits, "TEXT_BYTES", 100)
+    with pytest.raises(ce.CalderonError, match="loaded again"):
+        ce.dtn(ellipse, 1).save("L.json")
+
+
 def test_exports(matrix):
     for name in ("L.npy", "L.mat"):
         with pytest.warns(UserWarning, match="doubles"):

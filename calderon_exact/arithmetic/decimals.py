@@ -38,8 +38,6 @@ def lossless(x: arb, bits: int) -> str:
     """Text that `read_decimal` turns back into the midpoint of `x`, which must fit in `bits` bits."""
     if x.mid() == 0:
         return "0"
-    if bits == 53 and -300 < log10(x) < 300:
-        return repr(float(x))
     text = fixed(x, math.ceil(bits * math.log10(2)) + 2 - math.floor(log10(x)), scientific=abs(log10(x)) > 5)
     return re.sub(r"(\.\d*?[1-9])0+(?=e|$)|\.0+(?=e|$)", lambda match: match[1] or "", text)
 

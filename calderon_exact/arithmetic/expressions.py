@@ -12,7 +12,7 @@ from flint import acb, arb, ctx, fmpq
 from ..errors import InputError, quoted
 from .precision import precision
 
-_ARB_NAMES = "exp log sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh conjugate"
+_ARB_NAMES = "exp log sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh conjugate elliptic_e"
 FUNCTIONS: dict[Any, Callable[[acb], acb]] = {
     **{getattr(sympy, name): getattr(acb, name) for name in _ARB_NAMES.split()},
     sympy.Abs: lambda x: acb(abs(x)),
@@ -41,7 +41,7 @@ def _compile_node(node: Any) -> Evaluator:
         return lambda _: acb(0, 1) if node == sympy.I else acb(arb.pi() if node == sympy.pi else arb.const_e())
     if hasattr(node, "ball"):  # the package's own constants, such as a perimeter
         return lambda _: acb(node.ball())
-    if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in FUNCTIONS):
+    if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in FUNCTIONS and len(node.args) == 1):
         raise InputError(
             f"cannot evaluate {quoted(node)}: use finite numbers, pi, E, I, powers and "
             + ", ".join(function.__name__ for function in FUNCTIONS)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 from flint import acb, arb
@@ -29,6 +30,8 @@ def exact(value: Any, name: str, symbols: Iterable[Any] = (EPS,), *, long: bool 
     """
     if isinstance(value, str):
         return parse(value, symbols)
+    if value is mpmath.pi or value is mpmath.e:  # their bits would follow the ambient precision
+        return sympy.pi if value is mpmath.pi else sympy.E
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, sympy.Expr) and not value.is_Matrix:

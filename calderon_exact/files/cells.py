@@ -38,6 +38,8 @@ def read_cell(cell: str, decimal_comma: bool = False) -> tuple[str, str] | None:
     cell = cell.strip("'")
     if cell[:1] == "(" and cell[-1:] == ")":
         cell = cell[1:-1]
+        if _REAL.fullmatch(cell) and cell[0] not in "+-":  # a spreadsheet writes a negative number so
+            return None
     if PAIR in cell:
         parts = [_respell(part) for part in cell.split(PAIR)]
         return (parts[0], parts[1]) if len(parts) == 2 and all(map(_REAL.fullmatch, parts)) else None

@@ -1,7 +1,9 @@
 """The JSON format of a saved result. docs/formats.md describes it."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,11 +41,12 @@ class Document:
 
 def encode(document: Document) -> str:
     """JSON text, with one row of the matrix to a line."""
-    balls = [[to_ball(x) for x in row] for row in document.values.tolist()]
     scalars = {name: to_ball(getattr(document, name)).real for name in _SCALARS}
     bits = 53
+    spell: Callable[[Any], str] = repr
     if document.digits != "double":
-        bits = max(64, *(width(part) for row in balls for x in row for part in (x.real, x.imag)))
+        bits = max(64, *(width(part) for x in document.values.flat for part in (x.real, x.imag)))
+        spell = partial(lossless, bits=bits)
     scalar_bits = max(bits, *map(width, scalars.values()))
     head = {
         "format": FORMAT,
@@ -51,7 +54,7 @@ def encode(document: Document) -> str:
         "operator": document.operator,
         "domain": document.domain,
         "conventions": CONVENTIONS,
-        "modes": len(balls) // 2,
+        "modes": len(document.values) // 2,
         "digits": document.digits,
         "grade": document.grade,
         **{name: lossless(x, scalar_bits) for name, x in scalars.items()},
@@ -60,7 +63,7 @@ def encode(document: Document) -> str:
     }
     fields = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items())
     rows = ",\n".join(
-        "  " + json.dumps([[lossless(x.real, bits), lossless(x.imag, bits)] for x in row]) for row in balls
+        "  " + json.dumps([[spell(x.real), spell(x.imag)] for x in row.tolist()]) for row in document.values
     )
     return f'{{\n{fields} "entries": [\n{rows}\n ]\n}}\n'
 
@@ -82,7 +85,9 @@ def decode_document(data: Any) -> Document:
     """The fields in parsed JSON, each one checked."""
     if not is_document(data):
         raise InputError("it is not a result saved by calderon-exact; ce.read_matrix reads other matrices")
-    if data.get("version") != VERSION:
+    if not isinstance(data.get("version"), int):
+        raise InputError("it is damaged: its version is not a whole number; save the result again")
+    if data["version"] != VERSION:
         raise InputError(
             f"it has format version {quoted(data.get('version'))} and this release reads {VERSION}: "
             "upgrade calderon-exact"
@@ -107,12 +112,17 @@ def _fields(data: dict[str, Any]) -> Document:
     if not all(isinstance(cell, list) and len(cell) == 2 for row in rows for cell in row):
         raise ValueError("an entry is not a pair [re, im]")
     limits.check_cost(size**2 * (200 + bits / 4), 0, "save fewer modes")
-    values = objects(acb(read_decimal(re, bits), read_decimal(im, bits)) for row in rows for re, im in row)
+    if digits == "double":
+        values = np.array([complex(float(re), float(im)) for row in rows for re, im in row])
+        if not np.isfinite(values).all():
+            raise ValueError("an entry is not finite")
+    else:
+        values = objects(acb(read_decimal(re, bits), read_decimal(im, bits)) for row in rows for re, im in row)
     error, perimeter, perimeter_error = (to_mpmath(read_decimal(data[name], scalar_bits)) for name in _SCALARS)
     if error < 0 or not 0 <= perimeter_error < perimeter:
         raise ValueError("an error is negative or the perimeter is not positive")
     return Document(
-        values=(values.astype(np.complex128) if digits == "double" else values).reshape(size, size),
+        values=values.reshape(size, size),
         operator=choose("operator", data["operator"], ("dtn", "hilbert")),
         grade=choose("grade", data["grade"], ("certified", "estimated")),
         digits=digits,

@@ -46,7 +46,7 @@ def _variables(data: bytes) -> structured.Variables:
         return binary.mat_variables(data)
     if data.startswith((b"Octave-1-", b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError("it is a pickle or in Octave's own binary format: save it as .npy, or with save -v7")
-    text = decode(data)
+    text = re.sub(r"\A(?:\s*(?://|```).*\n)+|```\s*\Z", "", decode(data))  # a comment or a Markdown fence
     start = text.lstrip()[:2000]
     if start.lower().startswith("%%matrixmarket"):
         return _only(structured.read_matrix_market(text.lstrip()))

@@ -27,6 +27,7 @@ _PART = r"\s*([+-]?[\w.+-]{1,20000})\s*"
 _PAIR = re.compile(rf"\({_PART},{_PART}\)")
 _LOOSE_COMPLEX = re.compile(r"(?<=[0-9.fnFN]) {1,4}([+-]) {1,8}(?=[0-9.iInN])")
 _LOOSE_UNIT = re.compile(r"(?<=[0-9.]) ?\*? ?(?=(?:I|im)\b)")
+_SPOILED = re.compile(r"n/?a|null|none|#\S+[!?A]|[(+-]*[0-9]*[.,][0-9][0-9e+-]*\S{0,3}", re.IGNORECASE)
 _INTEGER = re.compile(r"[+-]?[0-9]{1,6}")
 
 
@@ -58,7 +59,7 @@ def read_text(text: str) -> Table:
 
 def _plain(text: str) -> Table | None:
     """Large files of bare doubles go to numpy, which is twenty times as fast. None if there is any doubt."""
-    if len(text) < 10**5 or re.search(r"[^0-9eE+\-., \t\r\n]", text) or re.search(r"[0-9]{20}", text[: 10**6]):
+    if len(text) < 10**5 or re.search(r"[^0-9eE+\-., \t\r\n]", text) or re.search(r"[1-9][0-9]{19}", text):
         return None
     if "," in text and "." not in text:
         return None
@@ -133,8 +134,19 @@ def _split(number: int, line: str, delimiter: str | None, decimal_comma: bool) -
     return cells
 
 
+def _coordinates(rows: list[Row]) -> list[Row]:
+    """Under a header that names x and y, those two columns in that order; otherwise all."""
+    for index, (_, cells) in enumerate(rows[:10]):
+        names = [cell.lower() for cell in cells]
+        if names.count("x") == names.count("y") == 1 and all(len(row) == len(names) for _, row in rows[index + 1 : -3]):
+            places = names.index("x"), names.index("y")
+            return [(number, [row[j] for j in places if j < len(row)]) for number, row in rows[index + 1 :]]
+    return rows
+
+
 def _body(rows: list[Row], decimal_comma: bool) -> Table:
     """Strip titles, headers, labels and empty margins, then insist on a full rectangle of numbers."""
+    rows = _coordinates(rows)
     parsed = [[read_cell(cell, decimal_comma) if cell else None for cell in cells] for _, cells in rows]
     width = max((sum(map(bool, row)) for row in parsed), default=0)
     if not width:
@@ -143,6 +155,8 @@ def _body(rows: list[Row], decimal_comma: bool) -> Table:
     def is_data(index: int) -> bool:  # words are allowed in the first cell only, as a label
         filled = [value for cell, value in zip(rows[index][1], parsed[index]) if cell]
         numbers = sum(map(bool, filled))
+        if len(filled) == width and any(map(_SPOILED.fullmatch, rows[index][1])):
+            return True  # to be refused: dropping it as a title would lose a row in silence
         return numbers > 0 and (numbers == len(filled) or (2 * numbers > width and 2 * numbers >= len(filled)))
 
     data = [index for index in range(len(rows)) if is_data(index)]

@@ -11,8 +11,9 @@ import numpy as np
 import sympy
 from flint import acb, acb_mat, arb
 
+from .. import limits
 from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, doubles
+from ..arithmetic.backends import BALLS
 from ..arithmetic.convert import Array, elementwise, log10, pack, to_mpmath, unpack, upper
 from ..arithmetic.decimals import show, show_error, supported_places, width
 from ..arithmetic.numbers import to_sympy
@@ -22,7 +23,7 @@ from ..domains.gallery import from_description
 from ..errors import InputError, ModeError, quoted
 from ..files import document, export
 from ..files.atomic import FilePath, check_writable, write_text
-from ..files.source import decode, read_bytes
+from ..files.source import check_size, decode, read_bytes
 from ..limits import Digits
 
 SUFFIXES = (".json", ".csv", ".tex", ".npy", ".mat")
@@ -76,12 +77,13 @@ class DtNMatrix:
         with precision(self._bits()):
             perimeter = arb(self.perimeter, self._perimeter_error)
             size = perimeter / (2 * arb.pi())
-            balls = BALLS.array(self._values) * size / np.where(m == 0, 1, m)
-            error = arb(self.error) * size + max(x.rad() for x in balls.ravel().tolist())
-            values = BALLS.mid(balls)
+            error = arb(self.error) * size
             if self.digits == "double":
-                values = doubles(values)
-                error += 2.0**-52 * float(np.abs(values).max())
+                values = self._values * float(size) / np.where(m == 0, 1, m)
+                error += (size.rad() / size + 2.0**-51) * float(np.abs(values).max())
+            else:
+                balls = self._values * size / np.where(m == 0, 1, m)
+                values, error = BALLS.mid(balls), error + max(x.rad() for x in balls.flat)
             return DtNMatrix(values, "hilbert", self.grade, self.digits, upper(error), perimeter, self.domain)
 
     def _bits(self) -> int:
@@ -150,16 +152,29 @@ class DtNMatrix:
                 self.error,
                 self.perimeter,
                 self._perimeter_error,
-                self.domain.description() if self.domain else None,
+                self._description(),
             )
         )
+
+    def _description(self) -> dict[str, Any] | None:
+        """The domain for a file, if it can be read back: a file that will not open is worse than one without it."""
+        if self.domain is None:
+            return None
+        try:
+            from_description(self.domain.description())
+        except InputError:
+            warnings.warn("the domain has no form as text, so the matrix is saved without it", stacklevel=4)
+            return None
+        return self.domain.description()
 
     def save(self, path: FilePath) -> None:
         """Write atomically, by the suffix: .json keeps everything and is the one that `load` reads; .csv and .tex
         keep the supported digits; .npy and .mat round to doubles, with a warning if that loses digits."""
         suffix = check_writable(path, SUFFIXES)
         if suffix == ".json":
-            write_text(path, self.to_json())
+            text = self.to_json()
+            check_size(len(text), "it could not be loaded again, as it would take", limits.TEXT_BYTES)
+            write_text(path, text)
         elif suffix == ".csv":
             note = f"{self.summary()}; rounded to {self.places()} decimal places"
             write_text(path, export.csv_text(self._values, self.places(), note))

@@ -51,7 +51,7 @@ def _identities(ar: Arithmetic, matrix: Array, weights: Array, inferred: bool, t
         + (1e9 if top < 3 else 0)
         for row, mask in zip(matrix[top + rows], outer)
     ]
-    sizes = np.abs(doubles(matrix)) / n[:, None]
+    sizes = np.maximum(np.abs(doubles(matrix)) / n[:, None], np.eye(len(n)))  # a true diagonal is at least 1
     reach = (sizes @ (weights / n[:, None]) + (weights / n[:, None]) @ sizes)[top + rows]  # H² per unit error
     drift = hidden[-1] + tol * reach[-1, top + rows[-1]] if inferred else 0  # the error of the inferred perimeter
     found[_POSITIVE] = to_mpmath(
