@@ -103,3 +103,19 @@ def test_two_thousand_points_and_a_geometric_rate():
     shape = ce.domain("example3")
     reports = [ce.check(matrix, shape, points) for points, matrix, _ in (spectral(shape, n) for n in (20, 28, 36, 44))]
     assert ce.convergence(reports).kind == "geometric"
+
+
+@pytest.mark.parametrize("form", ["values", "weak"])
+def test_one_wrong_nodal_entry_does_not_pass_and_rounding_does(form):
+    points, matrix, weights = spectral(SHAPE, 96)
+    matrix = (matrix * weights[:, None] if form == "weak" else matrix).round(7)
+    assert ce.check(matrix, SHAPE, points, tol=1e-5)
+    matrix[17, 60] += 1e-4
+    report = ce.check(matrix, SHAPE, points, tol=1e-5)
+    assert not report and (report.verdict == "fail" or "row 17" in str(report))
+
+
+def test_points_and_mass_in_the_matrixs_own_file():
+    points, matrix, weights = spectral(SHAPE, 96)
+    np.savez("run.npz", S=matrix * weights[:, None], M=np.diag(weights), points=np.c_[points.real, points.imag])
+    assert ce.check("run.npz", SHAPE, var="S").form == "weak" and ce.check("run.npz", SHAPE, var="S", mass_var="M")

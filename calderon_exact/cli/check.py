@@ -36,6 +36,7 @@ def check(
     points_var: Annotated[str | None, _text("NAME", "The variable that holds the points.")] = None,
     imag: Imag = None,
     mass: Annotated[str | None, _text("FILE", "The boundary mass matrix of a weak form.")] = None,
+    mass_var: Annotated[str | None, _text("NAME", "The variable that holds the mass matrix.")] = None,
     resolutions: Annotated[str | None, _text("N1,N2,..", "For a study; the default is the numbers of points.")] = None,
     operator: Annotated[str | None, _text("NAME", "dtn, hilbert or ntd.")] = None,
     order: Annotated[str | None, _text("NAME", "centered, fft, fft-without-0, cos-sin or cos-then-sin.")] = None,
@@ -60,8 +61,8 @@ def check(
     \b
     Examples:
       calderon check mine.csv --domain "ellipse(3, 2)" --tol 1e-8
-      calderon check bie.mat --var KD --points bie.mat --domain kite
-      calderon check a.npz b.npz --points a.npz --points b.npz --domain example3
+      calderon check bie.mat --var KD --points-var et --domain kite
+      calderon check coarse.npz fine.npz --domain example3
     """
     from ..verify.check import check
     from ..verify.convergence import convergence
@@ -69,8 +70,8 @@ def check(
     check_outputs((plot, PICTURES))
     if points and len(points) != len(files) or len(files) > 1 and (imag or mass):
         raise InputError("give --points once for each FILE, and --imag or --mass only with a single FILE")
-    if len(files) > 1 and (domain is None or not (points or resolutions)):
-        raise InputError("a study of several files needs --domain, and --points or --resolutions")
+    if len(files) > 1 and domain is None:
+        raise InputError("a study of several files needs --domain")
     with progress_bar():
         shape = None if domain is None else read_domain(domain, normalize, multisheet)
         reports = [
@@ -84,6 +85,7 @@ def check(
                 imag=imag,
                 mass=mass,
                 points_var=points_var,
+                mass_var=mass_var,
                 operator=operator,
                 order=order,
                 parameter=parameter,

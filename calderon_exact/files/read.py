@@ -90,12 +90,15 @@ def read_table(path: FilePath, var: str | None = None, *, points: bool = False) 
     data = read_bytes(path)
     try:
         variables = _variables(data)
-        if points:
-            named = [name for name in variables if name.lower() in ("points", "nodes", "xy", "z")]
-            var = named[0] if var is None and len(named) == 1 else var
+        named = [name for name in variables if name.lower() in ("points", "nodes", "xy")]
+        if points and var is None and len(named) == 1:
+            var = named[0]
         tests: list[Callable[[Shape], bool]] = [_is_points] if points else [_is_square, _is_list]
         table = variables[_pick(variables, var, tests, "--points-var" if points else "var= (--var)")][1]()
-        return table if points or table.labels else replace(table, labels=_mode_list(variables, table))
+        if points or table.labels or not _is_square(table.values.shape):
+            return table
+        beside = next((name for name in named if len(table.values) in variables[name][0]), None)
+        return replace(table, labels=_mode_list(variables, table), points_var=beside)
     except CalderonError as error:
         raise type(error)(f"cannot read {quoted(str(path))}: {error}") from None
     except Exception as error:  # each library has its own ways of failing on damaged bytes

@@ -21,13 +21,15 @@ from .source import check_size
 class Table:
     """`values` are doubles, or exact Arb numbers where doubles would lose digits; `digits` says which and how many.
 
-    `labels` are the modes that a file gives for its rows and columns; `document` is there for a saved result.
+    `labels` are the modes that a file gives for its rows and columns; `document` is there for a saved result;
+    `points_var` names a point for each row, in the same file.
     """
 
     values: Array
     digits: limits.Digits = "double"
     labels: tuple[int, ...] | None = None
     document: Document | None = None
+    points_var: str | None = None
 
 
 def as_table(data: Any) -> Table:

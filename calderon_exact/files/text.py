@@ -176,6 +176,8 @@ def _body(rows: list[Row], decimal_comma: bool) -> Table:
     header = _header(rows, parsed, start, stop)
     if header is not None:
         rows, parsed = rows[1:], parsed[1:]
+    if not rows:
+        raise InputError("it holds a header and no numbers")
     for (number, cells), row in zip(rows, parsed):
         if len(row) < stop:
             raise InputError(f"line {number} has {len(row) - start} cells where other lines have {stop - start}")

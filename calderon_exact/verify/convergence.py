@@ -71,7 +71,7 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = No
         or not (sizes > 0).all()
         or (logs == np.inf).any()
     ):
-        raise InputError("give two or more finite results, with a different positive resolution for each")
+        raise InputError("give two or more finite results, and a different positive number for each in resolutions")
     if len({result.modes for result in results if isinstance(result, Report)}) > 1:
         raise InputError(
             "the reports judge different modes, so their errors do not compare: pass the same modes= to all"

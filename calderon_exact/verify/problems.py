@@ -124,6 +124,10 @@ class NodalProblem:
             self._known[weak, transposed] = self._project(tests, self._known[transposed])
         return self._known[weak, transposed]
 
+    def row_sums(self) -> Array:
+        """The image of the constant 1."""
+        return self.ar.array(self._inputs[0](self.ar.real(self.waves[self.modes][None]), False))[0]
+
     def _truth(self, operator: str) -> tuple[Array, Any]:
         if operator not in self._known:
             ar = self.ar
