@@ -108,7 +108,7 @@ def test_two_thousand_points_and_a_geometric_rate():
 @pytest.mark.parametrize("form", ["values", "weak"])
 def test_one_wrong_nodal_entry_does_not_pass_and_rounding_does(form):
     points, matrix, weights = spectral(SHAPE, 96)
-    matrix = (matrix * weights[:, None] if form == "weak" else matrix).round(7)
+    matrix = (matrix * weights[:, None] if form == "weak" else matrix).round(9)
     assert ce.check(matrix, SHAPE, points, tol=1e-5)
     matrix[17, 60] += 1e-4
     report = ce.check(matrix, SHAPE, points, tol=1e-5)

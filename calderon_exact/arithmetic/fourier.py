@@ -12,11 +12,12 @@ from .convert import Array
 
 
 def grid_size(least: float) -> int:
-    """The smallest of 4, 5, 6 or 7 times a power of two that is at least `least`: lengths with a fast transform."""
+    """The smallest of 4 or 6 times a power of two that is at least `least`. A factor 5 or 7 slows Arb's transform by
+    more than the shorter length saves."""
     unit = 2
-    while 7 * unit < least:
+    while 6 * unit < least:
         unit *= 2
-    return next(factor * unit for factor in (4, 5, 6, 7) if factor * unit >= least)
+    return next(factor * unit for factor in (4, 6) if factor * unit >= least)
 
 
 def wavenumbers(modes: int) -> Array:

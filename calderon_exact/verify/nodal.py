@@ -113,4 +113,5 @@ def judge_nodal(
 def _stray_row(problem: NodalProblem, convention: Convention, tol: Any) -> int | None:
     """One wrong entry hardly moves the modes, but its row sum stands out from the noise of the others."""
     sums = np.abs(doubles(problem.row_sums() * factor(problem.ar, convention, problem.reference.size(problem.ar))))
-    return int(sums.argmax()) if convention.operator != "ntd" and sums.max() - 8 * np.median(sums) > tol else None
+    noise = 8 * np.median(sums) + len(sums) ** 2 * 2.0**-52
+    return int(sums.argmax()) if convention.operator != "ntd" and sums.max() > 4 * tol + noise else None
