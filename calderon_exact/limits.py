@@ -27,6 +27,7 @@ CURVE_DIGITS = 300
 
 EXACT_MODES = 64
 SERIES_ORDER = 40
+SERIES_WORK = 10**8  # modes² · order³ · degree
 
 FILE_BYTES = 512 * 2**20
 TEXT_BYTES = 256 * 2**20

@@ -139,7 +139,7 @@ def exact(
     multisheet: Multisheet = False,
     as_json: Json = False,
 ) -> None:
-    """Print the matrix as formulas, or as code to paste into a test.
+    """Print the matrix as formulas, or as code for a test.
 
     \b
     Examples:

@@ -94,7 +94,7 @@ def reconstruct(
             )
         )
     else:
-        print(repr(curve), f"perimeter {float(curve.perimeter):.6g}", sep="\n")
+        print(repr(curve), f"perimeter about {float(curve.perimeter):.3g}; --json lists the coefficients", sep="\n")
         if gap is not None:
             print(f"distance from {original!r}: {gap}")
     return FAIL if curve.is_wrong_solution else 0

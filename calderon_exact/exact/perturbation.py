@@ -112,8 +112,8 @@ def series(shape: Domain | str, eps: Any = EPS, order: int = 6, modes: int = 3) 
     modes = limits.whole_number("modes", modes, 1, limits.EXACT_MODES)
     with precision(64):
         shape = algebraic_domain(shape, [eps])
-        if modes**2 * order**3 * len(shape.speed.coefficients) > 10**8:
-            raise LimitError("the series would have too many terms: lower the order, the modes or the degree")
+        if modes**2 * order**3 * len(shape.speed.coefficients) > limits.SERIES_WORK:
+            raise LimitError("the work of this series is over the limit: lower the order, the modes or the degree")
         expansion = Expansion(shape, eps, order)
         ring = expansion.ring
         waves = {n: expansion.wave(n) for n in range(-modes, modes + 1)}

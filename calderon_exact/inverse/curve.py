@@ -117,6 +117,10 @@ class Reconstruction(Coefficients):
         )
         write_text(path, "\n".join([f"# {self.summary()}", "s,x,y", *rows, ""]))
 
+    def __repr__(self) -> str:
+        """The first coefficients follow the summary only if the error supports two decimals of them."""
+        return super().__repr__() if self.places() >= self.unit_places + 2 else self.summary()
+
     def _repr_html_(self) -> str:
         picture = outline_svg(self.points(), "#1f77b4" if self.trusted else "#d62728")
         return f"<div>{picture}<br>{html.escape(self.summary())}</div>"
