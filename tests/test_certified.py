@@ -5,12 +5,14 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from flint import acb
 from helpers import DATA, DOMAINS, entries, gap, quick, unit
 from hypothesis import given
 from hypothesis import strategies as st
 
 import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
+from calderon_exact.forward import engine
 from calderon_exact.forward.bounds import MatrixBounds, choose_plan
 from calderon_exact.forward.certified import enclose
 
@@ -61,6 +63,47 @@ def test_each_bound_is_needed_and_holds_on_a_far_too_coarse_grid(text, source, m
     if source == "arclength":  # the mean speed comes from the same grid
         monkeypatch.setattr(MatrixBounds, "mean_error", lambda *_: 0)
     assert gap(result, truth) > enclose(shape, 3, 30, coarse).error
+
+
+def ellipse_and_plan(**changes):
+    shape = ce.Ellipse(3, 2)
+    with precision(64):
+        return shape, replace(choose_plan(shape, 3, 30), **changes)
+
+
+def test_the_perimeter_from_a_coarse_grid_is_enclosed():
+    shape, plan = ellipse_and_plan(speed_grid=8)
+    result = enclose(shape, 3, 30, plan)
+    with mpmath.workdps(40):
+        assert 1e-12 < abs(12 * mpmath.ellipe(mpmath.mpf(5) / 9) / result.perimeter - 1) <= result.size_error()
+
+
+def test_the_arc_length_bound_holds_and_covers_its_worst_case(monkeypatch):
+    """A real error in s(t) is too mild to need (B3), so one of nearly the size that (B2) allows is planted."""
+    shape, plan = ellipse_and_plan(speed_grid=32)
+    truth, honest, computed = ce.dtn(shape, 3, digits=40), engine.lag_series, []
+    with precision(64):
+        allowed = MatrixBounds(shape, 3, plan.width).arclength_error(plan.speed_grid).mid()
+
+    def spoiled(*arguments):
+        lag = honest(*arguments)
+        computed.extend(lag)
+        lag[len(lag) // 2 + np.array([-1, 1])] += [allowed / 4 * acb(0, sign) for sign in (1, -1)]  # δ/2 · sin 2t
+        return lag
+
+    monkeypatch.setattr(engine, "lag_series", spoiled)
+    result = enclose(shape, 3, 30, plan)
+    assert float(allowed) / 100 < gap(result, truth) <= result.error
+    with precision(150):
+        m, t = -mpmath.mpf(5) / 4, mpmath.mpf("0.3")
+        lag = sum(mpmath.mpc(c) * mpmath.expj(2 * k * t) for k, c in enumerate(computed, -(len(computed) // 2)))
+        assert 1e-20 < abs(t + lag - mpmath.pi / 2 * mpmath.ellipe(t, m) / mpmath.ellipe(m)) < float(allowed) / 2
+
+
+def test_rounding_is_part_of_the_error():
+    shape, plan = ellipse_and_plan(bits=40)
+    result = enclose(shape, 3, 30, plan)
+    assert 1e-20 < gap(result, ce.dtn(shape, 3, digits=40)) <= result.error
 
 
 @given(DOMAINS, st.integers(2, 30), st.integers(2, 40), st.integers(1, 5))

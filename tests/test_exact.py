@@ -8,10 +8,14 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from flint import arb
 from helpers import entries, gap, unit
 from sympy import I, Rational
 
 import calderon_exact as ce
+from calderon_exact.arithmetic import fourier
+from calderon_exact.arithmetic.precision import precision
+from calderon_exact.exact.entries import _ellipse_mean
 from calderon_exact.exact.printing import render
 
 z, eps, a = sympy.symbols("z eps a")
@@ -120,6 +124,15 @@ def test_the_conformal_basis_against_the_map(shape, kind):
     elliptic = ce.exact.to_elliptic(matrix)
     assert matrix.has(kind) and not elliptic.has(sympy.hyper)
     assert gap(values(matrix), expected) < 1e-50 and gap(values(elliptic), expected) < 1e-50
+
+
+def test_an_ellipses_conformal_entry_is_enclosed_on_a_coarse_grid(monkeypatch):
+    shape = ce.Ellipse(3, 2)
+    with precision(120):
+        fine = _ellipse_mean(shape.speed, arb(1) / 5, 20)
+        monkeypatch.setattr(fourier, "grid_size", lambda _: 16)
+        coarse = _ellipse_mean(shape.speed, arb(1) / 5, 20)
+        assert coarse.contains(fine) and abs(coarse.mid() - fine) > 1e-8
 
 
 def test_residues_with_a_symbol():

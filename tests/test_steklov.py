@@ -91,9 +91,24 @@ def test_the_count_notices_a_skipped_eigenvalue():
         )
 
 
-@pytest.mark.parametrize("spoiled", ["vectors", "speed"])
+def test_the_count_allows_for_the_error_of_the_speed():
+    """On the disk σ_5 = σ_6 = 3. A speed that is too low hides them above the level, unless its error is counted."""
+    with precision(80):
+        slow = BALLS.array([0.999])
+        assert enclosure.has_at_most(BALLS, ce.Disk(), slow, arb(0), 60, 3.001, 5)
+        assert not enclosure.has_at_most(BALLS, ce.Disk(), slow, arb(0.0011), 60, 3.001, 5)
+
+
+def test_the_least_speed_between_samples_is_bounded():
+    speed = ce.domain("z + 0.45exp(0.4i) z^2").speed  # |1 + 0.9e^{i(t + 0.4)}| falls to 0.1
+    with precision(80):
+        samples = speed.samples(BALLS, 8)
+        assert 0 < enclosure.least_speed(speed, samples) <= 0.1 < min(x.real.mid() for x in samples) / 2
+
+
+@pytest.mark.parametrize("spoiled", ["vectors", "speed", "values", "norms"])
 def test_the_enclosure_holds_for_poor_input(spoiled):
-    """The Ritz values miss by far more than rounding, so this fails without the residual's or the speed's bound."""
+    """The Ritz values miss by far more than rounding, so each case fails without the bound that covers it."""
     shape = ce.domain("example3")
     truth = ce.steklov(shape, 16, digits=40)
     with precision(150):
@@ -107,6 +122,10 @@ def test_the_enclosure_holds_for_poor_input(spoiled):
         rough, precondition, _, x = spectrum._rough_pairs(shape, series.astype(complex), start, level, modes)
         pencil = spectrum._algebraic_pencil(BALLS, shape, series, modes)
         theta, x = spectrum.improve(pencil, rough, precondition, BALLS.real(BALLS.array(x)), 15)
+        if spoiled == "values":
+            theta = theta + arb(1e-6)
+        if spoiled == "norms":
+            theta, x = theta * arb(1 + 1e-6) ** 2, x * arb(1 + 1e-6)
         balls = enclosure.enclose(pencil, theta, x, level, enclosure.least_speed(shape.speed, samples), error)
         assert all(ball.contains(3 * arb(value)) for ball, value in zip(balls, truth))
         assert abs(theta[3] - 3 * arb(truth[3])) > 1e-14
