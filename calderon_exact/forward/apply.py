@@ -49,7 +49,7 @@ def apply(
     with working(digits, 80) as ar:
         if is_formula:
             angles = _places(ar, shape, points, t, 64)
-            sample, bandwidth, is_real = _formula(ar, shape, function, digits)
+            sample, bandwidth, is_real = _formula(shape, function)
         else:
             values = _numbers(ar, function, "a value of the function")
             angles = _places(ar, shape, points, t, len(values))
@@ -59,7 +59,7 @@ def apply(
             def sample(boundary: Boundary) -> Array:
                 return fourier.synthesize(boundary.ar, boundary.ar.array(fits), boundary.count)
 
-        height = max(ar.largest(sample(Boundary(ar, shape, 64))) * (digits == "double"), 0) or 1
+        height = (ar.largest(sample(Boundary(ar, shape, 64))) or 1) if digits == "double" else 1
 
         def compute(boundary: Boundary) -> Array:
             here = boundary.ar
@@ -107,7 +107,7 @@ def _places(ar: Arithmetic, shape: Domain, points: Any, t: Any, count: int) -> A
     return angles
 
 
-def _formula(ar: Arithmetic, shape: Domain, function: Any, digits: limits.Digits) -> tuple[Any, int, bool]:
+def _formula(shape: Domain, function: Any) -> tuple[Any, int, bool]:
     """A function that samples the expression on a boundary, its highest mode in t, and whether it is real."""
     expression = exact(function, "the function", _VARIABLES)
     require_numbers(x for x in expression.free_symbols if x.name not in ("x", "y", "z", "t", "s"))

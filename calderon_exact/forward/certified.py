@@ -25,8 +25,8 @@ def _plan(shape: AlgebraicDomain, modes: int, digits: int, double: bool) -> Plan
     return plan
 
 
-def _own_size(shape: AlgebraicDomain, mean: acb) -> arb:
-    """Perimeter / 2π."""
+def own_size(shape: AlgebraicDomain, mean: acb | arb) -> arb:
+    """Perimeter / 2π, from the mean speed in the unit |P(0)|."""
     return arb(1) if shape.is_normalized else mean.real * shape.speed.unit()
 
 
@@ -34,7 +34,7 @@ def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNM
     """The matrix on the grids of `plan`. Whatever the plan, the true entries lie within its error."""
     with precision(plan.bits):
         rows, mean = engine.evaluate(BALLS, shape, modes, plan)
-        size = _own_size(shape, mean)
+        size = own_size(shape, mean)
         rows = rows / size
         if not all(x.is_finite() for x in rows.flat):
             raise ConvergenceError("the grid is too coarse to bound the perimeter away from 0: use a finer one")
@@ -62,7 +62,7 @@ def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
     finer = replace(plan, grid=grid_size(plan.grid + 1), speed_grid=grid_size(plan.speed_grid + 1))
     with precision(80):
         (other, _), (rows, mean) = (engine.evaluate(DOUBLES, shape, modes, each) for each in (plan, finer))
-        size = _own_size(shape, acb(mean))
+        size = own_size(shape, acb(mean))
         error = 8 * np.abs(rows - other).max() + rounding_floor(rows)
         values = engine.assemble(DOUBLES, rows / float(size))
         perimeter = 2 * arb.pi() * size * arb(1, 0 if shape.is_normalized else 2.0**-48)

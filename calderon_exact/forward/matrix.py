@@ -160,12 +160,13 @@ class DtNMatrix:
         """The domain for a file, if it can be read back: a file that will not open is worse than one without it."""
         if self.domain is None:
             return None
+        description = self.domain.description()
         try:
-            from_description(self.domain.description())
+            from_description(description)
         except InputError:
             warnings.warn("the domain has no form as text, so the matrix is saved without it", stacklevel=4)
             return None
-        return self.domain.description()
+        return description
 
     def save(self, path: FilePath) -> None:
         """Write atomically, by the suffix: .json keeps everything and is the one that `load` reads; .csv and .tex

@@ -83,7 +83,7 @@ def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> 
 
 
 def _refine(
-    ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task, slack: float = 0
+    ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task, slack: float
 ) -> tuple[Array, Any, Boundary, Any]:
     wanted = 11.2 if digits == "double" else max(digits + 1, 8)
     count = first_grid(shape, min(wanted, 1 - log10(slack)), task)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from flint import arb
 
 from .. import limits
 from ..arithmetic.backends import BALLS, DOUBLES, working
@@ -11,6 +10,7 @@ from ..arithmetic.convert import Array, to_mpmath, upper
 from ..arithmetic.precision import precision
 from ..domains.base import AlgebraicDomain, Domain
 from .boundary import Boundary
+from .certified import own_size
 from .dtn import numeric_domain
 from .pencil import to_values
 from .settle import Task, settle
@@ -62,7 +62,7 @@ def steklov(shape: Domain | str, count: int = 11, *, digits: limits.Digits = 30)
     with working(digits, 50) as ar:
         if isinstance(shape, AlgebraicDomain) and digits != "double":
             balls, vectors, mean = certified_spectrum(shape, count, digits)
-            size = arb(1) if shape.is_normalized else mean * shape.speed.unit()
+            size = own_size(shape, mean)
             values = BALLS.array(balls) / size
             error = upper(max(value.rad() for value in values))
             return Spectrum(shape, values, error, "certified", digits, size, vectors)

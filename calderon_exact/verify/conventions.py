@@ -14,6 +14,7 @@ from ..domains.base import positive_length
 from ..errors import InputError, choose, quoted
 from ..forward.boundary import OPERATORS
 from ..inverse.data import centred, default_modes
+from ..inverse.identities import divisors
 
 ORDERS = ("centered", "fft", "fft-without-0", "cos-sin", "cos-then-sin")
 CHOICES = {
@@ -67,6 +68,12 @@ class Convention:
 def number(ar: Arithmetic, value: Any) -> Any:
     """An option's value in the arithmetic."""
     return ar.number(ball(exact(value, "an option", ())))
+
+
+def operator_divisors(operator: str, matrix: Array) -> Array:
+    """What divides each λ_mn to give the operator's entry: 1, m or mn."""
+    n = divisors(matrix)
+    return {"dtn": np.ones_like(n), "hilbert": n[:, None], "ntd": n[:, None] * n}[operator]
 
 
 def block(matrix: Array, modes: int) -> Array:

@@ -12,7 +12,7 @@ from ..errors import CalderonError, InputError
 from ..inverse import identities
 from ..inverse.reconstruct import reconstruct
 from .compare import NAMES
-from .conventions import Convention, block, in_our_order, undo
+from .conventions import Convention, block, in_our_order, operator_divisors, undo
 from .diagnosis import Finding, basic_changes, combined, simplest
 from .report import Report
 
@@ -26,8 +26,7 @@ def _as_dtn(ar: Arithmetic, values: Array, labels: Any, convention: Convention, 
     """Λ at perimeter 2π, the factor by which an error in a given entry shows in it, and any inferred perimeter/2π."""
     ordered = in_our_order(ar, values.T if convention.transpose else values, convention.order, labels)
     matrix = undo(ar, block(ordered, min(modes, fourier.degree(ordered))), convention, 1)
-    n = identities.divisors(matrix)
-    weights = {"dtn": np.ones_like(n), "hilbert": n[:, None], "ntd": n[:, None] * n}[convention.operator]
+    weights = operator_divisors(convention.operator, matrix)
     matrix, size = matrix * weights, None
     if convention.perimeter is None and convention.operator != "hilbert":
         size = identities.inferred_size(ar, matrix, [fourier.degree(matrix) // 2 + 1])

@@ -112,21 +112,26 @@ class NodalProblem:
             else products
         )
 
-    def _measured(self, weak: bool, transposed: bool) -> Array:
+    def _images(self, transposed: bool) -> Array:
+        """The user's operator applied to each row of `waves`."""
         ar, top = self.ar, self.modes
         if transposed not in self._known:
             rows = np.vstack([ar.real(self.waves[top:]), ar.imag(self.waves[top + 1 :])])
             images = ar.array(self._inputs[0](rows, transposed))
             cosines, sines = images[1 : top + 1], images[top + 1 :] * ar.number(1j)
             self._known[transposed] = np.vstack([(cosines - sines)[::-1], images[:1], cosines + sines])
+        return self._known[transposed]
+
+    def _measured(self, weak: bool, transposed: bool) -> Array:
+        ar = self.ar
         if (weak, transposed) not in self._known:
             tests = ar.conj(self.waves) / (2 * ar.pi if self._gram is None else 1) if weak else self._tests
-            self._known[weak, transposed] = self._project(tests, self._known[transposed])
+            self._known[weak, transposed] = self._project(tests, self._images(transposed))
         return self._known[weak, transposed]
 
     def row_sums(self) -> Array:
         """The image of the constant 1."""
-        return self.ar.array(self._inputs[0](self.ar.real(self.waves[self.modes][None]), False))[0]
+        return self._images(False)[self.modes]
 
     def _truth(self, operator: str) -> tuple[Array, Any]:
         if operator not in self._known:

@@ -16,9 +16,8 @@ from ..forward.boundary import Boundary
 from ..forward.dtn import dtn
 from ..forward.matrix import DtNMatrix
 from ..forward.settle import Task, settle
-from ..inverse.identities import divisors
 from ..limits import Digits
-from .conventions import Convention
+from .conventions import Convention, operator_divisors
 
 Result = TypeVar("Result")
 Known = tuple[Array, Any]  # values and their error
@@ -67,11 +66,10 @@ class Reference:
         size = self.size(ar)
         matrix = ar.array(self._matrix.midpoints()) * size
         error = self._matrix.error * to_mpmath(size) + self._matrix.size_error() * ar.largest(matrix)
-        n = divisors(matrix)
         operator = convention.operator
         if convention.inverted and operator != "hilbert":
             operator = "ntd" if operator == "dtn" else "dtn"
-        matrix = matrix / {"dtn": 1, "hilbert": n[:, None], "ntd": n[:, None] * n}[operator]
+        matrix = matrix / operator_divisors(operator, matrix)
         if not convention.inverted:
             return matrix, error
         inverse = np.linalg.pinv(doubles(matrix), rcond=1e-14)
