@@ -77,7 +77,7 @@ def _error(found: Identities) -> Any:
 
 
 def judge_alone(ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int, tol: Any) -> Report:
-    """ "fail" is proved by the linear identities and Λ ≥ ±D, and inferred from H² = I."""
+    """A failure is proved by the linear identities, and by Λ ≥ ±D at a known perimeter; otherwise it is inferred."""
     if convention.parameter == "own" or convention.form == "weak" or convention.inverted:
         raise InputError("without a domain, only a plain matrix in arc length can be judged: give the domain")
     values = ar.array(values)
