@@ -12,11 +12,11 @@ from flint import acb
 import calderon_exact as ce
 from calderon_exact.arithmetic.backends import working
 from calderon_exact.arithmetic.convert import to_mpmath
-from calderon_exact.arithmetic.expressions import ball
 from calderon_exact.arithmetic.precision import bits_for, precision
-from calderon_exact.forward.bounds import choose_plan
-from calderon_exact.forward.curve_matrix import matrix_rows
-from calderon_exact.forward.settle import Task, settle
+from calderon_exact.expressions.enclosures import ball
+from calderon_exact.forward.fourier_sum.bounds import choose_plan
+from calderon_exact.forward.grids.refinement import Task, converge
+from calderon_exact.forward.integral_equation.entries import matrix_rows
 
 from . import baselines
 from .measure import in_fresh_process, row, timed
@@ -125,7 +125,7 @@ def curves() -> None:
     kite = ce.domain("kite").normalized()
     ours, precise = timed(lambda: ce.dtn(kite, 10))
     with working(30) as ar:
-        size = settle(ar, kite, 30, Task(lambda boundary: matrix_rows(boundary, 10), 10, 20)).boundary.count
+        size = converge(ar, kite, 30, Task(lambda boundary: matrix_rows(boundary, 10), 10, 20)).boundary.count
         dense, bare = (
             timed(lambda how=how: baselines.arb_dense_solve(_kite, 20, size, how), 1)[0] for how in (None, "approx")
         )

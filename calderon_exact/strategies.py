@@ -13,7 +13,7 @@ from . import limits
 from .domains.curve import Curve
 from .domains.ellipse import Ellipse
 from .domains.polynomial import PolynomialMap
-from .domains.zeros import nearest_zero
+from .domains.validity.zeros import nearest_zero
 from .errors import InputError, choose, require_extra
 
 __all__ = ["curves", "ellipses", "mean_zero_functions", "polynomial_maps"]

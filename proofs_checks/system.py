@@ -9,8 +9,8 @@ from sympy import I
 
 import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.domains.polygon import first_crossing, winding_number
-from calderon_exact.forward.curve_matrix import matrix_rows
+from calderon_exact.domains.polyline import first_crossing, winding_number
+from calderon_exact.forward.integral_equation.entries import matrix_rows
 
 from .ledger import COMPUTED, PROVED, check, random_check
 from .tools import GRID, MAPS, as_curve, boundary, example, hilbert, in_arclength

@@ -9,7 +9,7 @@ import sympy
 import calderon_exact as ce
 from calderon_exact.arithmetic.backends import DOUBLES
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.forward.boundary import Boundary
+from calderon_exact.forward.grids.boundary import Boundary
 
 GRID = 512
 MAPS = ce.strategies.polynomial_maps(difficulty="easy", max_degree=4)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from sympy import I
 
 import calderon_exact as ce
-from calderon_exact.arithmetic.expressions import ball
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.domains.polygon import first_crossing, winding_number
-from calderon_exact.forward.bounds import MatrixBounds
+from calderon_exact.domains.polyline import first_crossing, winding_number
+from calderon_exact.expressions.enclosures import ball
+from calderon_exact.forward.fourier_sum.bounds import MatrixBounds
 
 from .ledger import CERTIFIED, PROVED, check, random_check
 from .tools import FUNCTIONS, GRID, MAPS, boundary, hilbert, in_arclength, on_grid, truncated

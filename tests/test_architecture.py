@@ -17,6 +17,7 @@ LAYERS = [
     {"forward"},
     {"domains"},
     {"files"},
+    {"expressions"},
     {"arithmetic"},
     {"errors", "limits", "progress", "version"},
 ]

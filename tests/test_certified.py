@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.forward import engine
-from calderon_exact.forward.bounds import MatrixBounds, choose_plan
-from calderon_exact.forward.certified import enclose
+from calderon_exact.forward.fourier_sum import summation
+from calderon_exact.forward.fourier_sum.bounds import MatrixBounds, choose_plan
+from calderon_exact.forward.fourier_sum.entries import enclose
 
 REFERENCES = json.loads((DATA / "references.json").read_text())["domains"]
 
@@ -81,7 +81,7 @@ def test_the_perimeter_from_a_coarse_grid_is_enclosed():
 def test_the_arc_length_bound_holds_and_covers_its_worst_case(monkeypatch):
     """A real error in s(t) is too mild to need (B3), so one of nearly the size that (B2) allows is planted."""
     shape, plan = ellipse_and_plan(speed_grid=32)
-    truth, honest, computed = ce.dtn(shape, 3, digits=40), engine.lag_series, []
+    truth, honest, computed = ce.dtn(shape, 3, digits=40), summation.lag_series, []
     with precision(64):
         allowed = MatrixBounds(shape, 3, plan.width).arclength_error(plan.speed_grid).mid()
 
@@ -91,7 +91,7 @@ def test_the_arc_length_bound_holds_and_covers_its_worst_case(monkeypatch):
         lag[len(lag) // 2 + np.array([-1, 1])] += [allowed / 4 * acb(0, sign) for sign in (1, -1)]  # δ/2 · sin 2t
         return lag
 
-    monkeypatch.setattr(engine, "lag_series", spoiled)
+    monkeypatch.setattr(summation, "lag_series", spoiled)
     result = enclose(shape, 3, 30, plan)
     assert float(allowed) / 100 < gap(result, truth) <= result.error
     with precision(150):

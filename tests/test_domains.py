@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import calderon_exact as ce
-from calderon_exact.domains.polygon import first_crossing
+from calderon_exact.domains.polyline import first_crossing
 
 
 def test_three_ways_to_give_a_map():

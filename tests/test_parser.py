@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from sympy import I, Rational
 
 import calderon_exact as ce
-from calderon_exact.arithmetic.numbers import T, Z, exact
-from calderon_exact.arithmetic.parser import parse
+from calderon_exact.expressions.numbers import T, Z, exact
+from calderon_exact.expressions.parser import parse
 
 
 @pytest.mark.parametrize(

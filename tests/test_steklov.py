@@ -9,7 +9,7 @@ import calderon_exact as ce
 from calderon_exact.arithmetic import fourier
 from calderon_exact.arithmetic.backends import BALLS
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.forward import enclosure, spectrum
+from calderon_exact.forward.fourier_sum import eigenvalue_bounds, eigenvalues
 
 # Swan, Nasser, Hakula and Vuorinen, github.com/mmsnasser/steklov, commit 5070c96, in double precision.
 PUBLISHED = [
@@ -84,10 +84,11 @@ def test_the_count_notices_a_skipped_eigenvalue():
     with precision(80):
         series = fourier.analyze(BALLS, shape.speed.samples(BALLS, 1024))
         sigma = np.asarray(ce.steklov(shape, 8, digits="double")) * 6
-        assert enclosure.has_at_most(BALLS, shape, series, arb(1e-12), 40, (sigma[5] + sigma[6]) / 2, 6)
+        assert eigenvalue_bounds.has_at_most(BALLS, shape, series, arb(1e-12), 40, (sigma[5] + sigma[6]) / 2, 6)
         # Just above σ_6 there are seven, although a Ritz value from so few modes still lies above the level.
         assert not any(
-            enclosure.has_at_most(BALLS, shape, series, arb(1e-12), modes, sigma[6] + 1e-9, 6) for modes in (4, 12, 40)
+            eigenvalue_bounds.has_at_most(BALLS, shape, series, arb(1e-12), modes, sigma[6] + 1e-9, 6)
+            for modes in (4, 12, 40)
         )
 
 
@@ -95,15 +96,15 @@ def test_the_count_allows_for_the_error_of_the_speed():
     """On the disk σ_5 = σ_6 = 3. A speed that is too low hides them above the level, unless its error is counted."""
     with precision(80):
         slow = BALLS.array([0.999])
-        assert enclosure.has_at_most(BALLS, ce.Disk(), slow, arb(0), 60, 3.001, 5)
-        assert not enclosure.has_at_most(BALLS, ce.Disk(), slow, arb(0.0011), 60, 3.001, 5)
+        assert eigenvalue_bounds.has_at_most(BALLS, ce.Disk(), slow, arb(0), 60, 3.001, 5)
+        assert not eigenvalue_bounds.has_at_most(BALLS, ce.Disk(), slow, arb(0.0011), 60, 3.001, 5)
 
 
 def test_the_least_speed_between_samples_is_bounded():
     speed = ce.domain("z + 0.45exp(0.4i) z^2").speed  # |1 + 0.9e^{i(t + 0.4)}| falls to 0.1
     with precision(80):
         samples = speed.samples(BALLS, 8)
-        assert 0 < enclosure.least_speed(speed, samples) <= 0.1 < min(x.real.mid() for x in samples) / 2
+        assert 0 < eigenvalue_bounds.least_speed(speed, samples) <= 0.1 < min(x.real.mid() for x in samples) / 2
 
 
 @pytest.mark.parametrize("spoiled", ["vectors", "speed", "values", "norms"])
@@ -117,16 +118,18 @@ def test_the_enclosure_holds_for_poor_input(spoiled):
         if spoiled == "speed":
             series[fourier.degree(series)] += 1e-6
             error = arb(1.01e-6)
-        start, level = spectrum._isolate(shape, series.astype(complex), 4)
+        start, level = eigenvalues._isolate(shape, series.astype(complex), 4)
         modes = 16 if spoiled == "vectors" else 70
-        rough, precondition, _, x = spectrum._rough_pairs(shape, series.astype(complex), start, level, modes)
-        pencil = spectrum._algebraic_pencil(BALLS, shape, series, modes)
-        theta, x = spectrum.improve(pencil, rough, precondition, BALLS.real(BALLS.array(x)), 15)
+        rough, precondition, _, x = eigenvalues._rough_pairs(shape, series.astype(complex), start, level, modes)
+        pencil = eigenvalues._algebraic_pencil(BALLS, shape, series, modes)
+        theta, x = eigenvalues.improve(pencil, rough, precondition, BALLS.real(BALLS.array(x)), 15)
         if spoiled == "values":
             theta = theta + arb(1e-6)
         if spoiled == "norms":
             theta, x = theta * arb(1 + 1e-6) ** 2, x * arb(1 + 1e-6)
-        balls = enclosure.enclose(pencil, theta, x, level, enclosure.least_speed(shape.speed, samples), error)
+        balls = eigenvalue_bounds.enclose(
+            pencil, theta, x, level, eigenvalue_bounds.least_speed(shape.speed, samples), error
+        )
         assert all(ball.contains(3 * arb(value)) for ball, value in zip(balls, truth))
         assert abs(theta[3] - 3 * arb(truth[3])) > 1e-14
 

@@ -6,7 +6,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 import calderon_exact as ce
-from calderon_exact.domains.polygon import first_crossing
+from calderon_exact.domains.polyline import first_crossing
 
 LEVELS = {"easy": 2, "medium": 1.25, "hard": 1.03}
 

@@ -1,1 +1,1 @@
-"""Working precision, lossless conversions, Fourier helpers and the expression parser."""
+"""Precision, balls, lossless conversions and Fourier helpers. Nothing here knows sympy."""

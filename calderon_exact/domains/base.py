@@ -13,11 +13,11 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, doubles
 from ..arithmetic.convert import Array, log10, to_mpmath
-from ..arithmetic.expressions import ball, require_numbers
-from ..arithmetic.numbers import exact
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, LimitError, quoted
-from .polygon import outline_svg
+from ..expressions.enclosures import ball, require_numbers
+from ..expressions.numbers import exact
+from .polyline import outline_svg
 from .speed import Speed
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.convert import elementwise, log10, to_mpmath
-from ..arithmetic.expressions import ball, require_numbers
-from ..arithmetic.numbers import exact
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, quoted
+from ..expressions.enclosures import ball, require_numbers
+from ..expressions.numbers import exact
 from .base import AlgebraicDomain
 
 ROUNDING = 1e-14  # a point outside by less than this, relative to the size, is taken for a boundary point

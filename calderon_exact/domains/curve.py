@@ -13,14 +13,14 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, doubles
 from ..arithmetic.convert import Array, log10
-from ..arithmetic.expressions import ball, compile_expression, require_numbers
-from ..arithmetic.numbers import EPS, T, Z, exact
+from ..arithmetic.periodic import chop, resolve, tail_size, variation
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.resolve import chop, resolve, tail_size, variation
 from ..errors import ConvergenceError, InputError, LimitError, quoted
+from ..expressions.enclosures import ball, compile_expression, require_numbers
+from ..expressions.numbers import EPS, T, Z, exact
 from .base import Domain, check_magnitude
-from .polygon import place
-from .smoothness import check_resolved, check_simple
+from .polyline import place
+from .validity.smoothness import check_resolved, check_simple
 
 _GUARD = 12  # z″ is taken from the series, so the series needs more bits than the result
 

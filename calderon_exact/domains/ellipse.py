@@ -9,9 +9,9 @@ from mpmath import mp
 
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
-from ..arithmetic.expressions import ball
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, LimitError
+from ..expressions.enclosures import ball
 from .base import argument_text, positive_length
 from .conformal import ROUNDING, MappedDomain
 from .ellipse_map import EllipseMap

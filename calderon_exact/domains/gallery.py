@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from types import MappingProxyType
 from typing import Any
 
-from ..arithmetic.numbers import T, Z, exact, named_symbols
 from ..errors import InputError, quoted
+from ..expressions.numbers import T, Z, exact, named_symbols
 from .base import Domain
 from .curve import Curve
 from .ellipse import Disk, Ellipse

@@ -10,7 +10,7 @@ from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import Array, log10
 from ..errors import InputError, LimitError
 from .base import Domain
-from .polygon import plane
+from .polyline import plane
 
 
 def as_points(ar: Arithmetic, points: Any) -> Array:

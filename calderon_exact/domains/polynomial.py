@@ -10,18 +10,18 @@ from mpmath import mp
 
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
-from ..arithmetic.expressions import approximate, ball
-from ..arithmetic.numbers import EPS, Z, exact
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.ring import Ring, generators
 from ..errors import ConvergenceError, InputError, LimitError, quoted
+from ..expressions.constants import Constant
+from ..expressions.enclosures import approximate, ball
+from ..expressions.numbers import EPS, Z, exact
+from ..expressions.polynomials import Ring, generators
 from .base import check_magnitude
 from .conformal import ROUNDING, MappedDomain
-from .constant import Constant
-from .overlap import find_overlap
-from .polygon import place
+from .polyline import place
 from .speed import Speed
-from .zeros import nearest_zero
+from .validity.overlap import find_overlap
+from .validity.zeros import nearest_zero
 
 
 class PolynomialMap(MappedDomain):

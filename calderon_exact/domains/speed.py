@@ -12,10 +12,10 @@ from flint import acb, acb_poly, arb, ctx
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, Arithmetic
 from ..arithmetic.convert import Array
-from ..arithmetic.expressions import ball
 from ..arithmetic.precision import precision
 from ..errors import ConvergenceError, InputError
-from .zeros import zero_free_width
+from ..expressions.enclosures import ball
+from .validity.zeros import zero_free_width
 
 
 class Speed:

@@ -8,10 +8,10 @@ import sympy
 from flint import fmpq
 
 from .. import limits
-from ..arithmetic.numbers import exact
 from ..arithmetic.precision import precision
-from ..arithmetic.ring import Ring, generators
 from ..errors import InputError
+from ..expressions.numbers import exact
+from ..expressions.polynomials import Ring, generators
 from .perturbation import small_parameter, with_real_parameter
 
 

@@ -11,15 +11,15 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS
 from ..arithmetic.convert import objects, to_ball
-from ..arithmetic.expressions import ball
 from ..arithmetic.precision import precision
 from ..domains.base import AlgebraicDomain
-from ..domains.constant import Constant
 from ..domains.ellipse import Ellipse
 from ..domains.polynomial import PolynomialMap, map_of, polynomial_in
 from ..domains.speed import Speed
-from ..forward.bounds import number_cost
-from ..forward.certified import certified_matrix
+from ..expressions.constants import Constant
+from ..expressions.enclosures import ball
+from ..forward.fourier_sum.bounds import number_cost
+from ..forward.fourier_sum.entries import certified_matrix
 from ..forward.matrix import DtNMatrix
 
 _t, _u = sympy.symbols("t u", real=True)

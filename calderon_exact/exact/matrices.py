@@ -7,9 +7,9 @@ import sympy
 
 from .. import limits
 from ..arithmetic.precision import precision
-from ..arithmetic.ring import Ring
 from ..domains.base import AlgebraicDomain, Domain
 from ..errors import choose
+from ..expressions.polynomials import Ring
 from . import families
 from .bessel import bessel_entry
 from .conformal import reciprocal_speed

@@ -11,11 +11,11 @@ import sympy
 from flint import fmpq
 
 from .. import limits
-from ..arithmetic.numbers import EPS
 from ..arithmetic.precision import precision
-from ..arithmetic.ring import Ring, generators
 from ..domains.base import AlgebraicDomain, Domain
 from ..errors import InputError, LimitError, quoted
+from ..expressions.numbers import EPS
+from ..expressions.polynomials import Ring, generators
 from ..progress import track
 from .families import algebraic_domain, quotient
 from .matrices import symmetric_matrix

@@ -9,8 +9,8 @@ from sympy.printing.octave import OctaveCodePrinter
 from sympy.printing.pycode import MpmathPrinter
 
 from ..arithmetic.precision import bits_for, precision
-from ..domains.constant import Constant
 from ..errors import InputError, choose
+from ..expressions.constants import Constant
 
 LANGUAGES = ("text", "latex", "python", "c", "octave", "julia")
 _SPECIAL = (Constant, sympy.hyper, sympy.elliptic_e, sympy.elliptic_k)

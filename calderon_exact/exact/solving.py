@@ -6,8 +6,8 @@ import sympy
 from flint import fmpq
 
 from .. import limits
-from ..arithmetic.numbers import EPS
 from ..arithmetic.precision import precision
+from ..expressions.numbers import EPS
 from .constraints import SeriesMatrix, constraints, dtn_of, speed_coefficient
 
 

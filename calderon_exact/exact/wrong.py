@@ -8,12 +8,12 @@ from typing import Any
 import sympy
 
 from .. import limits
-from ..arithmetic.expressions import ball
-from ..arithmetic.numbers import Z, exact
 from ..arithmetic.precision import precision
 from ..domains.base import Domain
 from ..domains.polynomial import polynomial_in
 from ..errors import InputError, quoted
+from ..expressions.enclosures import ball
+from ..expressions.numbers import Z, exact
 from .families import algebraic_domain, modulus_squared, scale
 
 _S, _T = sympy.symbols("s t", real=True)

@@ -10,14 +10,14 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, working
 from ..arithmetic.convert import Array, elementwise, log10, objects, to_mpmath
-from ..arithmetic.expressions import ball, compile_expression, require_numbers
-from ..arithmetic.numbers import T, Z, exact
 from ..domains.base import Domain
 from ..domains.locate import as_points, locate
 from ..errors import ConvergenceError, InputError, choose
-from .boundary import Boundary
+from ..expressions.enclosures import ball, compile_expression, require_numbers
+from ..expressions.numbers import T, Z, exact
 from .dtn import numeric_domain
-from .settle import Task, settle
+from .grids.boundary import Boundary
+from .grids.refinement import Task, converge
 from .values import Values
 
 _VARIABLES = (Z, T, *sympy.symbols("x y s", real=True))
@@ -66,7 +66,7 @@ def apply(
             images = boundary.apply(operator, sample(boundary) / here.number(height))
             return fourier.evaluate(here, fourier.analyze(here, images), reals(here, angles))
 
-        result = settle(ar, shape, digits, Task(compute, 1, 4, pointwise=True, bandwidth=bandwidth))
+        result = converge(ar, shape, digits, Task(compute, 1, 4, pointwise=True, bandwidth=bandwidth))
         images, error = result.values[0], result.error + result.size_error * ar.largest(result.values)
         if not is_formula:
             error += 3 * ar.largest(result.values[1] - images) + ar.largest(values) / height * bandwidth * 2.0**-50 * (

@@ -9,9 +9,9 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic, working
 from ..arithmetic.convert import Array, to_mpmath
 from ..domains.base import Domain
-from .boundary import Boundary
 from .dtn import numeric_domain
-from .settle import Task, settle
+from .grids.boundary import Boundary
+from .grids.refinement import Task, converge
 from .values import Values
 
 
@@ -63,7 +63,7 @@ def coefficients(shape: Domain | str, modes: int = 10, *, digits: limits.Digits 
         return upright(ar, series)
 
     with working(digits) as ar:
-        result = settle(ar, shape, digits, Task(compute, (modes + 1) // 2, 4, conjugates=False))
+        result = converge(ar, shape, digits, Task(compute, (modes + 1) // 2, 4, conjugates=False))
         size = to_mpmath(result.boundary.size)
         error = (result.error + result.size_error) * size
         values = result.values * result.boundary.size

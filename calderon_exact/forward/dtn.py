@@ -3,11 +3,11 @@
 from typing import Any
 
 from .. import limits
-from ..arithmetic.expressions import require_numbers
 from ..domains.base import AlgebraicDomain, Domain
 from ..domains.gallery import domain
-from .certified import certified_matrix, double_matrix
-from .curve_matrix import curve_matrix
+from ..expressions.enclosures import require_numbers
+from .fourier_sum.entries import certified_matrix, double_matrix
+from .integral_equation.entries import curve_matrix
 from .matrix import DtNMatrix
 
 

@@ -16,11 +16,11 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS
 from ..arithmetic.convert import Array, elementwise, log10, pack, to_mpmath, unpack, upper
 from ..arithmetic.decimals import show, show_error, supported_places, width
-from ..arithmetic.numbers import to_sympy
 from ..arithmetic.precision import bits_for, precision
 from ..domains.base import Domain
 from ..domains.gallery import from_description
 from ..errors import InputError, ModeError, quoted
+from ..expressions.numbers import to_sympy
 from ..files import document, export
 from ..files.atomic import FilePath, check_writable, write_text
 from ..files.source import check_size, decode, read_bytes

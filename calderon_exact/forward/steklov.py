@@ -9,11 +9,11 @@ from ..arithmetic.backends import BALLS, DOUBLES, working
 from ..arithmetic.convert import Array, to_mpmath, upper
 from ..arithmetic.precision import precision
 from ..domains.base import AlgebraicDomain, Domain
-from .boundary import Boundary
-from .certified import own_size
 from .dtn import numeric_domain
-from .pencil import to_values
-from .settle import Task, settle
+from .eigensolver.pencil import to_values
+from .fourier_sum.entries import own_size
+from .grids.boundary import Boundary
+from .grids.refinement import Task, converge
 from .values import Values
 
 
@@ -54,7 +54,7 @@ def steklov(shape: Domain | str, count: int = 11, *, digits: limits.Digits = 30)
     >>> [float(value) for value in sigma], sigma.multiplicities, sigma.grade
     ([0.0, 0.5, 0.5, 1.0, 1.0], [1, 2, 2], 'certified')
     """
-    from .spectrum import certified_spectrum, grid_spectrum
+    from .fourier_sum.eigenvalues import certified_spectrum, grid_spectrum
 
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     digits = limits.check_digits(digits)
@@ -73,7 +73,7 @@ def steklov(shape: Domain | str, count: int = 11, *, digits: limits.Digits = 30)
             values, latest[boundary] = grid_spectrum(boundary, count)
             return values
 
-        result = settle(ar, shape, digits, Task(compute, count // 2 + 4, count + 8))
+        result = converge(ar, shape, digits, Task(compute, count // 2 + 4, count + 8))
         size = result.boundary.size
         error = (result.error + result.size_error * ar.largest(result.values)) / to_mpmath(size)
         return Spectrum(shape, result.values / size, error, "estimated", digits, size, latest[result.boundary])

@@ -14,7 +14,7 @@ from ..arithmetic.backends import DOUBLES, doubles
 from ..arithmetic.convert import Array, to_mpmath
 from ..arithmetic.decimals import fixed, show_error
 from ..arithmetic.precision import bits_for, precision
-from ..domains.polygon import first_crossing, outline_svg, winding_number
+from ..domains.polyline import first_crossing, outline_svg, winding_number
 from ..files.atomic import FilePath, check_writable, write_text
 from ..forward.coefficients import Coefficients
 

@@ -10,9 +10,9 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import Array, to_mpmath
-from ..arithmetic.expressions import ball
 from ..domains.base import positive_length
 from ..errors import InputError
+from ..expressions.enclosures import ball
 from ..files.read import table_from
 from ..files.table import Table, require_square
 from ..forward.matrix import DtNMatrix, from_document

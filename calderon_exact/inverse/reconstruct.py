@@ -12,11 +12,11 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, reals, working
 from ..arithmetic.convert import Array, log10, to_mpmath
 from ..arithmetic.decimals import show_error
-from ..arithmetic.expressions import ball
-from ..arithmetic.numbers import exact
 from ..errors import ConvergenceError, InputError, choose
-from ..forward.bounds import number_cost
+from ..expressions.enclosures import ball
+from ..expressions.numbers import exact
 from ..forward.coefficients import Coefficients, upright
+from ..forward.fourier_sum.bounds import number_cost
 from ..progress import announce
 from .curve import Reconstruction
 from .data import Data, prepare, source_of

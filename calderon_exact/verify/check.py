@@ -10,22 +10,22 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, working
 from ..arithmetic.convert import Array, to_mpmath
-from ..arithmetic.expressions import ball
-from ..arithmetic.numbers import exact
 from ..arithmetic.precision import precision
 from ..domains.base import Domain
 from ..errors import InputError, quoted
+from ..expressions.enclosures import ball
+from ..expressions.numbers import exact
 from ..files.read import table_from
 from ..files.table import Table, require_finite, require_square
 from ..forward.dtn import numeric_domain
 from ..forward.values import Values
 from ..inverse.data import source_of
+from .comparands import FourierProblem
 from .compare import judge
 from .conventions import Convention, in_our_order
 from .eigenvalues import judge_eigenvalues
 from .intrinsic import judge_alone
 from .nodal import applied, judge_nodal, read_points
-from .problems import FourierProblem
 from .reference import Reference, judging_digits
 from .report import Report
 

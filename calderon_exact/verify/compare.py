@@ -7,9 +7,9 @@ import numpy as np
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic, rescaled
 from ..arithmetic.convert import to_mpmath
+from .comparands import Pair, Problem
 from .conventions import Convention, block
 from .diagnosis import diagnose
-from .problems import Pair, Problem
 from .report import Report, verdict_of
 
 NAMES = {"dtn": "DtN map", "hilbert": "Hilbert transform", "ntd": "Neumann-to-Dirichlet map"}

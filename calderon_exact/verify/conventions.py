@@ -8,11 +8,11 @@ import numpy as np
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic
 from ..arithmetic.convert import Array
-from ..arithmetic.expressions import approximate, ball
-from ..arithmetic.numbers import exact
 from ..domains.base import positive_length
 from ..errors import InputError, choose, quoted
-from ..forward.boundary import OPERATORS
+from ..expressions.enclosures import approximate, ball
+from ..expressions.numbers import exact
+from ..forward.grids.boundary import OPERATORS
 from ..inverse.data import centred, default_modes
 from ..inverse.identities import divisors
 

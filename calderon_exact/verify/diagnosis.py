@@ -12,9 +12,9 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, doubles
 from ..arithmetic.convert import Array
 from ..errors import ConvergenceError, LimitError
-from ..forward.boundary import OPERATORS
+from ..forward.grids.boundary import OPERATORS
+from .comparands import FourierProblem, Problem
 from .conventions import ORDERS, POWERS, Convention, block, fits, number
-from .problems import FourierProblem, Problem
 
 Change = tuple[str, dict[str, Any]]  # a cause and the options that declare it
 

@@ -15,10 +15,10 @@ from ..domains.locate import as_points
 from ..errors import InputError
 from ..files.read import read_table
 from ..files.table import Table, as_table, require_finite, require_square
+from .comparands import NodalProblem
 from .compare import judge
 from .conventions import Convention, block, factor
 from .outline import outlines
-from .problems import NodalProblem
 from .reference import Reference
 from .report import Report
 

@@ -9,7 +9,7 @@ from ..arithmetic.backends import DOUBLES
 from ..arithmetic.convert import Array
 from ..arithmetic.fourier import grid_size
 from ..domains.curve import Curve
-from ..domains.polygon import first_crossing, plane
+from ..domains.polyline import first_crossing, plane
 from ..errors import InputError
 
 

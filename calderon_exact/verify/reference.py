@@ -12,10 +12,10 @@ from ..arithmetic.backends import Arithmetic, doubles, reals, working
 from ..arithmetic.convert import Array, log10, to_mpmath
 from ..domains.base import Domain
 from ..errors import ConvergenceError, LimitError
-from ..forward.boundary import Boundary
 from ..forward.dtn import dtn
+from ..forward.grids.boundary import Boundary
+from ..forward.grids.refinement import Task, converge
 from ..forward.matrix import DtNMatrix
-from ..forward.settle import Task, settle
 from ..limits import Digits
 from .conventions import Convention, operator_divisors
 
@@ -75,10 +75,10 @@ class Reference:
         inverse = np.linalg.pinv(doubles(matrix), rcond=1e-14)
         return inverse, (error + 1e-15 * ar.largest(matrix)) * np.abs(inverse).sum(axis=1).max() ** 2
 
-    def _settled(self, key: Any, task: Task) -> Known:
+    def _converged(self, key: Any, task: Task) -> Known:
         def compute(digits: Digits) -> Known:
             with working(digits) as ar:
-                result = settle(ar, self.shape, digits, task)
+                result = converge(ar, self.shape, digits, task)
                 return result.values, result.error
 
         if key not in self._known:
@@ -91,7 +91,7 @@ class Reference:
             images = boundary.apply(operator, waves) * (boundary.speed if weak else 1)
             return fourier.analyze(boundary.ar, images, self.modes).T
 
-        return self._settled((operator, weak), Task(compute, 1, 4 * self.modes, bandwidth=self.modes))
+        return self._converged((operator, weak), Task(compute, 1, 4 * self.modes, bandwidth=self.modes))
 
     def arclength_at(self, t: Array) -> Known:
         """The rows s − t and ds/dt at the parameters t."""
@@ -100,7 +100,7 @@ class Reference:
             ar = boundary.ar
             return fourier.evaluate(ar, np.stack([boundary.lag, boundary.speed_series]), reals(ar, t))
 
-        return self._settled("arclength", Task(compute, 1, 2, conjugates=False))
+        return self._converged("arclength", Task(compute, 1, 2, conjugates=False))
 
     def images_at(self, operator: str, t: Array) -> Known:
         """An operator applied to e^{ins}, for n = 1…modes, at the parameters t."""
@@ -110,4 +110,4 @@ class Reference:
             images = boundary.apply(operator, boundary.waves(ar, boundary.s, self.modes))
             return fourier.evaluate(ar, fourier.analyze(ar, images), reals(ar, t))
 
-        return self._settled(operator, Task(compute, self.modes, 2 * self.modes, pointwise=True))
+        return self._converged(operator, Task(compute, self.modes, 2 * self.modes, pointwise=True))

@@ -17,11 +17,11 @@ from typing import Any, NoReturn
 import sympy
 
 from .. import limits
+from ..arithmetic.convert import log10
+from ..arithmetic.decimals import read_fraction
+from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, LimitError, quoted
-from .convert import log10
-from .decimals import read_fraction
-from .expressions import FUNCTIONS, compile_expression
-from .precision import bits_for, precision
+from .enclosures import FUNCTIONS, compile_expression
 
 CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "E": sympy.E, "i": sympy.I, "j": sympy.I, "I": sympy.I}
 CALLS = {

@@ -10,9 +10,9 @@ import numpy as np
 from mpmath import mp
 from scipy.linalg import eigh
 
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, rescaled
-from ..arithmetic.convert import Array, elementwise, log10, to_mpmath
-from ..progress import announce
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, rescaled
+from ...arithmetic.convert import Array, elementwise, log10, to_mpmath
+from ...progress import announce
 from .pencil import Pencil
 
 

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 from flint import arb
 
-from .. import limits
-from ..arithmetic.expressions import ball
-from ..arithmetic.fourier import grid_size
-from ..arithmetic.precision import bits_for
-from ..domains.base import AlgebraicDomain
-from ..domains.speed import Speed
+from ... import limits
+from ...arithmetic.fourier import grid_size
+from ...arithmetic.precision import bits_for
+from ...domains.base import AlgebraicDomain
+from ...domains.speed import Speed
+from ...expressions.enclosures import ball
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.backends import Arithmetic, reals
-from ..arithmetic.convert import Array, objects
-from ..arithmetic.expressions import ball
+from ...arithmetic.backends import Arithmetic, reals
+from ...arithmetic.convert import Array, objects
+from ...expressions.enclosures import ball
 
 
 def multipliers(ar: Arithmetic, q: Any, modes: int) -> tuple[Array, Array]:

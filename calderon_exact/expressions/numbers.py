@@ -11,11 +11,11 @@ import sympy
 from flint import acb, arb
 
 from .. import limits
+from ..arithmetic.convert import log10, to_ball
+from ..arithmetic.decimals import fraction, read_fraction
+from ..arithmetic.precision import bits_for
 from ..errors import InputError, LimitError, quoted
-from .convert import log10, to_ball
-from .decimals import fraction, read_fraction
 from .parser import number_bits, parse
-from .precision import bits_for
 
 Z = sympy.Symbol("z")
 T = sympy.Symbol("t", real=True)

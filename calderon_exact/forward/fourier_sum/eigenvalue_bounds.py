@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
-from ..arithmetic.convert import Array
-from ..domains.base import AlgebraicDomain
-from ..domains.speed import Speed
-from . import form
-from .pencil import Pencil, centre, multiplication_matrix
+from ...arithmetic import fourier
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
+from ...arithmetic.convert import Array
+from ...domains.base import AlgebraicDomain
+from ...domains.speed import Speed
+from ..eigensolver.pencil import Pencil, centre, multiplication_matrix
+from . import dirichlet_form
 
 
 def has_at_most(
@@ -24,7 +24,7 @@ def has_at_most(
 
     The modes beyond `modes` are eliminated by a Schur complement, bounded through v², whose series is finite.
     """
-    even, odd = form.multipliers(ar, shape.q, modes + 1)
+    even, odd = dirichlet_form.multipliers(ar, shape.q, modes + 1)
     beyond = BALLS.number(even[-1]).real.min(BALLS.number(odd[-1]).real)
     margin = beyond - level * shape.speed.strip_bound()(0)
     if not margin > 0:
@@ -32,7 +32,7 @@ def has_at_most(
     blurred = fourier.resize(ar, series, 2 * modes) + ar.number(acb(arb(0, series_error), arb(0, series_error)))
     mass = multiplication_matrix(ar, blurred, modes)
     leak = multiplication_matrix(ar, ar.array(shape.speed.square()), modes) - ar.matmul(mass, mass)
-    stiffness = form.multiply(np.eye(2 * modes + 1, dtype=int), even[1:-1], odd[1:-1])
+    stiffness = dirichlet_form.multiply(np.eye(2 * modes + 1, dtype=int), even[1:-1], odd[1:-1])
     schur = stiffness - mass * level - leak * ar.number(arb(level) ** 2 / margin).real
     values, vectors = np.linalg.eigh(doubles(schur).real)
     if ar is DOUBLES or not values[count] > 0:

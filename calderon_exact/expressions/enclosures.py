@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 from flint import acb, arb, ctx, fmpq
 
+from ..arithmetic.precision import precision
 from ..errors import InputError, quoted
-from .precision import precision
 
 _ARB_NAMES = "exp log sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh conjugate elliptic_e"
 FUNCTIONS: dict[Any, Callable[[acb], acb]] = {

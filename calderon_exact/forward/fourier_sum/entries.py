@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 from flint import acb, arb
 
-from ..arithmetic.backends import BALLS, DOUBLES
-from ..arithmetic.convert import Array, upper
-from ..arithmetic.fourier import grid_size
-from ..arithmetic.precision import precision
-from ..domains.base import AlgebraicDomain
-from ..errors import ConvergenceError
-from . import engine
+from ...arithmetic.backends import BALLS, DOUBLES
+from ...arithmetic.convert import Array, upper
+from ...arithmetic.fourier import grid_size
+from ...arithmetic.precision import precision
+from ...domains.base import AlgebraicDomain
+from ...errors import ConvergenceError
+from ..matrix import DtNMatrix
+from . import summation
 from .bounds import MatrixBounds, Plan, check_plan, choose_plan
-from .matrix import DtNMatrix
 
 
 def _plan(shape: AlgebraicDomain, modes: int, digits: int, double: bool) -> Plan:
@@ -33,7 +33,7 @@ def own_size(shape: AlgebraicDomain, mean: acb | arb) -> arb:
 def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNMatrix:
     """The matrix on the grids of `plan`. Whatever the plan, the true entries lie within its error."""
     with precision(plan.bits):
-        rows, mean = engine.evaluate(BALLS, shape, modes, plan)
+        rows, mean = summation.evaluate(BALLS, shape, modes, plan)
         size = own_size(shape, mean)
         rows = rows / size
         if not all(x.is_finite() for x in rows.flat):
@@ -41,7 +41,7 @@ def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNM
         error = max(x.rad() for x in rows.flat)
         if not shape.speed.is_constant:
             error += MatrixBounds(shape, modes, plan.width).total(plan) / size
-        values = engine.assemble(BALLS, BALLS.mid(rows))
+        values = summation.assemble(BALLS, BALLS.mid(rows))
         return DtNMatrix(values, "dtn", "certified", digits, upper(error), 2 * arb.pi() * size, shape)
 
 
@@ -61,10 +61,10 @@ def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
     plan = _plan(shape, modes, 15, double=True)
     finer = replace(plan, grid=grid_size(plan.grid + 1), speed_grid=grid_size(plan.speed_grid + 1))
     with precision(80):
-        (other, _), (rows, mean) = (engine.evaluate(DOUBLES, shape, modes, each) for each in (plan, finer))
+        (other, _), (rows, mean) = (summation.evaluate(DOUBLES, shape, modes, each) for each in (plan, finer))
         size = own_size(shape, acb(mean))
         error = 8 * np.abs(rows - other).max() + rounding_floor(rows)
-        values = engine.assemble(DOUBLES, rows / float(size))
+        values = summation.assemble(DOUBLES, rows / float(size))
         perimeter = 2 * arb.pi() * size * arb(1, 0 if shape.is_normalized else 2.0**-48)
         return DtNMatrix(values, "dtn", "estimated", "double", upper(float(error) / size), perimeter, shape)
 

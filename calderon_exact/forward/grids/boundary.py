@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, Arithmetic
-from ..arithmetic.convert import Array
-from ..domains.base import AlgebraicDomain, Domain
-from . import form
+from ...arithmetic import fourier
+from ...arithmetic.backends import BALLS, Arithmetic
+from ...arithmetic.convert import Array
+from ...domains.base import AlgebraicDomain, Domain
+from ..fourier_sum import dirichlet_form
 from .arclength import lag_series
 
 OPERATORS = ("dtn", "hilbert", "ntd")
@@ -49,7 +49,7 @@ class Boundary:
 
     @cached_property
     def _nystrom(self) -> Any:
-        from .nystrom import Nystrom
+        from ..integral_equation.nystrom import Nystrom
 
         return Nystrom(self.ar, self._series / self._mean, self.count)
 
@@ -59,7 +59,7 @@ class Boundary:
         if not isinstance(self.shape, AlgebraicDomain):
             return self._nystrom.conjugate(u)
         series = fourier.analyze(ar, u)
-        flux = form.multiply(series, *form.multipliers(ar, self.shape.q, fourier.degree(series)))
+        flux = dirichlet_form.multiply(series, *dirichlet_form.multipliers(ar, self.shape.q, fourier.degree(series)))
         return ar.real(fourier.synthesize(ar, fourier.antiderivative(ar, flux), self.count))
 
     def _without_mean(self, u: Array) -> Array:

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.convert import Array
-from ..arithmetic.expressions import ball
-from ..arithmetic.precision import precision
-from ..errors import LimitError
+from ...arithmetic.convert import Array
+from ...arithmetic.precision import precision
+from ...errors import LimitError
+from ...expressions.enclosures import ball
 
 _MOST_TERMS = 3 * 10**7
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ..arithmetic.expressions import ball
-from ..arithmetic.precision import precision
+from ...arithmetic.precision import precision
+from ...expressions.enclosures import ball
 
 TOUCHING = 1e-60  # a zero whose log-modulus is below this counts as lying on the unit circle
 FAR = 64.0  # a wider strip than this saves no work

@@ -7,9 +7,9 @@ plus a Hankel matrix, and it is applied by convolution. Vectors are rows.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..arithmetic import fourier
-from ..arithmetic.backends import Arithmetic, reals
-from ..arithmetic.convert import Array
+from ...arithmetic import fourier
+from ...arithmetic.backends import Arithmetic, reals
+from ...arithmetic.convert import Array
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arithmetic import fourier
-from ..arithmetic.backends import DOUBLES
-from ..arithmetic.convert import Array
-from ..errors import InputError
-from .polygon import first_crossing, place, winding_number
+from ...arithmetic import fourier
+from ...arithmetic.backends import DOUBLES
+from ...arithmetic.convert import Array
+from ...errors import InputError
+from ..polyline import first_crossing, place, winding_number
 
 
 def _where(series: Array, t: float) -> str:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..arithmetic import fourier
-from ..arithmetic.backends import Arithmetic
-from ..arithmetic.convert import Array
+from ...arithmetic import fourier
+from ...arithmetic.backends import Arithmetic
+from ...arithmetic.convert import Array
 
 
 def lag_series(ar: Arithmetic, speed: Array, mean: Any, fold: int = 1) -> Array:

@@ -5,10 +5,10 @@ from typing import Any
 import sympy
 from flint import acb, arb, ctx
 
-from ..arithmetic.expressions import require_numbers
-from ..arithmetic.numbers import to_sympy
 from ..arithmetic.precision import precision
 from ..errors import ConvergenceError
+from .enclosures import require_numbers
+from .numbers import to_sympy
 
 
 class Constant(sympy.Expr):

@@ -11,8 +11,8 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
 from .. import limits
+from ..arithmetic.precision import bits_for
 from ..errors import LimitError
-from .precision import bits_for
 
 
 def generators(expression: Any) -> set[Any]:

@@ -12,11 +12,11 @@ import numpy as np
 from flint import arb
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .. import limits
-from ..arithmetic import fourier, limbs
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic
-from ..arithmetic.convert import Array
-from ..progress import track
+from ... import limits
+from ...arithmetic import fourier, limbs
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic
+from ...arithmetic.convert import Array
+from ...progress import track
 
 
 class Nystrom:

@@ -8,31 +8,31 @@ import numpy as np
 from flint import arb
 from scipy.linalg import eigh
 
-from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
-from ..arithmetic.convert import Array, log10
-from ..arithmetic.precision import bits_for, precision, second_core
-from ..domains.base import AlgebraicDomain
-from ..errors import ConvergenceError
-from ..progress import announce
-from . import enclosure, form
-from .boundary import Boundary
+from ... import limits
+from ...arithmetic import fourier
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
+from ...arithmetic.convert import Array, log10
+from ...arithmetic.precision import bits_for, precision, second_core
+from ...domains.base import AlgebraicDomain
+from ...errors import ConvergenceError
+from ...progress import announce
+from ..eigensolver.pencil import Pencil, from_series, multiplication_matrix, padded, to_values
+from ..eigensolver.ritz import block_size, improve
+from ..grids.boundary import Boundary
+from . import dirichlet_form, eigenvalue_bounds
 from .bounds import SpeedBounds, best_width, least, number_cost
-from .pencil import Pencil, from_series, multiplication_matrix, padded, to_values
-from .ritz import block_size, improve
 
 _MOST_DENSE_MODES = 1000
 
 
 def _algebraic_pencil(ar: Arithmetic, shape: AlgebraicDomain, series: Array, modes: int) -> Pencil:
-    even, odd = form.multipliers(ar, shape.q, modes)
-    return Pencil(ar, partial(form.multiply, even=even, odd=odd), ar.array(series), shape.speed.is_even)
+    even, odd = dirichlet_form.multipliers(ar, shape.q, modes)
+    return Pencil(ar, partial(dirichlet_form.multiply, even=even, odd=odd), ar.array(series), shape.speed.is_even)
 
 
 def _preconditioner(q: Any, modes: int, shift: float) -> Any:
-    even, odd = form.multipliers(DOUBLES, q, modes)
-    return partial(form.multiply, even=1 / (even + shift), odd=1 / (odd + shift))
+    even, odd = dirichlet_form.multipliers(DOUBLES, q, modes)
+    return partial(dirichlet_form.multiply, even=1 / (even + shift), odd=1 / (odd + shift))
 
 
 def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, float]:
@@ -43,7 +43,7 @@ def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, 
         values, vectors = eigh(stiffness, multiplication_matrix(DOUBLES, series, modes))
         size = block_size(values, count)
         level, stricter = (values[size - 1] + share * (values[size] - values[size - 1]) for share in (0.5, 0.9))
-        if enclosure.has_at_most(DOUBLES, shape, series, arb(0), modes, stricter, size):
+        if eigenvalue_bounds.has_at_most(DOUBLES, shape, series, arb(0), modes, stricter, size):
             return vectors[:, :size].T, float(level)
         modes = 3 * modes // 2
     raise ConvergenceError("the eigenvalues could not be counted: ask for fewer, or choose a milder domain")
@@ -74,12 +74,14 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
         samples = speed.samples(BALLS, grid)
         series = BALLS.zeros((grid - 2) * speed.fold + 1)
         series[:: speed.fold] = fourier.analyze(BALLS, samples)
-        series_error, low = bounds.speed_error(grid).upper(), enclosure.least_speed(speed, samples)
+        series_error, low = bounds.speed_error(grid).upper(), eigenvalue_bounds.least_speed(speed, samples)
         mean = series[fourier.degree(series)].real + arb(0, bounds.mean_error(grid))
         start, level = _isolate(shape, doubles(series), count)
         announce("counting eigenvalues")
         with precision(64):
-            if not enclosure.has_at_most(BALLS, shape, series, series_error, fourier.degree(start), level, len(start)):
+            if not eigenvalue_bounds.has_at_most(
+                BALLS, shape, series, series_error, fourier.degree(start), level, len(start)
+            ):
                 raise ConvergenceError("the eigenvalues could not be counted: choose a domain further from a cusp")
         sizes = np.array([log10(c) for c in series[fourier.degree(series) :: speed.fold]])
         modes = 2 * fourier.degree(start) + speed.fold * int(np.flatnonzero(sizes > -wanted / 2 - 4).max())
@@ -88,7 +90,7 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
             pencil = _algebraic_pencil(BALLS, shape, series, modes)
             theta, x = improve(pencil, rough, precondition, reals(BALLS, start), wanted / 2 + 3 - log10(low) / 2)
             announce("enclosing eigenvalues")
-            balls = enclosure.enclose(pencil, theta, x, level, low, series_error)
+            balls = eigenvalue_bounds.enclose(pencil, theta, x, level, low, series_error)
             if balls and all((ball * mean).rad() < arb(10) ** -wanted / 8 for ball in balls):
                 return [ball * mean for ball in balls[:count]], doubles(x[:count]).real * float(mean) ** 0.5, mean
             modes = 3 * modes // 2

@@ -3,14 +3,14 @@
 import numpy as np
 from flint import arb
 
-from ..arithmetic.backends import BALLS, working
-from ..arithmetic.convert import Array, upper
-from ..domains.base import Domain
-from ..limits import Digits
-from .boundary import Boundary
-from .engine import assemble
-from .matrix import DtNMatrix
-from .settle import Task, settle
+from ...arithmetic.backends import BALLS, working
+from ...arithmetic.convert import Array, upper
+from ...domains.base import Domain
+from ...limits import Digits
+from ..fourier_sum.summation import assemble
+from ..grids.boundary import Boundary
+from ..grids.refinement import Task, converge
+from ..matrix import DtNMatrix
 
 
 def matrix_rows(boundary: Boundary, modes: int) -> Array:
@@ -28,7 +28,7 @@ def matrix_rows(boundary: Boundary, modes: int) -> Array:
 def curve_matrix(shape: Domain, modes: int, digits: Digits) -> DtNMatrix:
     """The matrix with an estimated error."""
     with working(digits) as ar:
-        result = settle(ar, shape, digits, Task(lambda boundary: matrix_rows(boundary, modes), modes, 2 * modes))
+        result = converge(ar, shape, digits, Task(lambda boundary: matrix_rows(boundary, modes), modes, 2 * modes))
         size = BALLS.number(result.boundary.size).real.mid()
         error = arb(result.error + result.size_error * ar.largest(result.values)) / size
         values = assemble(ar, ar.mid(result.values / result.boundary.size))

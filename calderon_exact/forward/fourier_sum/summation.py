@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, Arithmetic, reals
-from ..arithmetic.convert import Array, log10, objects
-from ..arithmetic.expressions import ball
-from ..arithmetic.precision import bits_for, precision, second_core
-from ..domains.base import AlgebraicDomain
-from ..progress import announce, track
-from .arclength import lag_series
+from ...arithmetic import fourier
+from ...arithmetic.backends import BALLS, Arithmetic, reals
+from ...arithmetic.convert import Array, log10, objects
+from ...arithmetic.precision import bits_for, precision, second_core
+from ...domains.base import AlgebraicDomain
+from ...expressions.enclosures import ball
+from ...progress import announce, track
+from ..grids.arclength import lag_series
 from .bounds import MatrixBounds, Plan
 
 _RESTART = 16  # a product of complex balls widens them by up to √2, so powers start afresh this often

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, working
-from ..arithmetic.convert import Array, log10, to_mpmath
-from ..arithmetic.decimals import show_error
-from ..domains.base import Domain
-from ..domains.curve import Curve
-from ..errors import ConvergenceError, LimitError
+from ... import limits
+from ...arithmetic import fourier
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, working
+from ...arithmetic.convert import Array, log10, to_mpmath
+from ...arithmetic.decimals import show_error
+from ...domains.base import Domain
+from ...domains.curve import Curve
+from ...errors import ConvergenceError, LimitError
+from ..fourier_sum.bounds import number_cost
 from .boundary import Boundary
-from .bounds import number_cost
 
 _STEP = 1.12  # four times the change over such a step covers any convergence of second order or better
 
@@ -34,7 +34,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Settled:
+class Converged:
     """The values on the last grid, and an estimate of their error at perimeter 2π."""
 
     values: Array
@@ -68,7 +68,7 @@ def first_grid(shape: Domain, digits: float, task: Task) -> int:
     return _grid(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay)
 
 
-def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Settled:
+def converge(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Converged:
     """Values within 10^−digits / 4 by the estimate, or at the level of rounding for doubles."""
     if isinstance(shape, Curve) and digits != "double":
         limits.whole_number("digits", digits, 1, limits.CURVE_DIGITS)
@@ -79,7 +79,7 @@ def settle(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> 
             'ask for fewer, or for digits="double", which reports the error that the data allow'
         )
     values, error, boundary, size_change = _refine(ar, shape, digits, task, float(uncertainty))
-    return Settled(values, error + uncertainty, boundary, 0 if shape.is_normalized else size_error + size_change)
+    return Converged(values, error + uncertainty, boundary, 0 if shape.is_normalized else size_error + size_change)
 
 
 def _refine(
@@ -118,7 +118,7 @@ def _check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: A
     size, product = number_cost(ar.bits)
     limits.check_cost(size * count * (20 + 6 * task.rows), product * count * task.rows * (60 + task.rows), advice)
     if isinstance(shape, Curve) and task.conjugates:
-        from .nystrom import check_size
+        from ..integral_equation.nystrom import check_size
 
         if count > limits.CURVE_GRID:
             raise LimitError(f"the curve needs a grid of over {limits.CURVE_GRID} points, which is the limit: {advice}")

@@ -1,0 +1,1 @@
+"""The tests that a boundary is regular and simple."""

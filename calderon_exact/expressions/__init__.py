@@ -1,0 +1,1 @@
+"""Text and sympy to exact numbers, and those to enclosures."""

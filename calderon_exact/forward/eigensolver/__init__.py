@@ -1,0 +1,1 @@
+"""The lowest eigenpairs of a symmetric pencil, to any precision and without proof."""

@@ -1,0 +1,1 @@
+"""A smooth boundary on a grid, and the refinement behind the grade "estimated"."""

@@ -1,0 +1,1 @@
+"""The boundary integral equation, for any smooth curve."""
