@@ -1,7 +1,6 @@
 """Run every benchmark, or those named on the command line."""
 
 import math
-import os
 import sys
 from typing import Any
 
@@ -40,16 +39,6 @@ def certified() -> None:
             "15x, aiming at 50x",
             plain / ours >= 15,
         )
-
-
-def second_core() -> None:
-    """What FLINT's second thread gives."""
-    if hasattr(os, "sched_setaffinity"):
-        cores, times = os.sched_getaffinity(0), []
-        for allowed in ({min(cores)}, cores):
-            os.sched_setaffinity(0, allowed)
-            times.append(timed(lambda: ce.dtn("example4", 20, digits=40), 7)[0])
-        row("example4, 20 modes, 40 digits, all cores against one", f"{times[0] / times[1]:.2f}x")
 
 
 def growth() -> None:
@@ -188,7 +177,7 @@ def series() -> None:
     row("series of order 10, 6 modes, quartic P", f"{seconds:.1f} s", "seconds", seconds < 10)
 
 
-ALL = {f.__name__: f for f in (certified, second_core, growth, inverse, overshoot, curves, steklov, checker, series)}
+ALL = {f.__name__: f for f in (certified, growth, inverse, overshoot, curves, steklov, checker, series)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ALL):

@@ -29,6 +29,10 @@ class ModeError(InputError, IndexError):
     """An index outside the modes that a result holds."""
 
 
+class NoMapError(InputError, AttributeError):
+    """A conformal map was asked of a domain that has no known one."""
+
+
 class MissingExtraError(CalderonError, ImportError):
     """An optional dependency is not installed."""
 
@@ -48,6 +52,10 @@ class ConvergenceError(CalderonError):
     def __init__(self, message: str, last: Any = None) -> None:
         super().__init__(message)
         self.last = last
+
+
+class Note(UserWarning):
+    """A warning that the package gives on purpose. The command line prints it as a note."""
 
 
 def quoted(value: object, width: int = 60) -> str:
@@ -71,6 +79,10 @@ def require_extra(module: str, extra: str, purpose: str) -> Any:
     """Import an optional dependency, or name the extra that brings it."""
     try:
         return importlib.import_module(module)
+    except ValueError as error:  # what a module built for another numpy raises
+        raise MissingExtraError(
+            f"{purpose} needs {module}, which fails to load ({quoted(str(error))}): upgrade it"
+        ) from None
     except ImportError:
         raise MissingExtraError(
             f"{purpose} needs {module}: install the extra calderon-exact[{extra}], "

@@ -12,6 +12,7 @@ DIGITS = 10_000
 DEGREE = 128
 ASPECT = 100_000
 EIGENVALUES = 200
+JUDGED_EIGENVALUES = EIGENVALUES - 3  # the reference holds three more, to find one that is missing
 POINTS = 1_000_000
 
 TEXT_LENGTH = 20_000
@@ -22,10 +23,12 @@ MAGNITUDE = 100  # sizes of domains lie between 10^-100 and 10^100
 TERMS = 20_000
 
 CURVE_SAMPLES = 16_384
+FUNCTION_SAMPLES = 2**19  # of an analytic function; any other gets CURVE_SAMPLES
 CURVE_GRID = 4096
 CURVE_DIGITS = 300
 
 EXACT_MODES = 64
+EXACT_DIGITS = DIGITS // 2  # an entry may need twice the digits that it shows
 SERIES_ORDER = 40
 SERIES_WORK = 10**8  # modes² · order³ · degree
 

@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from .arithmetic.backends import DOUBLES, doubles
-from .arithmetic.convert import Array, log10
+from .arithmetic.convert import log10
 from .arithmetic.fourier import resize, synthesize
+from .arithmetic.types import Array
 from .domains.base import Domain
 from .errors import InputError
 from .files.atomic import PICTURES, FilePath, check_writable, replacing

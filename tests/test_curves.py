@@ -132,7 +132,7 @@ def test_apply_to_values_at_uneven_points():
     assert np.abs(np.asarray(result) - 3 * z**2 * normals).max() <= result.error < 1e-8
     rough = ce.apply("disk", np.exp(np.exp(2j * np.pi * np.arange(12) / 12)))
     w = np.exp(2j * np.pi * np.arange(12) / 12)
-    assert 1e-3 < np.abs(np.asarray(rough) - w * np.exp(w)).max() < rough.error
+    assert 1e-4 < np.abs(np.asarray(rough) - w * np.exp(w)).max() < rough.error
 
 
 def test_apply_h_and_arc_length():

@@ -14,8 +14,9 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from ..limits import Digits
-from .convert import Array, elementwise, objects, to_ball, to_mpmath
+from .convert import PIECE, elementwise, objects, to_ball, to_mpmath
 from .precision import bits_for, precision
+from .types import Array
 
 
 class Doubles:
@@ -109,10 +110,19 @@ class Balls:
     def dft(self, values: Array, inverse: bool = False) -> Array:
         if values.ndim > 1:
             return np.stack([self.dft(row, inverse) for row in values])
-        return objects(acb.dft(values.tolist(), inverse))
+        if len(values) <= 4 * PIECE or len(values) % 64:
+            return objects(acb.dft(values.tolist(), inverse))
+        # One step of Cooley and Tukey's, since Arb's own transform of this length could not be interrupted.
+        turns = elementwise(acb.exp_pi_i, np.arange(len(values) // 64) * (acb(2 if inverse else -2) / len(values)))
+        parts, twiddles = self.dft(values.reshape(-1, 64).T, inverse), [turns * 0 + 1, turns]
+        for j in range(2, 64):
+            twiddles.append(twiddles[j // 2] * twiddles[(j + 1) // 2])
+        for part, twiddle in zip(parts, twiddles):
+            part *= twiddle
+        return self.dft(parts.T, inverse).T.ravel()
 
     def polyval(self, coefficients: Array, points: Array) -> Array:
-        return objects(map(acb_poly(coefficients.tolist()), points))
+        return elementwise(acb_poly(coefficients.tolist()), points)
 
     def convolve(self, rows: Array, kernel: Array) -> Array:
         result = np.full((len(rows), rows.shape[1] + len(kernel) - 1), arb(0), dtype=object)

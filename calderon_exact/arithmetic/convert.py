@@ -6,11 +6,12 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpz
 from mpmath import libmp
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from .types import Array
+
+PIECE = 2**14  # a loop in C is deaf to Ctrl-C, so long arrays go through it in pieces
 
 
 def raw(x: arb) -> tuple[Any, ...]:
@@ -41,14 +42,18 @@ def to_ball(x: Any) -> acb:
         return x
     if isinstance(x, arb | float | complex):
         return acb(x)
-    if isinstance(x, numbers.Integral):
+    if isinstance(x, numbers.Integral | fmpz):
         return acb(int(x))
+    if isinstance(x, fmpq):
+        return acb(x)
     if isinstance(x, np.inexact):  # float32 and long double
         return acb(*(from_raw(libmp.from_npfloat(part, 200)) for part in (x.real, x.imag)))
     if hasattr(x, "_mpc_"):
         return acb(*map(from_raw, x._mpc_))
     if hasattr(x, "_mpf_"):
-        return acb(from_raw(x._mpf_))
+        return acb(0) if x == 0 else acb(from_raw(x._mpf_))  # gmpy2 gives its zero an exponent, as mpmath does a NaN
+    if isinstance(x, numbers.Complex) and not isinstance(x, numbers.Real):
+        return acb(to_ball(x.real).real, to_ball(x.imag).real)
     if hasattr(x, "as_integer_ratio"):
         return acb(fmpq(*map(int, x.as_integer_ratio())))
     if hasattr(x, "as_real_imag") and x.is_number:
@@ -63,7 +68,10 @@ def to_ball(x: Any) -> acb:
 def elementwise(function: Any, values: Any) -> Array:
     """`function` of each entry, as an object array of the same shape."""
     values = np.asarray(values)
-    return np.fromiter(map(function, values.ravel().tolist()), dtype=object, count=values.size).reshape(values.shape)
+    flat, result = values.ravel(), np.empty(values.size, dtype=object)
+    for start in range(0, values.size, PIECE):
+        result[start : start + PIECE] = objects(map(function, flat[start : start + PIECE].tolist()))
+    return result.reshape(values.shape)
 
 
 def objects(values: Any) -> Array:
@@ -92,11 +100,6 @@ def log10(x: Any) -> float:
     return max(sizes) + math.log10(1 + 100 ** (min(sizes) - max(sizes))) / 2
 
 
-def pack(values: Array) -> Array:
-    """An array in a form that pickles. Balls do not, so their midpoints travel as mpmath numbers."""
+def as_mpmath(values: Array) -> Array:
+    """An array for a user: doubles as they are, balls as mpmath numbers."""
     return elementwise(to_mpmath, values) if values.dtype == object else values
-
-
-def unpack(values: Array) -> Array:
-    """The inverse of `pack`."""
-    return elementwise(to_ball, values) if values.dtype == object else values

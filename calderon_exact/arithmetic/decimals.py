@@ -5,9 +5,11 @@ import re
 from typing import Any
 
 from flint import arb, fmpq, fmpz
-from mpmath import libmp
+from mpmath import libmp, mpf
 
-from .convert import from_raw, log10, raw, to_ball
+from .convert import from_raw, log10, raw, to_ball, upper
+from .precision import precision
+from .types import Error
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]{1,5}))?")
 
@@ -85,3 +87,16 @@ def show_error(error: Any) -> str:
     exponent = math.floor(size) - 1
     digits = str((fraction(error) / fmpq(10) ** exponent - fmpq(1, 10**12)).ceil())  # the double 0.21 is 2.1e-01
     return f"{digits[0]}.{digits[1:2] or 0}e{exponent + len(digits) - 1:+03d}"
+
+
+def printed_error(error: Error, places: int) -> mpf:
+    """The error of a value, real or complex, once `show` has rounded it to `places`."""
+    with precision(64):
+        return upper(arb(error) + arb(10) ** -places * arb("0.71"))
+
+
+def error_phrase(error: Error, places: int | None) -> str:
+    """The bound for a heading. Above numbers rounded to `places` it covers that rounding."""
+    if places is None:
+        return f"error <= {show_error(error)}"
+    return f"error <= {show_error(printed_error(error, places))} as printed ({show_error(error)} before rounding)"

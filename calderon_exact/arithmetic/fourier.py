@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from .backends import DOUBLES, Arithmetic
-from .convert import Array
+from .types import Array, Samples, Scalar, Series
+
+OFF_GRID = (0.7390851332151607, 2.718281828459045, 4.669201609102990)  # angles that lie on no grid
 
 
 def grid_size(least: float) -> int:
@@ -66,6 +68,19 @@ def analyze(ar: Arithmetic, values: Array, modes: int | None = None) -> Array:
     """The series through values on a grid, cut at `modes`; by default all of it below the Nyquist mode."""
     size = values.shape[-1]
     return ar.dft(values)[..., wavenumbers((size - 1) // 2 if modes is None else modes) % size] / size
+
+
+def interpolate(ar: Arithmetic, values: Samples) -> Series:
+    """The series that takes these values on their grid. An even grid's Nyquist mode is a cosine."""
+    series = analyze(ar, values, values.shape[-1] // 2)
+    if values.shape[-1] % 2 == 0:
+        series[..., [0, -1]] = series[..., [0, -1]] / 2
+    return series
+
+
+def shifted(ar: Arithmetic, series: Series, angle: Scalar) -> Series:
+    """The series of f(t + angle)."""
+    return series * expi(ar, wavenumbers(degree(series)) * ar.number(angle))
 
 
 def derivative(ar: Arithmetic, series: Array) -> Array:

@@ -11,7 +11,8 @@ import numpy as np
 from flint import arb
 
 from ..errors import ConvergenceError
-from .convert import Array, objects
+from .convert import objects
+from .types import Array
 
 BITS = 20
 BASE = 1 << BITS

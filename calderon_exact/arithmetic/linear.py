@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from ..errors import ConvergenceError
 from .backends import DOUBLES, Arithmetic, rescaled
-from .convert import Array, log10
+from .convert import log10
+from .types import Array
 
 
 def refine(

@@ -45,18 +45,3 @@ def precision(bits: int) -> Iterator[None]:
             yield
         finally:
             flint.ctx.prec, mpmath.mp.prec = saved
-
-
-@contextmanager
-def second_core(wanted: bool) -> Iterator[None]:
-    """Let FLINT use two threads. They end with the block, since a process that forks must not have any."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with _lock:
-        if not wanted or cores < 2 or flint.ctx.threads > 1:
-            yield
-            return
-        try:
-            flint.ctx.threads = 2
-            yield
-        finally:
-            flint.ctx.threads = 1

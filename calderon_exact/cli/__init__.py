@@ -1,5 +1,6 @@
 """The command `calderon`: a thin layer with the library's words. Commands import the library only when they run."""
 
+import io
 import os
 import sys
 import warnings
@@ -8,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import CalderonError, ConvergenceError
+from ..errors import CalderonError, ConvergenceError, Note
 from ..version import __version__
 from .check import check
 from .demo import demo
@@ -42,9 +43,16 @@ def calderon(
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. An error raised on purpose becomes one line."""
+    for stream in (sys.stdout, sys.stderr):  # a redirected stream on Windows cannot spell every character
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: complain(f"note: {message}")
+        for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
+            warnings.simplefilter("ignore", category)
+        warnings.simplefilter("always", Note)
+        warnings.showwarning = lambda message, category, *_, **__: complain(
+            f"note: {message}" if category is Note else f"a library warns: {message}"
+        )
         try:
             status = app(args=arguments, prog_name="calderon", standalone_mode=False)
             sys.stdout.flush()

@@ -67,7 +67,7 @@ def dtn(
         print(f"{matrix.summary()}\nsaved to {output!r}")
     else:
         sign, places = "-" if hilbert else "", matrix.places()
-        print(matrix.summary())
+        print(matrix.summary(places))
         rest = f"M[-m,-n] = {sign}conj M[m,n] and {'n M[n,m] = m conj M[m,n]' if hilbert else 'M[n,m] = conj M[m,n]'}"
         print(f"Entries with m >= |n|; zeros are left out, {rest}.\n   m    n  M[m,n]")
         for m in range(1, modes + 1):
@@ -118,7 +118,7 @@ def steklov(
             )
         )
     else:
-        print(spectrum.summary(), *(f"{k:4d}  {value}" for k, value in enumerate(values)), sep="\n")
+        print(spectrum.summary(spectrum.places()), *(f"{k:4d}  {value}" for k, value in enumerate(values)), sep="\n")
 
 
 def exact(
@@ -148,10 +148,10 @@ def exact(
       calderon exact "ellipse(1 + eps, 1 - eps)" --series 4 --format julia
     """
     from .. import exact, limits
-    from ..exact.printing import LANGUAGES, render
+    from ..exact.printing import LANGUAGES, render, spellable
 
     choose("--format", language, LANGUAGES)
-    limits.whole_number("digits", digits, 1, limits.DIGITS // 2)
+    limits.whole_number("digits", digits, 1, limits.EXACT_DIGITS)
     if order is not None and basis != "arclength":
         raise InputError("a series is in the basis arclength: leave out --basis")
     with progress_bar():
@@ -159,9 +159,9 @@ def exact(
         matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
         matrix = exact.to_elliptic(matrix) if elliptic else matrix
         if as_json:
-            text = json.dumps(
-                {"basis": basis, "modes": modes, "entries": [list(map(str, row)) for row in matrix.tolist()]}
-            )
+            matrix, renamed = spellable(matrix, "text")
+            entries = [list(map(str, row)) for row in matrix.tolist()]
+            text = json.dumps({"basis": basis, "modes": modes, "entries": entries, "notes": renamed})
         else:
             text = render(matrix, language, digits)
     print(text)

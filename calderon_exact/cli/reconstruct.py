@@ -43,7 +43,7 @@ def reconstruct(
       calderon reconstruct L.json --plot shape.png -o points.csv
       calderon reconstruct L.json --method newton --start 1 --animate steps.gif
     """
-    from ..arithmetic.decimals import show, show_error
+    from ..arithmetic.decimals import printed_error, show, show_error
     from ..inverse.distance import distance
     from ..inverse.reconstruct import reconstruct
 
@@ -80,7 +80,7 @@ def reconstruct(
                         name: getattr(curve, name)
                         for name in ("method", "modes", "trusted", "turning_number", "is_simple")
                     },
-                    "error": show_error(curve.error),
+                    "error": show_error(printed_error(curve.error, curve.unit_places + places)),
                     "residual": show_error(curve.residual),
                     "distance": gap,
                     "perimeter": float(curve.perimeter),

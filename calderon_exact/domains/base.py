@@ -4,19 +4,22 @@ import copy
 import html
 import json
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import sympy
 from flint import arb
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, doubles
-from ..arithmetic.convert import Array, log10, to_mpmath
+from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
-from ..errors import InputError, LimitError, quoted
+from ..arithmetic.types import Array
+from ..errors import InputError, LimitError, NoMapError, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
+from ..expressions.sealing import is_real, vetted
 from .polyline import outline_svg
 from .speed import Speed
 
@@ -101,6 +104,18 @@ class Domain(ABC):
         """The domain as plain data, for a saved file."""
         return {**self.given_data(), "normalized": self.is_normalized}
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """The constants in a pickle of release 1.0 are not vetted."""
+        for name, value in state.items():
+            holds_constants = isinstance(value, tuple) and all(isinstance(item, Expr) for item in value)
+            self.__dict__[name] = tuple(map(vetted, value)) if holds_constants else value
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name in ("from_disk", "to_disk", "derivative", "disk_angle", "boundary_parameter"):
+            kinds = "an ellipse" if name in ("disk_angle", "boundary_parameter") else "an ellipse or a polynomial map"
+            raise NoMapError(f"a {type(self).__name__} has no {name}, as its conformal map is not known: use {kinds}")
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Domain) and self.description() == other.description()
 
@@ -152,7 +167,7 @@ def positive_length(value: Any, name: str) -> Any:
     if not length.free_symbols:
         with precision(64):
             enclosure = ball(length)
-            if not (enclosure.real > 0 and (enclosure.imag == 0 or length.is_real)):
+            if not (enclosure.real > 0 and is_real(length)):
                 raise InputError(f"{name} must be a positive real number, not {quoted(value)}")
             check_magnitude(enclosure, name)
     return length

@@ -1,5 +1,6 @@
 """The interface of a domain's conformal map Φ from the unit disk."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from .. import limits
 from ..arithmetic.convert import elementwise, log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
+from ..arithmetic.types import Array, Mp
 from ..errors import InputError, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
@@ -47,7 +49,15 @@ class MappedDomain(AlgebraicDomain):
 
     def derivative(self, w: Any, *, digits: int = 30) -> Any:
         """Φ′(w) for |w| ≤ 1."""
-        return self._pointwise(lambda x, bits, scale: scale * self._derivative(_in_disk(x), bits), w, digits)
+
+        def slopes(digits: int, checked: bool = False) -> Mp | Array:
+            return self._pointwise(
+                lambda x, bits, scale: scale * self._derivative(_in_disk(x), bits), w, digits, checked
+            )
+
+        values = slopes(digits)
+        growth = max(map(log10, np.ravel(values)), default=0)  # near a thin ellipse's vertex it is huge
+        return slopes(digits + math.ceil(growth), True) if growth > 5 else values
 
     def to_disk(self, z: Any, *, digits: int = 30) -> Any:
         """Φ⁻¹(z) for z in the closed domain. It carries the extra digits that `from_disk` needs to find z again."""
@@ -60,8 +70,10 @@ class MappedDomain(AlgebraicDomain):
 
         return self._pointwise(inverse, z, digits)
 
-    def _pointwise(self, function: Callable[[Any, int, Any], Any], points: Any, digits: int) -> Any:
-        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+    def _pointwise(
+        self, function: Callable[[Any, int, Any], Any], points: Any, digits: int, checked: bool = False
+    ) -> Any:
+        digits = digits if checked else limits.whole_number("digits", digits, 1, limits.DIGITS)
         require_numbers(self.parameters)
         with precision(64):
             bits = bits_for(digits + max(0, log10(sum(abs(c) for c in self.series(64))))) + 64

@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -12,10 +12,11 @@ from flint import acb, arb
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, doubles
-from ..arithmetic.convert import Array, log10
-from ..arithmetic.periodic import chop, resolve, tail_size, variation
+from ..arithmetic.convert import elementwise, log10
+from ..arithmetic.periodic import chop, periodic_series, tail_size, variation
 from ..arithmetic.precision import bits_for, precision
-from ..errors import ConvergenceError, InputError, LimitError, quoted
+from ..arithmetic.types import Array
+from ..errors import ConvergenceError, InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, compile_expression, require_numbers
 from ..expressions.numbers import EPS, T, Z, exact
 from .base import Domain, check_magnitude
@@ -103,13 +104,15 @@ class Curve(Domain):
                 problem = "the curve has a corner, or is not smooth enough, near {}: round it off"
                 check_resolved(doubles(series), 1e-9, problem)
                 if noise > 1e-10 * variation(series):
-                    raise LimitError("the curve oscillates too fast to be resolved: lower its frequencies")
+                    raise LimitError("the curve has detail too fine to be resolved: widen its bumps and ripples")
             self.is_reversed = check_simple(doubles(series))
         if self.is_reversed:
-            warnings.warn("the curve ran clockwise: it was turned round, keeping its starting point", stacklevel=3)
+            warnings.warn(
+                "the curve ran clockwise: it was turned round, keeping its starting point", Note, stacklevel=3
+            )
 
-    def _function(self) -> Any:
-        evaluator = compile_expression(self.data[0])
+    def _function(self, continued: bool = False) -> Callable[[acb], acb]:
+        evaluator = compile_expression(self.data[0], continued=continued)
         uses_z, unit = self.data[0].has(Z), acb(0, 1)
         return lambda t: evaluator({"t": t, "z": (unit * t).exp() if uses_z else t})
 
@@ -124,7 +127,7 @@ class Curve(Domain):
             )
 
     def _interpolant(self) -> Array:
-        return BALLS.mid(fourier.analyze(BALLS, BALLS.array([ball(z) for z in self.data])))
+        return BALLS.mid(fourier.interpolate(BALLS, BALLS.array([ball(z) for z in self.data])))
 
     def _resolved(self, bits: int) -> tuple[Array, arb]:
         """The series before any turning round, and the size of what is unknown in each coefficient."""
@@ -132,14 +135,15 @@ class Curve(Domain):
         if bits not in self._cache:
             if self.form == "expression":
                 with precision(bits + 840):
-                    function = self._function()
-                self._cache[bits] = resolve(function, bits, "the curve")
+                    function, enclosure = self._function(), self._function(continued=True)
+                self._cache[bits] = periodic_series(lambda t, _: elementwise(function, t), enclosure, bits, "the curve")
             else:
                 with precision(bits + 200):
                     given = self.form == "coefficients"
                     series = BALLS.mid(BALLS.array([ball(c) for c in self.data])) if given else self._interpolant()
-                    noise = arb(0) if given else tail_size(series).max(self._rounding_of_samples())
-                    self._cache[bits] = chop(series, (variation(series) * arb(2) ** -bits).max(noise / 4)), noise
+                    rounding = arb(0) if given else self._rounding_of_samples()
+                    noise = arb(0) if given else tail_size(series).max(rounding)
+                    self._cache[bits] = chop(series, (variation(series) * arb(2) ** -bits).max(rounding / 4)), noise
         return self._cache[bits]
 
     def _rounding_of_samples(self) -> arb:
@@ -168,10 +172,14 @@ class Curve(Domain):
         return rival
 
     def given_perimeter(self) -> arb:
-        """By the trapezoid rule, doubled until it settles. The radius is an estimate."""
+        """By the trapezoid rule, doubled until it settles. The radius is an estimate.
+
+        Each grid starts elsewhere, so that two of them cannot agree by sharing an alias.
+        """
         velocity = fourier.derivative(BALLS, self.given_series(BALLS.bits))
         size, previous = fourier.grid_size(2 * len(velocity) + 64), arb(0)
         while size <= 32 * limits.CURVE_SAMPLES:
+            velocity = BALLS.mid(fourier.shifted(BALLS, velocity, fourier.OFF_GRID[0]))
             mean = (BALLS.abs(fourier.synthesize(BALLS, velocity, size)).sum().real / size).mid()
             if abs(mean - previous) < mean * size * arb(2) ** (4 - BALLS.bits):
                 return 2 * arb.pi() * arb(mean, abs(mean - previous))

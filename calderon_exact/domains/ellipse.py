@@ -9,9 +9,10 @@ from mpmath import mp
 
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
-from ..arithmetic.precision import bits_for, precision
+from ..arithmetic.precision import precision
 from ..errors import InputError, LimitError
 from ..expressions.enclosures import ball
+from ..expressions.sealing import build, vetted
 from .base import argument_text, positive_length
 from .conformal import ROUNDING, MappedDomain
 from .ellipse_map import EllipseMap
@@ -32,7 +33,7 @@ class Ellipse(MappedDomain):
 
     def __init__(self, a: Any, b: Any) -> None:
         self.axes = a, b = positive_length(a, "the semi-axis a"), positive_length(b, "the semi-axis b")
-        self.q = (a - b) / (a + b)
+        self.q = vetted(vetted(a - b) / vetted(a + b))
         self.speed = Speed([(a + b) / 2, sympy.S.Zero, (b - a) / 2])
         if not (a / b).free_symbols:
             with precision(64):
@@ -59,7 +60,7 @@ class Ellipse(MappedDomain):
 
     def exact_perimeter(self) -> Any:
         a, b = self.axes
-        return 4 * a * sympy.elliptic_e(1 - (b / a) ** 2)
+        return 4 * a * build(sympy.elliptic_e, vetted(1 - (b / a) ** 2))
 
     def given_perimeter(self) -> arb:
         a, b = (ball(axis) for axis in self.axes)
@@ -116,9 +117,7 @@ class Ellipse(MappedDomain):
         flat, turn = self._map()
         if not flat:
             return self._floats()[0]
-        slope = flat.from_disk(w / turn, bits)[1]
-        growth = bits_for(log10(slope / min(self._floats())))  # near a vertex the derivative is huge
-        return flat.from_disk(w / turn, bits + growth)[1] if growth > 20 else slope
+        return flat.from_disk(w / turn, bits)[1]
 
     def _to_disk(self, z: Any) -> Any:
         a, b = self._floats()

@@ -7,7 +7,8 @@ import numpy as np
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
-from ..arithmetic.convert import Array, log10
+from ..arithmetic.convert import log10
+from ..arithmetic.types import Array
 from ..errors import InputError, LimitError
 from .base import Domain
 from .polyline import plane

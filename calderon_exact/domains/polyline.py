@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arithmetic.convert import Array
+from ..arithmetic.types import Array
 
 
 def plane(points: Array) -> Array:

@@ -11,11 +11,13 @@ from mpmath import mp
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
+from ..arithmetic.types import Mp
 from ..errors import ConvergenceError, InputError, LimitError, quoted
 from ..expressions.constants import Constant
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import EPS, Z, exact
 from ..expressions.polynomials import Ring, generators
+from ..expressions.sealing import modulus, vetted
 from .base import check_magnitude
 from .conformal import ROUNDING, MappedDomain
 from .polyline import place
@@ -98,10 +100,10 @@ class PolynomialMap(MappedDomain):
         return bits_for(log10(size) + 2 * max(0, -log10(self.speed.width)))
 
     def _from_disk(self, w: Any, bits: int) -> Any:
-        return mp.polyval(self._floats(), w)
+        return _horner(self._floats(), w)[0]
 
     def _derivative(self, w: Any, bits: int) -> Any:
-        return mp.polyval(self._floats(), w, derivative=True)[1]
+        return _horner(self._floats(), w)[1]
 
     def _to_disk(self, z: Any) -> Any:
         polynomial = self._floats()
@@ -115,10 +117,18 @@ class PolynomialMap(MappedDomain):
         return inside[0] if inside else None
 
 
+def _horner(polynomial: list[Mp], w: Mp) -> tuple[Mp, Mp]:
+    """The value and the derivative, from the highest coefficient down. mpmath's `polyval` changes its order in 1.4."""
+    value = slope = mp.zero
+    for coefficient in polynomial:
+        value, slope = value * w + coefficient, slope * w + value
+    return value, slope
+
+
 def _polish(polynomial: list[Any], w: Any) -> Any:
     for _ in range(200):
-        value, slope = mp.polyval(polynomial, w, derivative=True)
-        if abs(value) <= 16 * len(polynomial) * mp.eps * mp.polyval([abs(c) for c in polynomial], max(abs(w), 1)):
+        value, slope = _horner(polynomial, w)
+        if abs(value) <= 16 * len(polynomial) * mp.eps * _horner([abs(c) for c in polynomial], max(abs(w), 1))[0]:
             return w
         w -= value / slope if slope else mp.sqrt(mp.eps)
     raise ConvergenceError("the map could not be inverted at this point: move it further inside the domain")
@@ -132,7 +142,7 @@ class Perimeter(Constant):
 
     @classmethod
     def eval(cls, coefficients: Any) -> Any:
-        return 2 * sympy.pi * abs(coefficients[0]) if Speed(coefficients).is_constant else None
+        return 2 * sympy.pi * modulus(coefficients[0]) if Speed(coefficients).is_constant else None
 
     @staticmethod
     def of(speed: Speed) -> arb:
@@ -195,7 +205,7 @@ def _coefficients(polynomial: Any) -> tuple[Any, ...]:
         _check_degree(_degree(expression, variable))
         ring = Ring([variable], [expression])
         terms = ring.collect(ring.embed(expression), variable)
-        values = [ring.expression(terms.get(k, ring.zero)) for k in range(max(terms, default=0) + 1)]
+        values = [vetted(ring.expression(terms.get(k, ring.zero))) for k in range(max(terms, default=0) + 1)]
     while values and values[-1] == 0:
         values.pop()
     if len(values) < 2:

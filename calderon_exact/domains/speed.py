@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 import sympy
 from flint import acb, acb_poly, arb, ctx
+from sympy import Expr
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, Arithmetic
-from ..arithmetic.convert import Array
 from ..arithmetic.precision import precision
+from ..arithmetic.quadrature import integral
+from ..arithmetic.types import Array
 from ..errors import ConvergenceError, InputError
 from ..expressions.enclosures import ball
+from ..expressions.sealing import is_real, vetted
 from .validity.zeros import zero_free_width
 
 
@@ -22,18 +25,20 @@ class Speed:
     """v = |P| on the unit circle, where P has exact coefficients and no zero in the closed disk."""
 
     def __init__(self, coefficients: Sequence[Any]) -> None:
-        self.coefficients = tuple(coefficients)
+        self.coefficients = tuple(map(vetted, coefficients))
         powers = [k for k, c in enumerate(coefficients) if k and c != 0]
         self.is_constant = not powers
         self.fold = math.gcd(*powers) or 1  # v has period 2π/fold
 
+    def __setstate__(self, state: dict[str, tuple[Expr, ...]]) -> None:
+        """Whatever a pickle says of the symmetry, it is decided afresh."""
+        Speed.__init__(self, state["coefficients"])
+
     @cached_property
     def is_even(self) -> bool:
-        """Whether v(−t) = v(t) is seen to hold exactly. The domain then has a mirror through its starting point."""
+        """Whether v(−t) = v(t) is shown to hold exactly. The domain then has a mirror through its starting point."""
         first = sympy.conjugate(self.coefficients[0])
-        return all(c.is_real for c in self.coefficients) or all(
-            sympy.expand(c * first).is_real for c in self.coefficients[1:]
-        )
+        return all(map(is_real, self.coefficients)) or all(is_real(c * first) for c in self.coefficients[1:])
 
     @cached_property
     def width(self) -> float:
@@ -91,7 +96,7 @@ def _moment(coefficients: tuple[Any, ...], power: int, mode: int, bits: int) -> 
             return v**power * (-mode // speed.fold * turn).exp()
 
         tolerance = arb(2) ** -(bits + 10)
-        total = acb.integral(integrand, 0, 2 * arb.pi(), rel_tol=tolerance, abs_tol=tolerance, eval_limit=10**7)
+        total = integral(integrand, 2 * arb.pi(), tolerance)
         if not total.rad() < arb(2) ** (4 - bits) * (1 + abs(total.mid())):
             raise ConvergenceError("an integral over the boundary did not converge: move away from the cusp")
         return total / (2 * arb.pi())

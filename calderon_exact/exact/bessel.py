@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from ..expressions.sealing import build, is_real, modulus, vetted
 from .families import modulus_squared
 
 
@@ -20,8 +21,9 @@ def _bessel(order: int, factor: int, beta: Any) -> Any:
 def bessel_entry(eps: Any, p: int, m: int, n: int) -> Any:
     """λ_mn for m > 0 and n ≠ 0, where p divides m − n."""
     square = modulus_squared(eps)
-    size = eps if eps.is_real else sympy.sqrt(square) if eps.is_number else sympy.Abs(eps)
-    beta = 2 * size / (p * (1 + square))
+    real = is_real(eps)
+    size = eps if real else build(sympy.Pow, square, sympy.S.Half) if eps.is_number else modulus(eps)
+    beta = vetted(2 * size / (p * (1 + square)))
     if m == n:
         x, j0, j1 = n * beta, _bessel(0, n, beta), _bessel(1, n, beta)
         rest = sum(2 * (n - p * j) * _bessel(j, n, beta) ** 2 for j in range(1, (n - 1) // p + 1))
@@ -32,9 +34,9 @@ def bessel_entry(eps: Any, p: int, m: int, n: int) -> Any:
 
     k = (n - 1) % p + 1
     value = p * beta * sympy.Rational(m * n, m - n) * (c(k, m) * c(k - p, n) - c(k, n) * c(k - p, m))
-    if eps.is_real:
+    if real:
         return value
-    lag = 2 * sympy.im(eps) / (p * (1 + square))
+    lag = 2 * (vetted(sympy.im(eps)) if eps.free_symbols else build(sympy.im, eps)) / (p * (1 + square))
     turns = (m - n) // p
     direction = (eps if turns > 0 else sympy.conjugate(eps)) ** abs(turns)
-    return value * sympy.expand(direction) / size ** abs(turns) * sympy.exp(sympy.I * (m - n) * lag)
+    return value * sympy.expand(direction) / size ** abs(turns) * sympy.exp(vetted(sympy.I * (m - n) * lag))

@@ -6,10 +6,12 @@ from typing import Any
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
+from ..arithmetic.precision import precision
 from ..domains.base import AlgebraicDomain
 from ..errors import InputError
+from ..expressions.sealing import Sealed, build, modulus
 from .entries import ConformalCoefficient, descriptor
-from .families import as_binomial, modulus_squared, square_root
+from .families import as_binomial, gauss, modulus_squared, square_root
 
 _HALF = sympy.S.Half
 
@@ -18,19 +20,15 @@ def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Any]:
     """â_0 … â_top at the size given."""
     p = shape.speed.coefficients
     if shape.q == 0 and (root := square_root(p)):
-        return [value / sympy.Abs(p[0]) for value in _by_residues(root, top)]
+        return [value / modulus(p[0]) for value in _by_residues(root, top)]
     if shape.q == 0 and (binomial := as_binomial(p)):
         eps, fold = binomial
-        return [sympy.S.Zero if j % fold else _binomial(eps, j // fold) / sympy.Abs(p[0]) for j in range(top + 1)]
+        return [sympy.S.Zero if j % fold else _binomial(eps, j // fold) / modulus(p[0]) for j in range(top + 1)]
     return [ConformalCoefficient(*descriptor(shape), j) for j in range(top + 1)]
 
 
 def _binomial(eps: Any, j: int) -> Any:
-    return (
-        sympy.binomial(-_HALF, j)
-        * sympy.expand(eps**j)
-        * sympy.hyper([_HALF, j + _HALF], [j + 1], modulus_squared(eps))
-    )
+    return sympy.binomial(-_HALF, j) * sympy.expand(eps**j) * gauss(_HALF, j + _HALF, j + 1, modulus_squared(eps))
 
 
 def _by_residues(root: Sequence[Any], top: int) -> list[Any]:
@@ -67,12 +65,15 @@ def to_elliptic(expression: Any) -> Any:
     """
     if not isinstance(expression, sympy.Basic | sympy.MatrixBase):
         raise InputError("to_elliptic takes a sympy expression or Matrix, such as a result of ce.exact.dtn")
-    return expression.xreplace({f: _reduced(f) for f in expression.atoms(sympy.hyper)})
+    found = {f: f for f in expression.atoms(sympy.hyper)}
+    found |= {sealed: sealed.written for sealed in expression.atoms(Sealed) if sealed.head is sympy.hyper}
+    with precision(64):
+        return expression.xreplace({key: reduced for key, f in found.items() if (reduced := _reduced(f)) != f})
 
 
 def _reduced(f: Any) -> Any:
     m, j = f.argument, f.bq[0] - 1 if len(f.bq) == 1 else _HALF
-    basis = sympy.Matrix([[sympy.elliptic_k(m), sympy.elliptic_e(m)]]) * 2 / sympy.pi
+    basis = sympy.Matrix([[build(sympy.elliptic_k, m), build(sympy.elliptic_e, m)]]) * 2 / sympy.pi
     if list(f.ap) == [-_HALF, -_HALF] and j == 0:
         return basis.dot([m - 1, 2])
     if not (j.is_Integer and j >= 0 and list(f.ap) == [_HALF, j + _HALF]):

@@ -10,6 +10,7 @@ from flint import fmpq
 from .. import limits
 from ..arithmetic.precision import precision
 from ..errors import InputError
+from ..expressions.enclosures import approximate
 from ..expressions.numbers import exact
 from ..expressions.polynomials import Ring, generators
 from .perturbation import small_parameter, with_real_parameter
@@ -51,8 +52,8 @@ def dtn_of(matrix: Any) -> Any:
     matrix = matrix.applyfunc(lambda entry: exact(entry, "an entry of H"))
     modes = matrix.rows // 2
     corner = matrix[modes - 1, modes - 1]
-    near_disk = corner.subs(dict.fromkeys(corner.free_symbols, 0)).evalf()
-    if near_disk.is_number and sympy.re(near_disk).is_positive:
+    near_disk = corner.xreplace(dict.fromkeys(corner.free_symbols, sympy.S.Zero))
+    if not near_disk.has(sympy.nan, sympy.zoo) and approximate(near_disk).real > 0:
         return matrix
     return sympy.diag(*range(-modes, modes + 1)) * matrix
 

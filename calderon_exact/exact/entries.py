@@ -18,6 +18,7 @@ from ..domains.polynomial import PolynomialMap, map_of, polynomial_in
 from ..domains.speed import Speed
 from ..expressions.constants import Constant
 from ..expressions.enclosures import ball
+from ..expressions.sealing import modulus
 from ..forward.fourier_sum.bounds import number_cost
 from ..forward.fourier_sum.entries import certified_matrix
 from ..forward.matrix import DtNMatrix
@@ -103,7 +104,7 @@ class ConformalCoefficient(Constant):
         speed = Speed(p)
         if j % speed.fold:
             return sympy.S.Zero
-        return int(j == 0) / sympy.Abs(p[0]) if speed.is_constant else None
+        return int(j == 0) / modulus(p[0]) if speed.is_constant else None
 
     def _eval_is_extended_real(self) -> bool | None:
         return True if self.args[2] == 0 or Speed(self.args[0]).is_even else None
@@ -145,7 +146,7 @@ def _ellipse_mean(speed: Speed, q: arb, mode: int) -> acb:
     The boundary correspondence is θ = t + Σ 2(−q)^k sin ku / (k(1 + q^2k)). Where r = |q|e^{|Im u|} < 1, geometric
     series give |Im θ| ≤ |Im u|/2 − log(1 − r), |θ′| ≤ 1 + 4r/(1 − r) and |v| ≥ 1 − r.
     """
-    height = -abs(q).log() * 0.9
+    height = -abs(q).upper().log() * 0.9
     r = abs(q) * height.exp()
     bound = (abs(mode) * (height / 2 - (1 - r).log())).exp() * (1 + 4 * r / (1 - r)) ** 2 / (1 - r)
     size = fourier.grid_size(float((bound.log() + 0.7 * ctx.prec) / height) + 2)

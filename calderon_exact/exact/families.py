@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy
+from sympy import Expr
 
 from ..domains.base import AlgebraicDomain
 from ..domains.gallery import domain
 from ..errors import InputError
+from ..expressions.sealing import is_real, may_vanish, modulus, vetted
 
 
 def algebraic_domain(shape: Any, symbols: Sequence[Any] = ()) -> AlgebraicDomain:
@@ -20,15 +22,21 @@ def algebraic_domain(shape: Any, symbols: Sequence[Any] = ()) -> AlgebraicDomain
 
 def quotient(numerator: Any, denominator: Any) -> Any:
     """A ratio in a plain form: x + iy for numbers."""
-    if denominator.is_number and not denominator.is_real:
+    if denominator.is_number and not is_real(denominator):
         conjugate = sympy.conjugate(denominator)
         numerator, denominator = numerator * conjugate, sympy.expand(denominator * conjugate)
-    return sympy.expand(numerator / denominator) if denominator.is_number else sympy.cancel(numerator / denominator)
+    ratio = numerator / denominator
+    return vetted(sympy.expand(ratio) if denominator.is_number else sympy.cancel(ratio))
 
 
 def modulus_squared(x: Any) -> Any:
     """|x|², as a polynomial in x and its conjugate."""
-    return sympy.expand(x * sympy.conjugate(x))
+    return vetted(sympy.expand(x * sympy.conjugate(x)))
+
+
+def gauss(a: Expr, b: Expr, c: int, x: Expr) -> Expr:
+    """₂F₁(a, b; c; x), sealed where x is so near 1 that sympy would round it there."""
+    return vetted(sympy.hyper([a, b], [c], x))
 
 
 def monic(coefficients: Sequence[Any]) -> list[Any]:
@@ -42,7 +50,7 @@ def monic(coefficients: Sequence[Any]) -> list[Any]:
 def as_binomial(coefficients: Sequence[Any]) -> tuple[Any, int] | None:
     """(ε, p) if P = P(0)(1 + εz^p)."""
     terms = [(c, k) for k, c in enumerate(monic(coefficients)) if k and c != 0]
-    return terms[0] if len(terms) == 1 else None
+    return terms[0] if len(terms) == 1 and not may_vanish(terms[0][0]) else None
 
 
 def square_root(coefficients: Sequence[Any]) -> list[Any] | None:
@@ -56,7 +64,7 @@ def square_root(coefficients: Sequence[Any]) -> list[Any] | None:
         known = sum(root[j] * root[k - j] for j in range(max(1, k - half), min(k, half + 1)))
         remainder = sympy.expand((p[k] - known) / 2)
         if k <= half:
-            root.append(remainder)
+            root.append(vetted(remainder))
         elif remainder != 0 and sympy.cancel(remainder) != 0:
             return None
     return root
@@ -68,10 +76,10 @@ def perimeter(shape: AlgebraicDomain) -> Any:
     if shape.q != 0:
         return shape.exact_perimeter()
     if root := square_root(p):
-        return 2 * sympy.pi * sympy.Abs(p[0]) * sum(map(modulus_squared, root))
+        return 2 * sympy.pi * modulus(p[0]) * sum(map(modulus_squared, root))
     if binomial := as_binomial(p):
         half = sympy.S.Half
-        return 2 * sympy.pi * sympy.Abs(p[0]) * sympy.hyper([-half, -half], [1], modulus_squared(binomial[0]))
+        return 2 * sympy.pi * modulus(p[0]) * gauss(-half, -half, 1, modulus_squared(binomial[0]))
     return shape.exact_perimeter()
 
 

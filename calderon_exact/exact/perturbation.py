@@ -16,6 +16,7 @@ from ..domains.base import AlgebraicDomain, Domain
 from ..errors import InputError, LimitError, quoted
 from ..expressions.numbers import EPS
 from ..expressions.polynomials import Ring, generators
+from ..expressions.sealing import may_vanish, vetted
 from ..progress import track
 from .families import algebraic_domain, quotient
 from .matrices import symmetric_matrix
@@ -52,8 +53,8 @@ class Expansion:
         p = [sympy.expand(with_real_parameter(c, eps, self.x)) for c in shape.speed.coefficients]
         if any(part != self.x and part.has(self.x) for c in p for part in generators(c)):
             raise InputError(f"the domain must depend on {quoted(eps.name)} as a polynomial does, as in z + eps*z^2")
-        first, *others = (c.subs(self.x, 0) for c in p)
-        if first == 0 or any(c != 0 for c in others):
+        first, *others = (vetted(c.subs(self.x, 0)) for c in p)
+        if may_vanish(first) or any(c != 0 for c in others):
             raise InputError(f"the domain must be a disk where {quoted(eps.name)} is 0, as z + eps*z^2 is")
         p = [sympy.expand(quotient(c, first)) for c in p]
         conjugates = [sympy.expand(sympy.conjugate(c)) for c in p]

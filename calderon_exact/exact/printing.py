@@ -1,8 +1,12 @@
 """An exact matrix as text, LaTeX, or code to paste into a test."""
 
+import keyword
+import re
 from typing import Any
 
 import sympy
+from sympy import Expr, Matrix
+from sympy.printing import c
 from sympy.printing.c import C99CodePrinter
 from sympy.printing.julia import JuliaCodePrinter
 from sympy.printing.octave import OctaveCodePrinter
@@ -10,10 +14,23 @@ from sympy.printing.pycode import MpmathPrinter
 
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, choose
-from ..expressions.constants import Constant
+from ..expressions.constants import Constant, digits_of
+from ..expressions.sealing import Sealed
 
 LANGUAGES = ("text", "latex", "python", "c", "octave", "julia")
 _SPECIAL = (Constant, sympy.hyper, sympy.elliptic_e, sympy.elliptic_k)
+
+_CALLED = "pi sqrt exp log abs Abs re im real imag conj conjugate besselj hyper sin cos tan sinh cosh tanh"
+_RESERVED = {
+    "text": "I E oo nan zoo lambda",
+    "python": " ".join([*keyword.kwlist, "mpmath"]),
+    "c": " ".join([*c.reserved_words, *c.reserved_words_c99, "I complex NAN INFINITY bool jn pow cexp fabs cbrt"]),
+    "octave": "break case catch continue do else elseif end end_try_catch end_unwind_protect endfor endfunction endif "
+    "endswitch endwhile for function global if otherwise parfor persistent return switch try until while "
+    "unwind_protect",
+    "julia": "baremodule begin break catch const continue do else elseif end export false finally for function global "
+    "if import in isa let local macro module quote return struct true try using where while e SpecialFunctions",
+}
 
 
 class _Python(MpmathPrinter):
@@ -50,29 +67,51 @@ class _Julia(JuliaCodePrinter):
         return f"{expression.p}.0" if expression.q == 1 else f"({expression.p}.0 / {expression.q}.0)"
 
 
+def _value(entry: Expr, digits: int) -> Expr:
+    """The digits come from a ball around the whole entry. sympy's own have no bound."""
+    return digits_of(entry, bits_for(digits) + 10).evalf(digits)
+
+
 def _decimals(entry: Any, digits: int) -> Any:
     """Special functions that the language may lack become decimals. A number goes whole, as its terms may cancel."""
-    if not entry.has(*_SPECIAL):
+    entry = entry.xreplace({x: _value(x, digits + 10) for x in entry.atoms(Sealed)}) if entry.free_symbols else entry
+    if not entry.has(Sealed, *_SPECIAL):
         return entry
     if entry.free_symbols:
         names = ", ".join(sorted(symbol.name for symbol in entry.free_symbols))
         raise InputError(
             f"an entry has no closed form in {names} that code can spell: give numbers, or ask for a series"
         )
-    return entry.evalf(digits)
+    return _value(entry, digits)
+
+
+def spellable(matrix: Matrix, language: str, name: str = "L") -> tuple[Matrix, list[str]]:
+    """The matrix with each symbol renamed that the language would misread, and a phrase for each of those."""
+    taken, names = {symbol.name for symbol in matrix.free_symbols}, {}
+    reserved = {name, *_RESERVED[language].split(), *_CALLED.split()} if language != "latex" else set()
+    for symbol in sorted(matrix.free_symbols, key=str):
+        new = symbol.name
+        if new in reserved or reserved and re.match(r"_|M_|FP_|HUGE_|[A-Z]+_(?:MAX|MIN|EPSILON)$", new):
+            new = f"{new}_" if new in reserved else f"p{new}"
+            while new in taken:
+                new += "_"
+            names[symbol] = sympy.Symbol(new, **symbol.assumptions0)
+            taken.add(new)
+    return matrix.xreplace(names), [f"{new} stands for the symbol {old}" for old, new in names.items()]
 
 
 def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str:
     """The matrix for the modes −N…N. Code spells closed forms as formulas and the rest to `digits` digits."""
     choose("the format", language, LANGUAGES)
     modes = matrix.rows // 2
+    matrix, renamed = spellable(matrix, language, name)
     with precision(bits_for(digits) + 20):
         if language == "latex":
             return str(sympy.latex(matrix, mat_str="array", mat_delim="("))
         if language == "text":
-            return "\n".join(
+            return "".join(f"{line}\n" for line in renamed) + "\n".join(
                 f"{name}[{i - modes}, {j - modes}] = {entry}"
-                + (f"\n    = {entry.evalf(digits)}" if entry.is_number and not entry.is_Rational else "")
+                + (f"\n    = {_value(entry, digits)}" if entry.is_number and not entry.is_Rational else "")
                 for i, row in enumerate(matrix.tolist())
                 for j, entry in enumerate(row)
                 if entry != 0
@@ -82,6 +121,7 @@ def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str
     note = f"rows and columns are the modes {-modes}..{modes}"
     if matrix.free_symbols:
         note += "; set " + ", ".join(sorted(symbol.name for symbol in matrix.free_symbols)) + " first"
+    note = "; ".join([note, *renamed])
     if language == "python":
         body = "".join(f"    [{', '.join(row)}],\n" for row in rows)
         return f"import mpmath\n\n# {note}\nwith mpmath.workdps({digits + 10}):\n  {name} = mpmath.matrix([\n{body}  ])"

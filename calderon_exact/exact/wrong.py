@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import sympy
@@ -14,6 +15,7 @@ from ..domains.polynomial import polynomial_in
 from ..errors import InputError, quoted
 from ..expressions.enclosures import ball
 from ..expressions.numbers import Z, exact
+from ..expressions.sealing import may_vanish, modulus
 from .families import algebraic_domain, modulus_squared, scale
 
 _S, _T = sympy.symbols("s t", real=True)
@@ -64,9 +66,9 @@ def zeta_solution(zeta: Any) -> WrongSolution:
     (2*exp(I*s) + 3*log(1 - exp(I*s)/2), [0, 1/2, -3/8, -1/8])
     """
     zeta = _zero(zeta, "zeta")
-    if zeta == 0:
+    if may_vanish(zeta):
         raise InputError("zeta must not be 0: the limit there is power_solution(2)")
-    bar, size, square = sympy.conjugate(zeta), sympy.Abs(zeta), modulus_squared(zeta)
+    bar, size, square = sympy.conjugate(zeta), modulus(zeta), modulus_squared(zeta)
     n = sympy.Dummy("n", integer=True)
     term = sympy.Piecewise((0, n < 1), (size, sympy.Eq(n, 1)), (-(1 - square) * bar ** (n - 1) / (n * size), True))
     return WrongSolution((Z + (1 - square) / bar * sympy.log(1 - bar * Z)) / size, _S, 2, sympy.Lambda(n, term))
@@ -97,6 +99,8 @@ def blaschke_solution(shape: Domain | str, zeros: Sequence[Any]) -> WrongSolutio
     limits.whole_number("the number of zeros", len(zeros), 0, limits.DEGREE)
     with precision(64):
         points = [_zero(a, "each zero") for a in zeros]
+        if any(a != b and may_vanish(a - b) for a, b in combinations([sympy.S.Zero, *points], 2)):
+            raise InputError("a zero cannot be told from another, or from 0: write equal zeros in the same way")
         numerator = polynomial_in(Z, domain.speed.coefficients) * sympy.Mul(*(Z - a for a in points))
         poles = Counter(sympy.conjugate(a) for a in points if a != 0)
         return WrongSolution(scale(domain) * _integral(numerator, poles), _T, 1 + len(points))

@@ -4,11 +4,48 @@ from typing import Any
 
 import sympy
 from flint import acb, arb, ctx
+from sympy import Expr
 
+from ..arithmetic.convert import raw, to_ball
 from ..arithmetic.precision import precision
-from ..errors import ConvergenceError
-from .enclosures import require_numbers
-from .numbers import to_sympy
+from ..arithmetic.types import Ball
+from ..errors import ConvergenceError, quoted
+from .enclosures import evaluate, require_numbers
+
+
+def leading_digits(constant: Expr, bits: int) -> Expr | None:
+    """A constant as sympy Floats with `bits` right bits in each part; None if it cannot be told from zero."""
+    for extra in (16, 64 + bits, 256 + 2 * bits, 2048 + 2 * bits, *([] if constant.has(Constant) else [16384])):
+        with precision(bits + extra):
+            value = evaluate(constant)
+            # A part that symmetry makes zero never gets a correct digit: it is dropped once it is negligible.
+            parts = [
+                arb(0) if x.contains(0) and x.rad() < abs(value) * arb(4) ** -bits * 2**-32 else x
+                for x in (value.real, value.imag)
+            ]
+            if all(x.is_zero() or x.rel_accuracy_bits() > bits + 4 for x in parts):
+                ctx.prec = bits + 4
+                return sympy.Add(*(to_sympy(+x) * unit for x, unit in zip(parts, (1, sympy.I))))
+    return None
+
+
+def digits_of(constant: Expr, bits: int) -> Expr:
+    """`leading_digits`, or a refusal."""
+    if (value := leading_digits(constant, bits)) is None:
+        raise ConvergenceError(
+            f"{quoted(constant)} cannot be told from zero, so it has no leading digit: use ce.dtn for its bound"
+        )
+    return value
+
+
+def to_sympy(x: Ball | complex) -> Expr:
+    """A binary number as sympy Floats that keep all its bits."""
+    z = to_ball(x)
+    real, imaginary = (
+        sympy.Float(raw(part), precision=max(53, int(part.bits()))) if part.mid() != 0 else sympy.S.Zero
+        for part in (z.real, z.imag)
+    )
+    return real + sympy.Mul(imaginary, sympy.I, evaluate=False) if imaginary else real
 
 
 class Constant(sympy.Expr):
@@ -53,21 +90,8 @@ class Constant(sympy.Expr):
         require_numbers(self.args)
         return acb(self.enclosure())
 
-    def _eval_evalf(self, prec: int) -> Any:
-        if self.free_symbols:
-            return None
-        for extra in (16, 64 + prec, 256 + 2 * prec, 2048 + 2 * prec):
-            with precision(prec + extra):
-                value = self.ball()
-                # A part that symmetry makes zero never gets a correct digit: it is dropped once it is negligible.
-                parts = [
-                    arb(0) if x.contains(0) and x.rad() < abs(value) * arb(4) ** -prec * 2**-32 else x
-                    for x in (value.real, value.imag)
-                ]
-                if all(x.is_zero() or x.rel_accuracy_bits() > prec + 4 for x in parts):
-                    ctx.prec = prec + 4
-                    return sympy.Add(*(to_sympy(+x) * unit for x, unit in zip(parts, (1, sympy.I))))
-        raise ConvergenceError(f"{self} cannot be told from zero, so it has no leading digit: use ce.dtn for its bound")
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return None if self.free_symbols else digits_of(self, prec)
 
     def _sympystr(self, printer: Any) -> str:
         name, _, arguments = self.label()

@@ -4,62 +4,119 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
-from typing import Any
 
 import sympy
 from flint import acb, arb, ctx, fmpq
+from sympy import Expr
 
 from ..arithmetic.precision import precision
 from ..errors import InputError, quoted
 
 _ARB_NAMES = "exp log sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh conjugate elliptic_e"
-FUNCTIONS: dict[Any, Callable[[acb], acb]] = {
+FUNCTIONS: dict[type, Callable[[acb], acb]] = {
     **{getattr(sympy, name): getattr(acb, name) for name in _ARB_NAMES.split()},
     sympy.Abs: lambda x: acb(abs(x)),
     sympy.re: lambda x: acb(x.real),
     sympy.im: lambda x: acb(x.imag),
 }
+_CLOSED_FORMS: dict[type, Callable[..., acb]] = {  # these stand in exact results, and not in text
+    sympy.elliptic_k: acb.elliptic_k,
+    sympy.besselj: lambda order, x: x.bessel_j(order),
+    sympy.hyper: lambda a, b, c, x: x.hypgeom_2f1(a, b, c),
+}
+# A branch cut is the real axis outside an interval, once the argument has been multiplied by 1 or i.
+_CUTS = {
+    **dict.fromkeys((sympy.log, sympy.Pow), (1, 0, math.inf)),
+    **dict.fromkeys((sympy.asin, sympy.acos, sympy.atanh), (1, -1, 1)),
+    **dict.fromkeys((sympy.atan, sympy.asinh), (1j, -1, 1)),
+    **dict.fromkeys((sympy.elliptic_e, sympy.elliptic_k), (1, -math.inf, 1)),
+    sympy.acosh: (1, 1, math.inf),
+}
 
 Evaluator = Callable[[Mapping[str, acb]], acb]
 
 
-def compile_expression(expression: Any) -> Evaluator:
-    """A function from the values of the symbols, by name, to a ball that contains the expression's value."""
+def _continued_re(x: acb) -> acb:
+    return acb(x.real, arb(0, x.imag.rad()))
+
+
+def _continued_im(x: acb) -> acb:
+    return acb(x.imag, arb(0, x.real.rad()))
+
+
+# conj f(t) continues as conj f(conj t), so on a box that is its own mirror image the conjugate ball encloses it.
+_CONTINUED: dict[type, Callable[[acb], acb]] = {
+    sympy.re: _continued_re,
+    sympy.im: _continued_im,
+    sympy.Abs: lambda x: (_continued_re(x) ** 2 + _continued_im(x) ** 2).sqrt(analytic=True),
+}
+
+
+def compile_expression(expression: Expr, *, continued: bool = False) -> Evaluator:
+    """A function from the values of the symbols, by name, to a ball that contains the expression's value.
+
+    With `continued`, the symbols are analytic functions of a real t, enclosed on a box that is symmetric about the
+    real axis. A finite ball then proves that the expression continues analytically to the box, and bounds it there.
+    """
     if expression.is_Symbol:
         return operator.itemgetter(expression.name)
-    evaluator = _compile_node(expression)
-    if expression.free_symbols:
-        return evaluator
-    value = evaluator({})
-    return lambda _: value
+    if not expression.free_symbols:
+        value = ball(expression)
+        return lambda _: value
+    function, arguments = _operation(expression)
+    parts = [compile_expression(argument, continued=continued) for argument in arguments]
+    if continued and expression.func in _CUTS and not (expression.is_Pow and expression.exp.is_Integer):
+        function = _off_the_cut(function, expression) if arguments[0].free_symbols else function
+    elif continued:
+        function = _CONTINUED.get(expression.func, function)
+    return lambda values: function(*[part(values) for part in parts])
 
 
-def _compile_node(node: Any) -> Evaluator:
-    if node.is_Rational:
-        return lambda _: acb(fmpq(int(node.p), int(node.q)))
-    if node in (sympy.I, sympy.pi, sympy.E):
-        return lambda _: acb(0, 1) if node == sympy.I else acb(arb.pi() if node == sympy.pi else arb.const_e())
-    if hasattr(node, "ball"):  # the package's own constants, such as a perimeter
-        return lambda _: acb(node.ball())
-    if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in FUNCTIONS and len(node.args) == 1):
-        raise InputError(
-            f"cannot evaluate {quoted(node)}: use finite numbers, pi, E, I, powers and "
-            + ", ".join(function.__name__ for function in FUNCTIONS)
-        )
-    parts = [compile_expression(argument) for argument in node.args]
+def _off_the_cut(function: Callable[..., acb], node: Expr) -> Callable[..., acb]:
+    turn, low, high = _CUTS[node.func]
+    runs_along = node.args[0].is_extended_real and turn == 1  # it may then lie on the cut, which it never crosses
+
+    def guarded(x: acb, *others: acb) -> acb:
+        w = x * acb(turn)
+        beside = runs_along and (w.real < low or w.real > high) and not w.contains(acb(-1))
+        return function(x, *others) if w.imag != 0 or low < w.real < high or beside else acb(math.nan)
+
+    return guarded
+
+
+def _operation(node: Expr) -> tuple[Callable[..., acb], tuple[Expr, ...]]:
+    """The function of balls that a node stands for, and its arguments."""
+    if node.is_Add or node.is_Mul:
+        combine = operator.add if node.is_Add else operator.mul
+        return lambda *terms: reduce(combine, terms), node.args
     if node.is_Pow and node.exp.is_Integer:
         power = int(node.exp)
-        return lambda values: parts[0](values) ** power
-    if node.is_Pow and node.exp == sympy.S.Half:
-        return lambda values: parts[0](values).sqrt()
-    if node.func in FUNCTIONS:
-        function = FUNCTIONS[node.func]
-        return lambda values: function(parts[0](values))
-    combine = operator.add if node.is_Add else operator.mul if node.is_Mul else operator.pow
-    return lambda values: reduce(combine, [part(values) for part in parts])
+        return lambda x: x**power, (node.base,)
+    if node.is_Pow:
+        return (acb.sqrt, (node.base,)) if node.exp == sympy.S.Half else (operator.pow, node.args)
+    if node.func in FUNCTIONS and len(node.args) == 1:
+        return FUNCTIONS[node.func], node.args
+    if node.func in _CLOSED_FORMS and (node.func is not sympy.hyper or (len(node.ap), len(node.bq)) == (2, 1)):
+        return _CLOSED_FORMS[node.func], (*node.ap, *node.bq, node.argument) if node.func is sympy.hyper else node.args
+    raise InputError(
+        f"cannot evaluate {quoted(node)}: use finite numbers, pi, E, I, powers and "
+        + ", ".join(function.__name__ for function in FUNCTIONS)
+    )
 
 
-def require_numbers(expressions: Iterable[Any]) -> None:
+def evaluate(constant: Expr) -> acb:
+    """A ball around a constant, as wide as the working precision leaves it."""
+    if constant.is_Rational:
+        return acb(fmpq(int(constant.p), int(constant.q)))
+    if constant in (sympy.I, sympy.pi, sympy.E):
+        return acb(0, 1) if constant == sympy.I else acb(arb.pi() if constant == sympy.pi else arb.const_e())
+    if hasattr(constant, "ball"):  # the package's own constants, such as a perimeter
+        return acb(constant.ball())
+    function, arguments = _operation(constant)
+    return function(*map(evaluate, arguments))
+
+
+def require_numbers(expressions: Iterable[Expr]) -> None:
     """Refuse symbols where numbers are needed, by name."""
     names = sorted({symbol.name for expression in expressions for symbol in expression.free_symbols})
     if names:
@@ -69,19 +126,19 @@ def require_numbers(expressions: Iterable[Any]) -> None:
         )
 
 
-def ball(expression: Any) -> acb:
+def ball(expression: Expr) -> acb:
     """A ball around a constant. Where terms cancel, the precision rises until the working precision is left."""
     require_numbers([expression])
     bits = int(ctx.prec)
     for extra in (16, 256, 2048, 16384):
         with precision(bits + extra):
-            value = compile_expression(expression)({})
+            value = evaluate(expression)
         if value.is_exact() or value.rel_accuracy_bits() >= bits:
             break
     return +value
 
 
-def approximate(expression: Any) -> complex:
+def approximate(expression: Expr) -> complex:
     """A constant in double precision; NaN if it has no finite value."""
     with precision(64):
         value = ball(expression)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from fractions import Fraction
+from numbers import Complex, Integral, Rational, Real
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
-from flint import acb, arb
+from flint import acb, arb, fmpq, fmpz
 
 from .. import limits
 from ..arithmetic.convert import log10, to_ball
@@ -16,6 +16,7 @@ from ..arithmetic.decimals import fraction, read_fraction
 from ..arithmetic.precision import bits_for
 from ..errors import InputError, LimitError, quoted
 from .parser import number_bits, parse
+from .sealing import vetted
 
 Z = sympy.Symbol("z")
 T = sympy.Symbol("t", real=True)
@@ -35,8 +36,8 @@ def exact(value: Any, name: str, symbols: Iterable[Any] = (EPS,), *, long: bool 
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
-        result = value.xreplace({x: _real(float(x) if x._prec <= 53 else x, name) for x in value.atoms(sympy.Float)})
-    elif isinstance(value, complex | np.complexfloating | acb) or hasattr(value, "_mpc_"):
+        result = vetted(value, {x: _real(float(x) if x._prec <= 53 else x, name) for x in value.atoms(sympy.Float)})
+    elif isinstance(value, acb) or isinstance(value, Complex) and not isinstance(value, Real):
         result = _real(value.real, name) + sympy.I * _real(value.imag, name)
     else:
         result = _real(value, name)
@@ -48,10 +49,10 @@ def exact(value: Any, name: str, symbols: Iterable[Any] = (EPS,), *, long: bool 
 
 
 def _real(value: Any, name: str) -> Any:
-    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+    if isinstance(value, Integral | fmpz) and not isinstance(value, bool):
         return sympy.Integer(int(value))
-    if isinstance(value, Fraction):
-        return sympy.Rational(value.numerator, value.denominator)
+    if isinstance(value, Rational | fmpq) and not isinstance(value, bool):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, float | np.floating | Decimal):
         try:
             ratio = read_fraction(str(value))
@@ -66,16 +67,6 @@ def _real(value: Any, name: str) -> Any:
     else:
         raise InputError(f"{name} must be a number, text or a sympy expression, not {quoted(value)}")
     return sympy.Rational(int(ratio.p), int(ratio.q))
-
-
-def to_sympy(x: Any) -> Any:
-    """A binary number as sympy Floats that keep all its bits."""
-    z = to_ball(x)
-    real, imaginary = (
-        sympy.Float(_real(part, "a value"), precision=max(53, int(part.bits()))) if part.mid() != 0 else sympy.S.Zero
-        for part in (z.real, z.imag)
-    )
-    return real + sympy.Mul(imaginary, sympy.I, evaluate=False) if imaginary else real
 
 
 def named_symbols(symbols: str | Iterable[Any] | None) -> list[Any]:

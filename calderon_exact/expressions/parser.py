@@ -21,14 +21,14 @@ from ..arithmetic.convert import log10
 from ..arithmetic.decimals import read_fraction
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, LimitError, quoted
-from .enclosures import FUNCTIONS, compile_expression
+from .enclosures import FUNCTIONS, ball
+from .sealing import build, vetted
 
 CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "E": sympy.E, "i": sympy.I, "j": sympy.I, "I": sympy.I}
 CALLS = {
     **{function.__name__: function for function in FUNCTIONS},
     **{"sqrt": sympy.sqrt, "ln": sympy.log, "abs": sympy.Abs, "conj": sympy.conjugate},
 }
-_LEFT_AS_WRITTEN = (sympy.Abs, sympy.re, sympy.im, sympy.conjugate)  # sympy would expand their arguments
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "π": " pi ", "ε": " eps ", "²": "^2", "³": "^3"})
 _TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|([A-Za-z_][A-Za-z_0-9]*)|(\*\*|\S)")
 _NUMBER_BITS = bits_for(limits.NUMBER_DIGITS)
@@ -82,7 +82,7 @@ class _Parser:
         terms = [self.product()]
         while self.peek() in ("+", "-"):
             terms.append(self.product())
-        return self.checked(sympy.Add(*terms))
+        return vetted(self.checked(sympy.Add(*terms)))
 
     def product(self) -> Any:
         value = self.signed()
@@ -96,7 +96,7 @@ class _Parser:
             else:
                 break
             self.checked(value.as_coeff_Mul()[0])
-        return self.checked(value)
+        return vetted(self.checked(value))
 
     def signed(self) -> Any:
         negative = False
@@ -153,10 +153,7 @@ class _Parser:
             self.check_power(argument, argument)
         if argument.is_number:
             self.check_value(function(argument, evaluate=False))
-        lazy = function in _LEFT_AS_WRITTEN and not (
-            argument.is_Atom or argument.is_number and argument.count_ops() < 9
-        )
-        return self.checked(function(argument, evaluate=not lazy))
+        return self.checked(build(function, argument))
 
     def raised(self, base: Any, exponent: Any) -> Any:
         if base == sympy.E:
@@ -165,7 +162,7 @@ class _Parser:
             self.check_power(base, exponent)
         if base.is_number and exponent.is_number:
             self.check_value(sympy.Pow(base, exponent, evaluate=False))
-        return self.checked(base**exponent)
+        return self.checked(build(sympy.Pow, base, exponent))
 
     def check_power(self, base: Any, exponent: Any) -> None:
         largest = max((abs(r.p) for r in exponent.atoms(sympy.Rational)), default=1)
@@ -176,7 +173,7 @@ class _Parser:
 
     def check_value(self, constant: Any) -> None:
         with precision(2 * number_bits(constant) + 256):
-            value = compile_expression(constant)({})
+            value = ball(constant)
         if not value.is_finite():
             self.fail("it divides by zero or has no finite value")
         if not value.contains(0) and not 10.0**-300 < abs(complex(value)) < 10.0**300:

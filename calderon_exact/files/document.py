@@ -10,8 +10,9 @@ import numpy as np
 from flint import acb
 
 from .. import limits
-from ..arithmetic.convert import Array, objects, to_ball, to_mpmath
+from ..arithmetic.convert import objects, to_ball, to_mpmath
 from ..arithmetic.decimals import lossless, read_decimal, width
+from ..arithmetic.types import Array
 from ..errors import InputError, choose, quoted
 
 FORMAT = "calderon-exact/matrix"

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.convert import Array
 from ..arithmetic.decimals import show
+from ..arithmetic.types import Array
 from .atomic import FilePath, replacing
 
 

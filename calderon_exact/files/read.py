@@ -10,7 +10,8 @@ import numpy as np
 from flint import acb
 
 from ..arithmetic.backends import BALLS, doubles
-from ..arithmetic.convert import Array, objects, pack
+from ..arithmetic.convert import as_mpmath, objects
+from ..arithmetic.types import Array
 from ..errors import CalderonError, InputError, quoted
 from . import binary, structured
 from .atomic import FilePath
@@ -148,4 +149,4 @@ def read_matrix(path: FilePath, var: str | None = None, *, imag: FilePath | None
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the name of a file, not {quoted(path)}")
-    return pack(table_from(path, var, imag).values)
+    return as_mpmath(table_from(path, var, imag).values)

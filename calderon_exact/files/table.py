@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..arithmetic.convert import Array, elementwise, to_ball
+from ..arithmetic.convert import elementwise, to_ball
 from ..arithmetic.decimals import width
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Array
 from ..errors import InputError, quoted
 from .document import Document
 from .source import check_size

@@ -7,7 +7,8 @@ import numpy as np
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic, working
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from .dtn import numeric_domain
 from .grids.boundary import Boundary

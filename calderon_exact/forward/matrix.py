@@ -14,13 +14,15 @@ from flint import acb, acb_mat, arb
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS
-from ..arithmetic.convert import Array, elementwise, log10, pack, to_mpmath, unpack, upper
-from ..arithmetic.decimals import show, show_error, supported_places, width
+from ..arithmetic.convert import elementwise, log10, to_mpmath, upper
+from ..arithmetic.decimals import error_phrase, show, show_error, supported_places, width
+from ..arithmetic.pickling import Lossless
 from ..arithmetic.precision import bits_for, precision
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from ..domains.gallery import from_description
-from ..errors import InputError, ModeError, quoted
-from ..expressions.numbers import to_sympy
+from ..errors import InputError, ModeError, Note, quoted
+from ..expressions.constants import to_sympy
 from ..files import document, export
 from ..files.atomic import FilePath, check_writable, write_text
 from ..files.source import check_size, decode, read_bytes
@@ -29,7 +31,7 @@ from ..limits import Digits
 SUFFIXES = (".json", ".csv", ".tex", ".npy", ".mat")
 
 
-class DtNMatrix:
+class DtNMatrix(Lossless):
     """The matrix of Λ, or of H = D⁻¹Λ, in the basis e^{2πins/perimeter} for n = −modes…modes.
 
     `L[m, n]` takes signed indices, the output mode first. `error` bounds the modulus of every entry's error at the
@@ -129,12 +131,12 @@ class DtNMatrix:
         size = 0 if self.operator == "hilbert" else round(log10(self.perimeter) - math.log10(2 * math.pi))
         return supported_places(self.error, min(digits, significant or digits) + size)
 
-    def summary(self) -> str:
-        """What this is, and how good, in one line."""
+    def summary(self, places: int | None = None) -> str:
+        """What this is, and how good, in one line; with `places`, once the entries are rounded to those."""
         name = "Hilbert matrix H" if self.operator == "hilbert" else "DtN matrix"
         return (
             f"{name} of {self.domain!r}, modes {-self.modes}..{self.modes}, "
-            f"{self.grade}, error <= {show_error(self.error)}"
+            f"{self.grade}, {error_phrase(self.error, places)}"
         )
 
     def to_latex(self, digits: int | None = None) -> str:
@@ -164,7 +166,7 @@ class DtNMatrix:
         try:
             from_description(description)
         except InputError:
-            warnings.warn("the domain has no form as text, so the matrix is saved without it", stacklevel=4)
+            warnings.warn("the domain has no form as text, so the matrix is saved without it", Note, stacklevel=4)
             return None
         return description
 
@@ -177,10 +179,10 @@ class DtNMatrix:
             check_size(len(text), "it could not be loaded again, as it would take", limits.TEXT_BYTES)
             write_text(path, text)
         elif suffix == ".csv":
-            note = f"{self.summary()}; rounded to {self.places()} decimal places"
+            note = f"{self.summary(self.places())}; rounded to {self.places()} decimal places"
             write_text(path, export.csv_text(self._values, self.places(), note))
         elif suffix == ".tex":
-            write_text(path, f"% {self.summary()}\n{self.to_latex()}\n")
+            write_text(path, f"% {self.summary(self.places())}\n{self.to_latex()}\n")
         else:
             self._save_doubles(path, suffix)
 
@@ -197,12 +199,13 @@ class DtNMatrix:
                     "modes": fourier.wavenumbers(self.modes).astype(float),
                     "error_bound": error,
                     "perimeter": float(self.perimeter),
-                    "description": f"{self.summary()}; rounded to doubles, see error_bound",
+                    "description": f"{self.summary().rpartition(',')[0]}, error <= {show_error(error)} in doubles",
                 },
             )
         if self.digits != "double":
             warnings.warn(
                 f"{suffix} rounds the entries to doubles (error <= {show_error(error)}); .json keeps all the digits",
+                Note,
                 stacklevel=3,
             )
 
@@ -214,20 +217,19 @@ class DtNMatrix:
     def __repr__(self) -> str:
         cells = self._centre()
         widths = [max(map(len, column)) for column in zip(*cells)]
-        return "\n".join([self.summary(), *("  ".join(map(str.rjust, row, widths)) for row in cells)])
+        return "\n".join([self.summary(self.places(4)), *("  ".join(map(str.rjust, row, widths)) for row in cells)])
 
     def _repr_html_(self) -> str:
         rows = "".join(
             "<tr>" + "".join(f"<td>{x}</td>" if i and j else f"<th>{x}</th>" for j, x in enumerate(row)) + "</tr>"
             for i, row in enumerate(self._centre())
         )
-        return f"<table><caption>{html.escape(self.summary())}</caption>{rows}</table>"
+        return f"<table><caption>{html.escape(self.summary(self.places(4)))}</caption>{rows}</table>"
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_values": pack(self._values)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _values=unpack(state["_values"]))
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        if self._values.dtype == object:  # release 1.0 pickled mpmath numbers
+            self._values = BALLS.array(self._values)
 
     def __eq__(self, other: object) -> bool:
         fields = ("operator", "grade", "digits", "error", "perimeter", "domain")

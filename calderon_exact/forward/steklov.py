@@ -6,8 +6,9 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.backends import BALLS, DOUBLES, working
-from ..arithmetic.convert import Array, to_mpmath, upper
+from ..arithmetic.convert import to_mpmath, upper
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Array
 from ..domains.base import AlgebraicDomain, Domain
 from .dtn import numeric_domain
 from .eigensolver.pencil import to_values

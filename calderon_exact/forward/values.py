@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from flint import arb
 
-from ..arithmetic.convert import Array, elementwise, log10, to_mpmath, upper
-from ..arithmetic.decimals import show, show_error, supported_places
-from ..arithmetic.precision import precision
+from ..arithmetic.convert import elementwise, log10, to_mpmath
+from ..arithmetic.decimals import error_phrase, printed_error, show, supported_places
+from ..arithmetic.pickling import Lossless
+from ..arithmetic.types import Array
 from ..errors import ModeError, quoted
 from ..limits import Digits
 
 
-class Values:
+class Values(Lossless):
     """mpmath numbers, each within `error` of the truth in the sense of `grade`. `np.asarray` rounds them to doubles."""
 
     first = 0  # the index of the first value
@@ -54,18 +54,19 @@ class Values:
 
     def printed_error(self) -> Any:
         """The error of a value once it is rounded to `places()`."""
-        with precision(64):
-            return upper(arb(self.error) + arb(10) ** -self.places() / 2)
+        return printed_error(self.error, self.places())
 
-    def summary(self) -> str:
-        """What this is, and how good, in one line."""
-        return f"{self.title}, {self.grade}, error <= {show_error(self.error)}"
+    def summary(self, places: int | None = None) -> str:
+        """What this is, and how good, in one line; with `places`, once the values are rounded to those."""
+        return f"{self.title}, {self.grade}, {error_phrase(self.error, places)}"
 
     def __repr__(self) -> str:
         start = max(0, -self.first - 5)
         shown = np.arange(len(self))[start : start + 11].tolist()
         lines = [f"{k + self.first:4d}  {show(self._values[k], self.places())}" for k in shown]
-        return "\n".join([self.summary(), *lines, *([f"   ({len(self)} in all)"] if len(self) > 11 else [])])
+        return "\n".join(
+            [self.summary(self.places()), *lines, *([f"   ({len(self)} in all)"] if len(self) > 11 else [])]
+        )
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"

@@ -11,9 +11,10 @@ from mpmath import mp
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, doubles
-from ..arithmetic.convert import Array, to_mpmath
-from ..arithmetic.decimals import fixed, show_error
+from ..arithmetic.convert import to_mpmath
+from ..arithmetic.decimals import fixed, printed_error, show_error
 from ..arithmetic.precision import bits_for, precision
+from ..arithmetic.types import Array
 from ..domains.polyline import first_crossing, outline_svg, winding_number
 from ..files.atomic import FilePath, check_writable, write_text
 from ..forward.coefficients import Coefficients
@@ -92,8 +93,9 @@ class Reconstruction(Coefficients):
         """Whether the turning number is 1 and the error is below 4% of the perimeter."""
         return self._is_close and not self.is_wrong_solution
 
-    def summary(self) -> str:
-        """The verdict and the figures, in one line."""
+    def summary(self, places: int | None = None) -> str:
+        """The verdict and the figures, in one line; with `places`, the error covers rounding to those."""
+        error = self.error if places is None else printed_error(self.error, places)
         if self.is_wrong_solution:
             verdict = (
                 "WRONG SOLUTION" if self.method != "direct" else "NOT TO BE TRUSTED, too few modes or a bad matrix"
@@ -102,7 +104,7 @@ class Reconstruction(Coefficients):
             verdict = "trusted" if self.trusted else "NOT TO BE TRUSTED, the error is large"
         return (
             f"{self.title}, {self.modes} modes: {verdict}; turning number {self.turning_number}, "
-            f"{'simple' if self.is_simple else 'self-intersecting'}, estimated error {show_error(self.error)}, "
+            f"{'simple' if self.is_simple else 'self-intersecting'}, estimated error {show_error(error)}, "
             f"residual {show_error(self.residual)}"
         )
 
@@ -115,7 +117,8 @@ class Reconstruction(Coefficients):
             ",".join(fixed(x, places) for x in (float(self.perimeter) * j / count, z.real, z.imag))
             for j, z in enumerate(points)
         )
-        write_text(path, "\n".join([f"# {self.summary()}", "s,x,y", *rows, ""]))
+        # The points are doubles, so their last place may be off by a few units.
+        write_text(path, "\n".join([f"# {self.summary(places - 1)}", "s,x,y", *rows, ""]))
 
     def __repr__(self) -> str:
         """The first coefficients follow the summary only if the error supports two decimals of them."""

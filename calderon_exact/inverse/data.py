@@ -9,7 +9,8 @@ from flint import arb
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
+from ..arithmetic.types import Array
 from ..domains.base import positive_length
 from ..errors import InputError
 from ..expressions.enclosures import ball

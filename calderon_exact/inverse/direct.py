@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arithmetic import fourier
-from ..arithmetic.convert import Array
+from ..arithmetic.types import Array
 from ..errors import ConvergenceError
 from ..forward.coefficients import upright
 from .data import Data

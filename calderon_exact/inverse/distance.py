@@ -9,7 +9,8 @@ import numpy as np
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, rescaled, working
-from ..arithmetic.convert import Array, log10, to_mpmath
+from ..arithmetic.convert import log10, to_mpmath
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from ..errors import ConvergenceError, InputError
 from ..files.table import as_table, require_finite

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import rescaled
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
+from ..arithmetic.types import Array
 from . import identities
 from .data import Data
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic, doubles
-from ..arithmetic.convert import Array
+from ..arithmetic.types import Array
 
 
 def divisors(matrix: Array) -> Array:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic.backends import DOUBLES, doubles, reals, rescaled
-from ..arithmetic.convert import Array, log10
+from ..arithmetic.convert import log10
 from ..arithmetic.linear import refine
+from ..arithmetic.types import Array
 from .system import System
 
 

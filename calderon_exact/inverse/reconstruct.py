@@ -10,8 +10,9 @@ import numpy as np
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, reals, working
-from ..arithmetic.convert import Array, log10, to_mpmath
+from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.decimals import show_error
+from ..arithmetic.types import Array
 from ..errors import ConvergenceError, InputError, choose
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact

@@ -8,8 +8,10 @@ import numpy as np
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, doubles, working
-from ..arithmetic.convert import Array, objects, pack
+from ..arithmetic.convert import as_mpmath, objects
 from ..arithmetic.linear import refine
+from ..arithmetic.pickling import Lossless
+from ..arithmetic.types import Array
 from ..errors import InputError, quoted
 from .data import Data, prepare, source_of
 from .identities import divisors
@@ -79,7 +81,7 @@ def _by_threshold(data: Data, threshold: float) -> Array:
 
 
 @dataclass(frozen=True)
-class Subspace:
+class Subspace(Lossless):
     """`basis[k − 1]` holds the coefficients of e_k for the modes −N…N. If a threshold finds a dimension other than N,
     there are no e_k and the rows are an orthonormal basis. `singular_values` are those of H − I, if it was used."""
 
@@ -109,5 +111,5 @@ def subspace(matrix: Any, *, threshold: float | None = None, digits: limits.Digi
         data = prepare(ar, source_of(matrix), None)
         values, rows = (None, None) if threshold is None else _near_kernel(data, threshold)
         if rows is None or len(rows) == data.modes:
-            rows = pack(Extension(data, threshold).extend(ar.array(np.eye(data.modes))))
+            rows = as_mpmath(Extension(data, threshold).extend(ar.array(np.eye(data.modes))))
         return Subspace(rows, values)

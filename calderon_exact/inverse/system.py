@@ -7,7 +7,7 @@ A row of equations is (F_0, Re F_k, Im F_k). Each method takes several rows at o
 import numpy as np
 
 from ..arithmetic import fourier
-from ..arithmetic.convert import Array
+from ..arithmetic.types import Array
 from .subspace import Extension
 
 

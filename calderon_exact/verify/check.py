@@ -9,8 +9,9 @@ import numpy as np
 from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, working
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from ..errors import InputError, quoted
 from ..expressions.enclosures import ball
@@ -61,6 +62,7 @@ def check(
     tolerance = _tolerance(tol)
     modes = None if modes is None else limits.whole_number("modes", modes, 1, limits.MODES)
     shape = None if domain is None else numeric_domain(domain)
+    doubt = 0
     if callable(matrix):
         table = Table(np.zeros(0)) if points is not None else _probe(matrix, modes)
     else:
@@ -71,6 +73,7 @@ def check(
         if mass is None and mass_var is not None:
             mass = matrix
         if source.result is not None:  # our own results state their operator, and their perimeter
+            doubt = source.result.hilbert().error + source.result.size_error() * source.result.modes
             stated = {
                 "operator": source.result.operator,
                 "perimeter": source.result.perimeter if shape is None else None,
@@ -105,7 +108,7 @@ def check(
             raise InputError(f"the matrix holds modes up to {held}, not {modes}: lower modes")
         modes = limits.whole_number("modes", modes or held, 1, limits.MODES)
         if shape is None:
-            report = judge_alone(ar, table.values, table.labels, declared, modes, tolerance)
+            report = judge_alone(ar, table.values, table.labels, declared, modes, tolerance, doubt)
         else:
             reference = Reference(shape, modes, "double" if in_doubles else digits)
             report = judge(FourierProblem(ar, table.values, table.labels, reference, modes), declared, modes, tolerance)

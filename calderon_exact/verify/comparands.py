@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, reals
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
 from ..arithmetic.linear import refine
+from ..arithmetic.types import Array
 from ..domains.locate import locate
 from ..errors import InputError
 from .conventions import Convention, block, factor, in_our_order, undo

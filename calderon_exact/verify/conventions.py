@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic
-from ..arithmetic.convert import Array
+from ..arithmetic.types import Array
 from ..domains.base import positive_length
 from ..errors import InputError, choose, quoted
 from ..expressions.enclosures import approximate, ball

@@ -10,12 +10,13 @@ import numpy as np
 
 from ..arithmetic.convert import log10
 from ..arithmetic.decimals import show_error
+from ..arithmetic.pickling import Lossless
 from ..errors import InputError
 from .report import Report
 
 
 @dataclass(frozen=True, repr=False)
-class Convergence:
+class Convergence(Lossless):
     """`kind` is "algebraic", with error ∝ n^−order; "geometric", with error ∝ rate^n; or "none"."""
 
     resolutions: list[float]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, doubles
-from ..arithmetic.convert import Array
+from ..arithmetic.types import Array
 from ..errors import ConvergenceError, LimitError
 from ..forward.grids.boundary import OPERATORS
 from .comparands import FourierProblem, Problem

@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.backends import Arithmetic, doubles
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from ..errors import InputError
 from ..forward.steklov import steklov
@@ -52,8 +53,8 @@ def judge_eigenvalues(
     ):
         raise InputError('for eigenvalues, only operator="ntd", normal, scale and perimeter can be declared')
     last = min(len(values), count or len(values))
-    if last > limits.EIGENVALUES - 3:
-        raise InputError(f"at most {limits.EIGENVALUES - 3} eigenvalues can be judged: choose the first with modes=")
+    if last > limits.JUDGED_EIGENVALUES:
+        raise InputError(f"at most {limits.JUDGED_EIGENVALUES} eigenvalues can be judged: choose the first with modes=")
     spectrum = best_available(lambda d: steklov(shape.normalized(), last + 3, digits=d), digits)
     size = ar.number(shape.length()) / (2 * ar.pi)
     truth, values = ar.array(np.asarray(spectrum, dtype=object)), ar.array(values)

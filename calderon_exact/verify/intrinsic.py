@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
-from ..arithmetic.convert import Array, to_mpmath
+from ..arithmetic.convert import to_mpmath
+from ..arithmetic.types import Array, Error
 from ..errors import CalderonError, InputError
 from ..inverse import identities
 from ..inverse.reconstruct import reconstruct
@@ -35,28 +36,41 @@ def _as_dtn(ar: Arithmetic, values: Array, labels: Any, convention: Convention, 
     return matrix, np.broadcast_to(np.abs(weights), matrix.shape), size
 
 
-def _identities(ar: Arithmetic, matrix: Array, weights: Array, inferred: bool, tol: Any) -> Identities:
+def _beyond_the_cut(ar: Arithmetic, matrix: Array) -> Error:
+    """How much of H² any row may hold beyond the cut.
+
+    To first order a ripple fills one antidiagonal, and most of all its middle. So what a low row hides either shows in
+    the outer rows, or is missing from their H² too. All of them count, as a symmetry can empty any one.
+    """
+    top = fourier.degree(matrix)
+    if top < 3:
+        return 1e9
+    outer, n = np.arange(top // 2 + 1, top + 1), fourier.wavenumbers(top)
+    shown = matrix[top + outer] * ar.conj(matrix[top + outer]) * (n != outer[:, None]) / np.maximum(np.abs(n), 1)
+    missing = identities.square_diagonal(ar, matrix, outer) - 1
+    return _SAFETY * (ar.largest(shown.sum(axis=1)) + ar.largest(missing))
+
+
+def _identities(
+    ar: Arithmetic, matrix: Array, weights: Array, inferred: bool, tol: Any, doubt: Error = 0
+) -> Identities:
     top = fourier.degree(matrix)
     n = np.abs(identities.divisors(matrix))
     rounding = to_mpmath(2) ** (4 - ar.bits) * ar.largest(matrix)
+    limit = tol + rounding + doubt  # a miss within the matrix's own stated error proves nothing
     found = {_LABELS[name]: miss for name, miss in identities.symmetry_defects(ar, matrix, weights).items()}
-    # A row's part beyond the cut is at most about its part near the cut, plus what the last row shows to be missing.
     rows = np.arange(1, top // 2 + 2)[: max(top - 1, 1)]
-    outer = (n > top / 2) & (fourier.wavenumbers(top) != rows[:, None])
-    beyond = ar.largest(identities.square_diagonal(ar, matrix, np.array([top])) - 1)
-    hidden = [
-        _SAFETY * (ar.largest((row[mask] * ar.conj(row[mask]) / n[mask]).sum(keepdims=True)) if mask.any() else 1)
-        + _SAFETY * beyond
-        + (1e9 if top < 3 else 0)
-        for row, mask in zip(matrix[top + rows], outer)
-    ]
+    hidden = _beyond_the_cut(ar, matrix)
     sizes = np.maximum(np.abs(doubles(matrix)) / n[:, None], np.eye(len(n)))  # a true diagonal is at least 1
     reach = (sizes @ (weights / n[:, None]) + (weights / n[:, None]) @ sizes)[top + rows]  # H² per unit error
-    drift = hidden[-1] + tol * reach[-1, top + rows[-1]] if inferred else 0  # the error of the inferred perimeter
+    drift = hidden + tol * reach[-1, top + rows[-1]] if inferred else 0  # the error of the inferred perimeter
     found[_POSITIVE] = to_mpmath(
         identities.positivity_defect(doubles(matrix) * float(1 + drift), weights * float(1 + drift))
     )
-    result = {name: (miss, "pass" if miss <= tol + rounding else "fail") for name, miss in found.items()}
+    result = {
+        name: (miss, "pass" if miss <= tol + rounding else "fail" if miss > limit else "undecided")
+        for name, miss in found.items()
+    }
     misses = identities.square_rows(ar, matrix, rows)
     misses[rows - 1, top + rows] -= 1
     central, unexplained = max(top // 4, 1), False
@@ -64,8 +78,8 @@ def _identities(ar: Arithmetic, matrix: Array, weights: Array, inferred: bool, t
     for m in rows:
         for k in rows[rows >= m]:
             miss = ar.largest(misses[m - 1, [top - k, top + k]] / reach[m - 1, [top - k, top + k]])
-            allowed = ((hidden[m - 1] * hidden[k - 1]) ** 0.5 * int(k) / int(m) + drift) / reach[m - 1, top + k]
-            unexplained |= miss > tol + rounding + allowed
+            allowed = (hidden * int(k) / int(m) + drift) / reach[m - 1, top + k]
+            unexplained |= miss > limit + allowed
             worst = max(worst, miss) if k <= central else worst
     explained = "pass" if worst <= tol + rounding and (top > 2 or not inferred) else "undecided"
     return {**result, _SQUARE: (worst, "fail" if unexplained else explained)}
@@ -76,13 +90,15 @@ def _error(found: Identities) -> Any:
     return max(failed or [miss for miss, _ in found.values()])
 
 
-def judge_alone(ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int, tol: Any) -> Report:
+def judge_alone(
+    ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int, tol: Any, doubt: Error = 0
+) -> Report:
     """A failure is proved by the linear identities, and by Λ ≥ ±D at a known perimeter; otherwise it is inferred."""
     if convention.parameter == "own" or convention.form == "weak" or convention.inverted:
         raise InputError("without a domain, only a plain matrix in arc length can be judged: give the domain")
     values = ar.array(values)
     matrix, weights, size = _as_dtn(ar, values, labels, convention, modes)
-    found = _identities(ar, matrix, weights, size is not None, tol)
+    found = _identities(ar, matrix, weights, size is not None, tol, doubt)
     verdicts = {verdict for _, verdict in found.values()}
     modes = fourier.degree(matrix)
     report = Report(

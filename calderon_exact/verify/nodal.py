@@ -9,7 +9,8 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
-from ..arithmetic.convert import Array, pack
+from ..arithmetic.convert import as_mpmath
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from ..domains.locate import as_points
 from ..errors import InputError
@@ -48,7 +49,7 @@ def _action(ar: Arithmetic, operator: Any, count: int, tol: Any) -> Callable[[Ar
         def call(rows: Array, transposed: bool) -> Array:
             if transposed:  # not to be had from a function; zeros explain nothing
                 return np.zeros(rows.shape)
-            return applied(operator, pack(rows) if ar is BALLS and tol < 1e-15 else doubles(rows).real).values
+            return applied(operator, as_mpmath(rows) if ar is BALLS and tol < 1e-15 else doubles(rows).real).values
 
         return call
     require_square(operator)

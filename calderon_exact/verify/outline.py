@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 
 from ..arithmetic.backends import DOUBLES
-from ..arithmetic.convert import Array
 from ..arithmetic.fourier import grid_size
+from ..arithmetic.types import Array
 from ..domains.curve import Curve
 from ..domains.polyline import first_crossing, plane
 from ..errors import InputError

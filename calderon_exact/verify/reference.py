@@ -9,7 +9,8 @@ import numpy as np
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic, doubles, reals, working
-from ..arithmetic.convert import Array, log10, to_mpmath
+from ..arithmetic.convert import log10, to_mpmath
+from ..arithmetic.types import Array
 from ..domains.base import Domain
 from ..errors import ConvergenceError, LimitError
 from ..forward.dtn import dtn

@@ -9,6 +9,7 @@ import mpmath
 
 from ..arithmetic.convert import log10
 from ..arithmetic.decimals import show, show_error, supported_places
+from ..arithmetic.pickling import Lossless
 
 
 def verdict_of(error: Any, uncertainty: Any, tol: Any) -> str:
@@ -17,7 +18,7 @@ def verdict_of(error: Any, uncertainty: Any, tol: Any) -> str:
 
 
 @dataclass(repr=False)
-class Report:
+class Report(Lossless):
     """`verdict` is "pass", "fail" or "undecided"; the report is true only for a pass. Errors are at perimeter 2π.
 
     `mode_errors[k]` is the largest error among the entries whose higher mode is k, or that of the k-th eigenvalue.
@@ -75,7 +76,7 @@ class Report:
             reach = f"up to {self.unit} {self.holds_up_to}" if self.holds_up_to else f"for no {self.unit}"
             lines += [
                 f"  {self.digits} correct decimals; the reference's own error is {show_error(self.reference_error)}",
-                f"  worst at {where}: yours {show(mine, places)}, true {show(truth, places)}",
+                f"  worst at {where}: yours {show(mine, places)}, true {show(truth, places)}, both rounded",
                 f"  the tolerance holds {reach}",
                 f"  error by {self.unit}: "
                 + "  ".join(f"{k}: {show_error(e)}" for k, e in enumerate(self.mode_errors[:9]))

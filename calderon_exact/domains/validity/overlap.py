@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arithmetic.convert import Array
 from ...arithmetic.precision import precision
+from ...arithmetic.types import Array
 from ...errors import LimitError
 from ...expressions.enclosures import ball
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES
-from ...arithmetic.convert import Array
+from ...arithmetic.types import Array
 from ...errors import InputError
 from ..polyline import first_crossing, place, winding_number
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import Arithmetic, reals
-from ...arithmetic.convert import Array
+from ...arithmetic.types import Array
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from mpmath import mp
 from scipy.linalg import eigh
 
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, rescaled
-from ...arithmetic.convert import Array, elementwise, log10, to_mpmath
+from ...arithmetic.convert import elementwise, log10, to_mpmath
+from ...arithmetic.types import Array
 from ...progress import announce
 from .pencil import Pencil
 

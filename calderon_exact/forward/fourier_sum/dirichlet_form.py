@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...arithmetic.backends import Arithmetic, reals
-from ...arithmetic.convert import Array, objects
+from ...arithmetic.convert import objects
+from ...arithmetic.types import Array
 from ...expressions.enclosures import ball
 
 

@@ -10,7 +10,7 @@ from flint import acb, arb
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
-from ...arithmetic.convert import Array
+from ...arithmetic.types import Array
 from ...domains.base import AlgebraicDomain
 from ...domains.speed import Speed
 from ..eigensolver.pencil import Pencil, centre, multiplication_matrix

@@ -11,8 +11,9 @@ from scipy.linalg import eigh
 from ... import limits
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
-from ...arithmetic.convert import Array, log10
-from ...arithmetic.precision import bits_for, precision, second_core
+from ...arithmetic.convert import log10
+from ...arithmetic.precision import bits_for, precision
+from ...arithmetic.types import Array
 from ...domains.base import AlgebraicDomain
 from ...errors import ConvergenceError
 from ...progress import announce
@@ -69,7 +70,7 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
         numbers = (count + 4) * grid * speed.fold
         advice = "lower the count or the digits, or choose a rounder domain"
         limits.check_cost(2.5 * size * numbers, 20 * product * numbers * (2 + wanted / 20), advice)
-    with precision(bits), second_core(grid * count > 10**4):
+    with precision(bits):
         announce("speed")
         samples = speed.samples(BALLS, grid)
         series = BALLS.zeros((grid - 2) * speed.fold + 1)

@@ -6,9 +6,10 @@ import numpy as np
 from flint import acb, arb
 
 from ...arithmetic.backends import BALLS, DOUBLES
-from ...arithmetic.convert import Array, upper
+from ...arithmetic.convert import upper
 from ...arithmetic.fourier import grid_size
 from ...arithmetic.precision import precision
+from ...arithmetic.types import Array
 from ...domains.base import AlgebraicDomain
 from ...errors import ConvergenceError
 from ..matrix import DtNMatrix

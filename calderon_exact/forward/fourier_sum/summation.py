@@ -16,8 +16,9 @@ from flint import acb, arb
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, Arithmetic, reals
-from ...arithmetic.convert import Array, log10, objects
-from ...arithmetic.precision import bits_for, precision, second_core
+from ...arithmetic.convert import log10, objects
+from ...arithmetic.precision import bits_for, precision
+from ...arithmetic.types import Array
 from ...domains.base import AlgebraicDomain
 from ...expressions.enclosures import ball
 from ...progress import announce, track
@@ -37,15 +38,12 @@ def evaluate(ar: Arithmetic, shape: AlgebraicDomain, modes: int, plan: Plan) -> 
     mean = ar.number(1)
     if not speed.is_constant:
         bounds = MatrixBounds(shape, modes, plan.width)
-        with second_core(ar is BALLS and plan.grid * modes * plan.bits > 10**6):
-            announce("arc length")
-            series = fourier.analyze(ar, speed.samples(ar, plan.speed_grid))
-            mean = ar.number(
-                series[fourier.degree(series)].real + ar.number(arb(0, bounds.mean_error(plan.speed_grid)))
-            )
-            lag = ar.real(fourier.synthesize(ar, lag_series(ar, series, mean, speed.fold), plan.grid))
-            del series
-            _add_sum(ar, shape, rows, _spectra(ar, lag, modes, speed.is_even), plan, bounds)
+        announce("arc length")
+        series = fourier.analyze(ar, speed.samples(ar, plan.speed_grid))
+        mean = ar.number(series[fourier.degree(series)].real + ar.number(arb(0, bounds.mean_error(plan.speed_grid))))
+        lag = ar.real(fourier.synthesize(ar, lag_series(ar, series, mean, speed.fold), plan.grid))
+        del series
+        _add_sum(ar, shape, rows, _spectra(ar, lag, modes, speed.is_even), plan, bounds)
     m = np.arange(1, modes + 1)
     rows[m - 1, modes + m] += m
     return rows, mean

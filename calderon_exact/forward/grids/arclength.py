@@ -4,7 +4,7 @@ from typing import Any
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import Arithmetic
-from ...arithmetic.convert import Array
+from ...arithmetic.types import Array
 
 
 def lag_series(ar: Arithmetic, speed: Array, mean: Any, fold: int = 1) -> Array:

@@ -4,10 +4,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from mpmath import mpf
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, Arithmetic
-from ...arithmetic.convert import Array
+from ...arithmetic.backends import BALLS, Arithmetic, reals
+from ...arithmetic.types import Array
 from ...domains.base import AlgebraicDomain, Domain
 from ..fourier_sum import dirichlet_form
 from .arclength import lag_series
@@ -38,6 +39,12 @@ class Boundary:
     def points(self) -> Array:
         """z at the nodes, at perimeter 2π and with mean 0 in t."""
         return fourier.synthesize(self.ar, self._series, self.count) / self._mean
+
+    def miss_off_grid(self) -> mpf:
+        """How far the speed's series is from the speed, at points of no grid."""
+        ar, angles = self.ar, reals(self.ar, fourier.OFF_GRID)
+        speed = ar.abs(fourier.evaluate(ar, fourier.derivative(ar, self._series), angles)) / self._mean
+        return ar.largest(fourier.evaluate(ar, self.speed_series, angles) - speed)
 
     @staticmethod
     def waves(ar: Arithmetic, angles: Array, modes: int) -> Array:

@@ -10,8 +10,9 @@ import numpy as np
 from ... import limits
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, working
-from ...arithmetic.convert import Array, log10, to_mpmath
+from ...arithmetic.convert import log10, to_mpmath
 from ...arithmetic.decimals import show_error
+from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.curve import Curve
 from ...errors import ConvergenceError, LimitError
@@ -51,21 +52,40 @@ def _grid(least: float) -> int:
     )
 
 
-def first_grid(shape: Domain, digits: float, task: Task) -> int:
-    """A guess of the grid from the decay of the speed's series."""
-    series = shape.given_series(DOUBLES.bits)
-    velocity = fourier.derivative(DOUBLES, doubles(series))
-    size = fourier.grid_size(max(1024, 4 * len(series)))
+def _widest_gap(sizes: Array) -> int:
+    """The longest run of modes that all lie below a later one: the spacing of a ripple's harmonics."""
+    envelope = np.maximum.accumulate(sizes[::-1])[::-1]
+    return int(np.diff(np.flatnonzero(sizes >= envelope), prepend=0).max(initial=0))
+
+
+def plan_grids(shape: Domain, digits: float, task: Task, bits: int = DOUBLES.bits) -> tuple[int, int]:
+    """The first grid, and the least step to the next.
+
+    The first holds every mode of the boundary that can matter at `digits`. A ripple of slope a at mode k has harmonics
+    a^j at jk, and a grid of M points loses those beyond M/2 squared. So two grids differ by at least 2k: a harmonic
+    then lies between them, and they cannot miss the same ones.
+    """
+    series = shape.given_series(bits)
+    top = fourier.degree(series)
+    k = np.arange(1, top + 1)
+    slopes = np.array([max(log10(series[top + n]), log10(series[top - n])) for n in k.tolist()]) + np.log10(k)
+    slopes -= slopes.max()
+    matters = slopes > -digits - 1
+    harmonics = np.floor((digits + 1) / np.maximum(-slopes, 2)) * (slopes < -2)  # the speed shows the large ones
+    ripples = int((k * np.maximum(harmonics, 1))[matters].max())
+
+    velocity = fourier.derivative(DOUBLES, doubles(shape.given_series(DOUBLES.bits)))
+    size = fourier.grid_size(max(1024, 8 * len(velocity)))
     while True:
         speed = np.abs(fourier.synthesize(DOUBLES, velocity, size))
         spectrum = np.abs(np.fft.rfft(speed)) / speed.sum()
-        near, reach = (int(np.flatnonzero(spectrum > level).max()) for level in (1e-8, 1e-12))
-        if reach < 0.45 * size or size > 2**22:
+        near, reach = (int(np.flatnonzero(spectrum > 10.0**-level).max()) for level in (8, min(digits + 0.5, 12)))
+        if reach < 0.3 * size or size > 2**22:
             break
         size *= 4
-    shape_modes = int(np.abs(np.flatnonzero(np.abs(velocity) > 1e-9 * speed.mean()) - fourier.degree(series)).max())
-    decay = max(reach + (reach - near) * 0.3 * max(digits - 13.5, -4), shape_modes * digits / 9) * (1 + task.pointwise)
-    return _grid(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay)
+    decay = max(reach + (reach - near) * 0.3 * max(digits - 13.5, 0), ripples) * (1 + task.pointwise)
+    gap = max(_widest_gap(slopes[: k[matters].max()]), _widest_gap(spectrum[: reach + 1]))
+    return _grid(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay), 2 * gap
 
 
 def converge(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Converged:
@@ -86,18 +106,19 @@ def _refine(
     ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task, slack: float
 ) -> tuple[Array, Any, Boundary, Any]:
     wanted = 11.2 if digits == "double" else max(digits + 1, 8)
-    count = first_grid(shape, min(wanted, 1 - log10(slack)), task)
-    _check_grid(ar, shape, _grid(_STEP * count), task, None)
+    count, step = plan_grids(shape, min(wanted, 1 - log10(slack)), task, ar.bits)
+    check_grid(ar, shape, _grid(max(_STEP * count, count + step)), task, None)
     boundary = Boundary(ar, shape, count)
     values, change = task.compute(boundary), None
     growth = _STEP
     while True:
-        count = _grid(growth * count)
-        _check_grid(ar, shape, count, task, change)
+        count = _grid(max(growth * count, count + step))
+        check_grid(ar, shape, count, task, change)
         coarse, earlier, coarse_count, coarse_size = values, change, boundary.count, boundary.size
         boundary = Boundary(ar, shape, count)
         values = task.compute(boundary)
-        change, scale = ar.largest(values - coarse), max(ar.largest(values), 1)
+        scale = max(ar.largest(values), 1)
+        change = max(ar.largest(values - coarse), boundary.miss_off_grid() * scale / count)
         rounding = scale * to_mpmath(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
         target = max(to_mpmath(10) ** -wanted * (scale if ar is DOUBLES else 1), slack / 8)
         stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
@@ -111,7 +132,7 @@ def _refine(
         growth = min(max(enough / count, _STEP), 2)
 
 
-def _check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: Any) -> None:
+def check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: Any) -> None:
     advice = "lower the modes or the digits" + (
         "" if change is None else f" (the error was {show_error(change)} so far)"
     )
@@ -132,8 +153,8 @@ def _data_error(shape: Domain, task: Task, bits: int) -> tuple[Any, Any]:
         return noise, noise
     step = max(float(noise), 1e-10)  # large enough to show in doubles; the effect is scaled back
     with working("double") as ar:
-        count = first_grid(shape, 8, task)
-        _check_grid(ar, shape, count, task, None)
+        count = plan_grids(shape, min(8, 1 - log10(noise)), task)[0]
+        check_grid(ar, shape, count, task, None)
         boundaries = [Boundary(ar, each, count) for each in (shape, shape.perturbed(step, 1), shape.perturbed(step, 2))]
         values, *rivals = map(task.compute, boundaries)
         moved = max(ar.largest(rival - values) for rival in rivals)

@@ -4,7 +4,8 @@ import numpy as np
 from flint import arb
 
 from ...arithmetic.backends import BALLS, working
-from ...arithmetic.convert import Array, upper
+from ...arithmetic.convert import upper
+from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...limits import Digits
 from ..fourier_sum.summation import assemble

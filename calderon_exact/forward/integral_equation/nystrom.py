@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ... import limits
 from ...arithmetic import fourier, limbs
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic
-from ...arithmetic.convert import Array
+from ...arithmetic.types import Array
 from ...progress import track
 
 
