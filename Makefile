@@ -1,8 +1,9 @@
 # Every target sets up its own environment in .venv. Needs Python 3.11 or later.
 PYTHON ?= python3
+MINUTES ?= 5
 BIN := .venv/bin
 
-.PHONY: demo test lint bench ledger clean
+.PHONY: demo test lint bench soak ledger clean
 
 demo: .venv/.run
 	$(BIN)/calderon demo
@@ -16,6 +17,9 @@ lint: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks
+
+soak: .venv/.dev
+	$(BIN)/python -m soak --minutes $(MINUTES)
 
 ledger: .venv/.dev
 	$(BIN)/python -m proofs_checks

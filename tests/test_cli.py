@@ -1,7 +1,13 @@
 import json
+import os
+import re
+import subprocess
+import sys
 import time
+import warnings
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 from helpers import quick
@@ -113,3 +119,50 @@ def test_the_progress_bar_appears_on_a_terminal(capsys, monkeypatch):
         progress.announce("marker")
         time.sleep(0.3)
     assert "marker" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("digits", ["3", "20", "double"])
+def test_printed_numbers_lie_within_the_printed_error(calderon, digits):
+    sigma, matrix = ce.steklov("example4", 3, digits=50), ce.dtn("example4", 1, digits=50)
+    options = ["--digits", digits]
+    texts = [(calderon("steklov", "example4", "--count", "3", *options)[1], sigma[1])]
+    texts.append((calderon("dtn", "example4", "--modes", "1", *options)[1], matrix[1, 1]))
+    for name in ("L.tex", "L.csv"):
+        calderon("dtn", "example4", "--modes", "1", *options, "-o", name)
+        texts.append((Path(name).read_text(), matrix[1, 1]))
+    texts += [(repr(sigma), sigma[1]), (repr(matrix), matrix[1, 1]), (matrix._repr_html_(), matrix[1, 1])]
+    with mpmath.workdps(70):
+        for text, truth in texts:
+            error = mpmath.mpf(re.search(r"error (?:<|&lt;)= (\S+)", text)[1])
+            assert min(abs(mpmath.mpf(x) - truth) for x in re.findall(r"\d\.\d{3,}", text)) <= error < 1e-3
+
+
+@pytest.mark.parametrize("arguments", [["dtn", "2cos(t) − i sin(−t)"], ["dtn", "disk", "-o", "матрица.json"]])
+def test_output_in_a_narrow_code_page(arguments):
+    command = [sys.executable, "-m", "calderon_exact", *arguments, "--modes", "1", "--digits", "5"]
+    done = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    assert (done.returncode, done.stderr) == (0, b"") and b"\\u" in done.stdout
+
+
+def test_only_our_own_warnings_are_notes(calderon, monkeypatch):
+    def noisy(self):
+        warnings.warn("old", DeprecationWarning, stacklevel=1)
+        return "summary"
+
+    monkeypatch.setattr(type(ce.dtn("disk", 1)), "summary", noisy)
+    _, _, err = calderon("dtn", "disk", "-o", "L.npy")
+    assert err.startswith("note: .npy rounds") and "old" not in err
+
+
+@pytest.mark.parametrize("name", ["lambda", "I", "im", "L", "mpmath", "double", "end"])
+def test_generated_code_renames_a_reserved_symbol(calderon, name):
+    def code(language, symbol):
+        text = f"z + eps*(i*{symbol}*z^2 + z^3)"
+        return calderon("exact", text, "--symbols", symbol, "--series", "2", "--modes", "1", "--format", language)[1]
+
+    scopes = [{"eps": 0.1, symbol: 0.3, f"{symbol}_": 0.3} for symbol in (name, "a")]
+    exec(code("python", name), scopes[0])
+    exec(code("python", "a"), scopes[1])
+    assert mpmath.norm(scopes[0]["L"] - scopes[1]["L"]) < 1e-15
+    for language, reserved in (("c", "I double L"), ("julia", "im end L"), ("octave", "end L")):
+        assert name not in reserved.split() or f"{name}_ stands for the symbol {name}" in code(language, name)

@@ -1,17 +1,24 @@
 """The package inside other people's programs."""
 
+import copy
+import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import flint
+import gmpy2
 import mpmath
 import numpy as np
 import pytest
+import released
 
 import calderon_exact as ce
 from calderon_exact import progress
+from calderon_exact.arithmetic.backends import BALLS
+from calderon_exact.arithmetic.precision import precision
+from calderon_exact.arithmetic.quadrature import integral
 
 
 @contextmanager
@@ -145,3 +152,82 @@ def test_large_requests_are_refused_under_a_cap_on_memory_and_time():
     ).stdout
     assert len(lines.splitlines()) == len(TOO_LARGE)
     assert [line for line in lines.splitlines() if "limit" not in line and "over" not in line] == []
+
+
+def test_the_users_flint_threads_are_left_alone():
+    seen = []
+    token = progress.listener.set(lambda *_: seen.append(flint.ctx.threads))
+    ce.dtn("example4", 20, digits=40), ce.steklov("ellipse(9, 1)", 12)
+    progress.listener.reset(token)
+    assert set(seen) == {1}
+
+
+FORKED = """
+import os, threading, calderon_exact as ce
+from calderon_exact import progress
+busy = threading.Event()
+def work():
+    progress.listener.set(lambda label, *_: label == "Fourier transforms" and busy.set())
+    ce.dtn("example4", 60, digits=60)
+threading.Thread(target=work).start()
+busy.wait()
+if (child := os.fork()) == 0:
+    os._exit(0 if ce.dtn("example4", 20, digits=40).error < 1e-40 else 1)
+raise SystemExit(os.waitpid(child, 0)[1])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks")
+def test_a_fork_during_a_call_in_another_thread():
+    subprocess.run([sys.executable, "-W", "ignore", "-c", FORKED], check=True, timeout=120)
+
+
+def test_an_interrupt_inside_arbs_integral(monkeypatch):
+    calls = []
+
+    def integrand(x, _):
+        calls.append(x)
+        if len(calls) == 5:
+            raise KeyboardInterrupt
+        return x.exp()
+
+    with pytest.raises(KeyboardInterrupt):
+        integral(integrand, flint.arb(100), flint.arb(1e-10))
+    assert len(calls) == 5
+
+
+@pytest.mark.parametrize("inverse", [False, True])
+def test_a_transform_in_pieces(inverse):
+    values = np.random.default_rng(0).standard_normal(98304)
+    with precision(64):
+        result = BALLS.dft(BALLS.array(values), inverse).astype(complex)
+    assert np.abs(result - (np.fft.ifft if inverse else np.fft.fft)(values)).max() < (1e-16 if inverse else 1e-11)
+
+
+def test_pickles_hold_no_number_that_mpmath_would_have_to_restore():
+    matrix = ce.dtn("example3", 4, digits=60)
+    results = [
+        matrix,
+        ce.steklov("example3", 3),
+        ce.reconstruct(matrix),
+        ce.subspace(matrix, digits=40),
+        ce.check(matrix),
+    ]
+    assert b"mpmath" not in pickle.dumps(results)
+    with ambient(20):
+        assert released.contents(copy.deepcopy(results)) == released.contents(results)
+
+
+def test_numbers_of_other_libraries():
+    disk = [[1, 0, 0], [0, 0, 0], [0, 0, 1]]
+    kinds = [[[kind(x) for x in row] for row in disk] for kind in (gmpy2.mpfr, gmpy2.mpc, gmpy2.mpq, gmpy2.mpz)]
+    assert all(ce.check(matrix, "disk", tol=1e-20) for matrix in (*kinds, flint.fmpq_mat(disk), flint.fmpz_mat(disk)))
+    assert ce.PolynomialMap([gmpy2.mpfr(0), flint.fmpz(1), flint.fmpq(1, 3)]) == ce.domain("z + z^2/3")
+    with pytest.raises(ce.CalderonError, match="NaN"):
+        ce.check([[gmpy2.mpfr("nan"), 1], [1, 1]], "disk")
+
+
+def test_a_curve_says_that_it_has_no_map():
+    with pytest.raises(ce.CalderonError, match="conformal map is not known"):
+        ce.domain("kite").to_disk(0)
+    assert not hasattr(ce.domain("kite"), "to_disk")

@@ -60,9 +60,9 @@ def periodic_series(
 ) -> tuple[Series, arb]:
     """A series good to `bits` bits of its variation, and 0; or that from `most` points, and its coefficients' doubt.
 
-    The enclosures give the least grid, which may have up to `most_proved` points. It is refined while the series has a tail or misses the function off the grid,
-    as it does if the function is not periodic. Where no strip is wide enough, the finest grid is taken, and tested at
-    every kink and bump.
+    The enclosures give the least grid, which may have up to `most_proved` points. It is refined while the series has a
+    tail or misses the function off the grid, as it does if the function is not periodic. Where no strip is wide enough,
+    the finest grid is taken, and tested at every kink and bump.
     """
     with precision(bits + 240):
         probe = _sampled(function, (np.outer(fourier.OFF_GRID, np.arange(1, 9)).ravel() % (2 * np.pi)).tolist(), name)

@@ -1,0 +1,19 @@
+"""A short seeded slice of `make soak`."""
+
+import numpy as np
+import pytest
+
+import calderon_exact as ce
+import soak
+from soak.trials import claim
+
+
+@pytest.mark.parametrize("name", soak.TRIALS)
+def test_no_claim_is_false(name):
+    claims = [claim for seed in range(3) for claim in soak.run(name, seed)[0]]
+    assert claims and [claim for claim in claims if not claim.ratio <= 1] == []
+
+
+def test_a_false_claim_would_show():
+    matrix = ce.dtn("example4", 2)
+    assert claim("rounded", matrix, np.asarray(matrix)).ratio > 1e10
