@@ -2,6 +2,7 @@
 
 import math
 import sys
+import tempfile
 from typing import Any
 
 import mpmath
@@ -171,13 +172,24 @@ def checker() -> None:
     )
 
 
+def reader() -> None:
+    """A complex CSV against a real one."""
+    matrix, times = np.random.default_rng(0).standard_normal((1001, 2002)).view(complex), []
+    with tempfile.TemporaryDirectory() as folder:
+        for values in (matrix.real, matrix):
+            np.savetxt(f"{folder}/m.csv", values, delimiter=",")
+            times.append(timed(lambda: ce.read_matrix(f"{folder}/m.csv"))[0])
+    ratio = times[1] / times[0]
+    row("1001 x 1001 CSV, complex over real", f"{ratio:.1f}x ({times[1]:.1f} s, {times[0]:.1f} s)", "3x", ratio <= 3)
+
+
 def series() -> None:
     """An exact series of high order."""
     seconds, _ = timed(lambda: ce.exact.series("z + eps*(z + z^2/2 + i z^3/3 + z^4/5)", "eps", order=10, modes=6), 1)
     row("series of order 10, 6 modes, quartic P", f"{seconds:.1f} s", "seconds", seconds < 10)
 
 
-ALL = {f.__name__: f for f in (certified, growth, inverse, overshoot, curves, steklov, checker, series)}
+ALL = {f.__name__: f for f in (certified, growth, inverse, overshoot, curves, steklov, checker, reader, series)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ALL):

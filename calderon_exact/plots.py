@@ -20,12 +20,12 @@ from .arithmetic.types import Array
 from .domains.base import Domain
 from .errors import InputError
 from .files.atomic import PICTURES, FilePath, check_writable, replacing
+from .files.read import load_table
 from .files.table import require_square
 from .forward.coefficients import coefficients
 from .forward.dtn import dtn, numeric_domain
 from .forward.steklov import Spectrum
 from .inverse.curve import Reconstruction
-from .inverse.data import source_of
 from .inverse.distance import aligned, distance
 from .inverse.reconstruct import reconstruct
 from .verify.convergence import Convergence
@@ -142,7 +142,7 @@ def magnitudes(matrix: Any, *, path: FilePath | None = None) -> Figure:
     >>> magnitudes(np.diag([1, 0, 1])).axes[0].get_xlim()
     (np.float64(-1.5), np.float64(1.5))
     """
-    values = source_of(matrix).table.values
+    values = load_table(matrix).values
     require_square(values)
     sizes, edge = np.abs(doubles(values)), len(values) / 2
     top = sizes.max() or 1

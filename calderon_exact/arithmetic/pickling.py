@@ -63,6 +63,7 @@ def _read_old_number(number: Mp, state: tuple) -> None:
     setattr(number, *(("_mpc_", parts) if is_complex else ("_mpf_", parts[0])))
 
 
-for _kind in (mpmath.mpf, mpmath.mpc):  # mpmath 1.4 has dropped the method that opens a pickle of release 1.0
+for _kind in (mpmath.mpf, mpmath.mpc):  # mpmath 1.4 has dropped the names that a pickle of release 1.0 needs
     if not hasattr(_kind, "__setstate__"):
+        vars(mpmath.ctx_mp_python).setdefault(_kind.__name__, _kind)
         _kind.__setstate__ = _read_old_number  # type: ignore[union-attr]

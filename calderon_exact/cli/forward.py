@@ -148,7 +148,7 @@ def exact(
       calderon exact "ellipse(1 + eps, 1 - eps)" --series 4 --format julia
     """
     from .. import exact, limits
-    from ..exact.printing import LANGUAGES, render, spellable
+    from ..exact.printing import LANGUAGES, decimals, render, spellable
 
     choose("--format", language, LANGUAGES)
     limits.whole_number("digits", digits, 1, limits.EXACT_DIGITS)
@@ -161,7 +161,15 @@ def exact(
         if as_json:
             matrix, renamed = spellable(matrix, "text")
             entries = [list(map(str, row)) for row in matrix.tolist()]
-            text = json.dumps({"basis": basis, "modes": modes, "entries": entries, "notes": renamed})
+            text = json.dumps(
+                {
+                    "basis": basis,
+                    "modes": modes,
+                    "entries": entries,
+                    "values": decimals(matrix, digits),
+                    "notes": renamed,
+                }
+            )
         else:
             text = render(matrix, language, digits)
     print(text)

@@ -85,6 +85,13 @@ def _decimals(entry: Any, digits: int) -> Any:
     return _value(entry, digits)
 
 
+def decimals(matrix: Matrix, digits: int) -> list[list[str]] | None:
+    """Each entry as a fraction or to `digits` digits; None if there are symbols."""
+    with precision(bits_for(digits) + 20):
+        rows = [] if matrix.free_symbols else matrix.tolist()
+        return [[str(x if x.is_Rational else _value(x, digits)) for x in row] for row in rows] or None
+
+
 def spellable(matrix: Matrix, language: str, name: str = "L") -> tuple[Matrix, list[str]]:
     """The matrix with each symbol renamed that the language would misread, and a phrase for each of those."""
     taken, names = {symbol.name for symbol in matrix.free_symbols}, {}

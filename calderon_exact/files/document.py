@@ -14,10 +14,11 @@ from ..arithmetic.convert import objects, to_ball, to_mpmath
 from ..arithmetic.decimals import lossless, read_decimal, width
 from ..arithmetic.types import Array
 from ..errors import InputError, choose, quoted
+from .table import Accuracy, Table
 
 FORMAT = "calderon-exact/matrix"
 VERSION = 1
-CONVENTIONS = {
+CONVENTIONS = {  # part of version 1, to the character: a file with other words is refused
     "basis": "exp(2*pi*I*n*s/perimeter), s the arc length from the domain's starting point",
     "orientation": "counter-clockwise",
     "normal": "outward",
@@ -38,6 +39,10 @@ class Document:
     perimeter: Any
     perimeter_error: Any
     domain: dict[str, Any] | None
+
+    def table(self) -> Table:
+        accuracy = Accuracy(self.error, self.perimeter, self.perimeter_error)
+        return Table(self.values, self.digits, operator=self.operator, accuracy=accuracy)
 
 
 def encode(document: Document) -> str:

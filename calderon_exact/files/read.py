@@ -1,23 +1,20 @@
 """The one reader of users' matrices. A format is known by its contents, not by the file's name."""
 
 import os
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 from flint import acb
 
 from ..arithmetic.backends import BALLS, doubles
 from ..arithmetic.convert import as_mpmath, objects
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Given
 from ..errors import CalderonError, InputError, quoted
-from . import binary, structured
+from . import hdf5, matlab, numpy_files
 from .atomic import FilePath
-from .source import decode, read_bytes
-from .table import Table, as_table
-from .text import read_text
+from .dialects import read_text
+from .source import decode, gunzip, read_bytes
+from .table import Purpose, Table, Variables, as_table, only
 
 Shape = tuple[int, ...]
 
@@ -34,41 +31,26 @@ def _is_points(shape: Shape) -> bool:
     return _is_list(shape) or len(shape) == 2 and min(shape) in (2, 3) and max(shape) > 3
 
 
-def _variables(data: bytes) -> structured.Variables:
+def _variables(data: bytes, purpose: Purpose) -> Variables:
     if data.startswith(b"\x1f\x8b"):
-        data = binary.gunzip(data)
+        data = gunzip(data)
     if data.startswith(b"\x93NUMPY"):
-        return _only(binary.read_npy(data))
-    if data.startswith(b"PK"):
-        return binary.npz_variables(data)
-    if b"\x89HDF" in (data[:4], data[512:516]):
-        return binary.hdf5_variables(data)
-    if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI") or _is_version_4(data):
-        return binary.mat_variables(data)
+        return only(numpy_files.read_npy(data))
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        return numpy_files.npz_variables(data)
+    if hdf5.is_hdf5(data):
+        return hdf5.hdf5_variables(data)
+    if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI") or matlab.is_version_4(data):
+        return matlab.mat_variables(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0") or b"schemas-microsoft-com:office:spreadsheet" in data[:1000]:
+        raise InputError(numpy_files.SPREADSHEET)
     if data.startswith((b"Octave-1-", b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError("it is a pickle or in Octave's own binary format: save it as .npy, or with save -v7")
-    text = re.sub(r"\A(?:\s*(?://|```).*\n)+|```\s*\Z", "", decode(data))  # a comment or a Markdown fence
-    start = text.lstrip()[:2000]
-    if start.lower().startswith("%%matrixmarket"):
-        return _only(structured.read_matrix_market(text.lstrip()))
-    if re.search(r"^# name: .*\s+# type: ", start, re.MULTILINE):
-        return structured.octave_variables(text)
-    if re.match(r'\{\s*["}]', start) or start[:1] == "[" and re.search(r'["{]|\[\s*\[\s*\[|null', text):
-        return structured.json_variables(text)
-    return _only(read_text(text))
+    return read_text(decode(data), purpose)
 
 
-def _is_version_4(data: bytes) -> bool:
-    kind, _, _, is_complex, name_length = np.frombuffer(data[:20].ljust(20, b"\xff"), "<u4").tolist()
-    return kind < 53 and is_complex < 2 and 1 < name_length < 65
-
-
-def _only(table: Table) -> structured.Variables:
-    return {"": (table.values.shape, lambda: table)}
-
-
-def _pick(variables: structured.Variables, var: str | None, tests: list[Callable[[Shape], bool]], option: str) -> str:
-    def listing(names: Any) -> str:
+def _pick(variables: Variables, var: str | None, tests: list[Callable[[Shape], bool]], option: str) -> str:
+    def listing(names: Iterable[str]) -> str:
         return ", ".join(f"{quoted(name, 30)} ({'x'.join(map(str, variables[name][0]))})" for name in list(names)[:12])
 
     if not variables:
@@ -76,6 +58,9 @@ def _pick(variables: structured.Variables, var: str | None, tests: list[Callable
     if var is not None:
         if "" in variables:
             raise InputError(f"it has no named variables: leave out {option}")
+        fields = [name for name in variables if name.endswith(f".{var}")]
+        if var not in variables and len(fields) == 1:
+            return fields[0]
         if var not in variables:
             raise InputError(f"it has no array named {quoted(var)}: choose from {listing(variables)}")
         return var
@@ -86,19 +71,20 @@ def _pick(variables: structured.Variables, var: str | None, tests: list[Callable
     return names[0]
 
 
-def read_table(path: FilePath, var: str | None = None, *, points: bool = False) -> Table:
-    """The array named `var`; or else the only square matrix or list; or with `points`, the only list of points."""
+def read_table(path: FilePath, var: str | None = None, purpose: Purpose = "matrix") -> Table:
+    """The array named `var`; or else the only square matrix or list; or the only list of points."""
+    points = purpose != "matrix"
     data = read_bytes(path)
     try:
-        variables = _variables(data)
+        variables = _variables(data, purpose)
         named = [name for name in variables if name.lower() in ("points", "nodes", "xy")]
         if points and var is None and len(named) == 1:
             var = named[0]
         tests: list[Callable[[Shape], bool]] = [_is_points] if points else [_is_square, _is_list]
         table = variables[_pick(variables, var, tests, "--points-var" if points else "var= (--var)")][1]()
-        if points or table.labels or not _is_square(table.values.shape):
+        if points or table.labels or not _is_square(table.shape):
             return table
-        beside = next((name for name in named if len(table.values) in variables[name][0]), None)
+        beside = next((name for name in named if table.shape[0] in variables[name][0]), None)
         return replace(table, labels=_mode_list(variables, table), points_var=beside)
     except CalderonError as error:
         raise type(error)(f"cannot read {quoted(str(path))}: {error}") from None
@@ -108,32 +94,32 @@ def read_table(path: FilePath, var: str | None = None, *, points: bool = False) 
         ) from None
 
 
-def _mode_list(variables: structured.Variables, table: Table) -> tuple[int, ...] | None:
+def _mode_list(variables: Variables, table: Table) -> tuple[int, ...] | None:
     """The modes of a matrix, if its file lists them under a usual name."""
     for name, (shape, read) in variables.items():
-        if name.lower() in ("modes", "nvec") and _is_list(shape) and table.values.shape == (max(shape),) * 2:
+        if name.lower() in ("modes", "nvec") and _is_list(shape) and table.shape == (max(shape),) * 2:
             modes = doubles(read().values).ravel()
             if (modes == modes.real.round()).all() and len(set(modes)) == len(modes) and modes.real.min() < 0:
                 return tuple(int(mode.real) for mode in modes)
     return None
 
 
-def table_from(source: Any, var: str | None = None, imag: Any = None) -> Table:
-    """A table from a path or an array. `imag` is a second one that holds the imaginary parts."""
+def load_table(source: Given, var: str | None = None, imag: Given = None, purpose: Purpose = "matrix") -> Table:
+    """The one way in for a user's numbers: a path, an array or one of our results. `imag` holds any imaginary parts."""
     is_path = isinstance(source, str | os.PathLike)
     if var is not None and not is_path:
         raise InputError("var names a variable in a file: leave it out for an array")
-    table = read_table(source, var) if is_path else as_table(source)
+    table = read_table(source, var, purpose) if is_path else as_table(source)
     if imag is None:
         return table
-    other = table_from(imag)
+    other = load_table(imag)
     if other.values.shape != table.values.shape or any(doubles(part.values).imag.any() for part in (table, other)):
         raise InputError("the real and the imaginary part must be real arrays of the same shape")
     if table.digits == other.digits == "double":
-        return replace(table, values=table.values + 1j * other.values)
+        return replace(table, held=table.values + 1j * other.values)
     parts = (BALLS.real(BALLS.array(part.values)).ravel() for part in (table, other))
     digits = max(part.digits for part in (table, other) if part.digits != "double")
-    return replace(table, values=objects(map(acb, *parts)).reshape(table.values.shape), digits=digits)
+    return replace(table, held=objects(map(acb, *parts)).reshape(table.values.shape), digits=digits)
 
 
 def read_matrix(path: FilePath, var: str | None = None, *, imag: FilePath | None = None) -> Array:
@@ -149,4 +135,4 @@ def read_matrix(path: FilePath, var: str | None = None, *, imag: FilePath | None
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the name of a file, not {quoted(path)}")
-    return as_mpmath(table_from(path, var, imag).values)
+    return as_mpmath(load_table(path, var, imag).values)

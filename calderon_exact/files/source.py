@@ -2,6 +2,8 @@
 
 import codecs
 import stat
+import struct
+import zlib
 
 from .. import limits
 from ..errors import InputError, LimitError, quoted
@@ -54,3 +56,14 @@ def decode(data: bytes) -> str:
     if "\0" in text.rstrip("\0"):
         raise InputError("it is neither text nor a known binary format; save it as .npy, .mat or .csv")
     return text.replace("\ufeff", "").rstrip("\0\x1a")
+
+
+def gunzip(data: bytes) -> bytes:
+    """The contents of a gzip file, such as Octave's `save -zip` or a .mtx.gz."""
+    check_size(struct.unpack("<I", data[-4:])[0])
+    stream = zlib.decompressobj(wbits=31)
+    contents = stream.decompress(data, limits.FILE_BYTES + 1)
+    check_size(len(contents))
+    if not stream.eof or stream.unused_data.strip(b"\0"):
+        raise ValueError("the gzip stream is cut short, or followed by more data")
+    return contents

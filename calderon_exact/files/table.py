@@ -1,42 +1,149 @@
-"""A user's numbers as an array, at their own precision."""
+"""A user's numbers as an array, at their own precision, with what their source says about them."""
 
+import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Literal, TypeAlias
 
 import numpy as np
+from flint import acb
+from mpmath import mpf
 
 from .. import limits
+from ..arithmetic.backends import Arithmetic
 from ..arithmetic.convert import elementwise, to_ball
 from ..arithmetic.decimals import width
 from ..arithmetic.precision import precision
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Given
 from ..errors import InputError, quoted
-from .document import Document
 from .source import check_size
+
+EXACT_BITS = 1000  # to which fractions and formulas are rounded
+Purpose: TypeAlias = Literal["matrix", "points", "columns"]
+
+
+@dataclass(frozen=True)
+class Sparse:
+    """A matrix of doubles or of exact Arb numbers, by its nonzeros. Repeated entries add up."""
+
+    rows: Array
+    columns: Array
+    entries: Array
+    shape: tuple[int, int]
+    ndim = 2
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def T(self) -> "Sparse":
+        return Sparse(self.columns, self.rows, self.entries, (self.shape[1], self.shape[0]))
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def take(self, rows: Array, columns: Array) -> Array:
+        """The dense block of these distinct rows and columns."""
+        i, j = _positions(self.rows, rows), _positions(self.columns, columns)
+        kept, is_exact = (i >= 0) & (j >= 0), self.entries.dtype == object
+        block = np.full((len(rows), len(columns)), acb(0) if is_exact else 0, dtype=self.entries.dtype)
+        with precision(64 + max((int(x.bits()) for x in self.entries[kept]), default=0) if is_exact else 64):
+            np.add.at(block, (i[kept], j[kept]), self.entries[kept])
+        return block
+
+
+def _positions(indices: Array, chosen: Array) -> Array:
+    """Where each index stands among the chosen ones, or −1."""
+    order = np.argsort(chosen)
+    nearest = order[np.searchsorted(chosen, indices, sorter=order).clip(max=len(chosen) - 1)]
+    return np.where(chosen[nearest] == indices, nearest, -1)
+
+
+Matrix: TypeAlias = Array | Sparse
+
+
+def submatrix(matrix: Matrix, indices: Array) -> Array:
+    """The dense block with these rows and the same columns."""
+    return matrix.take(indices, indices) if isinstance(matrix, Sparse) else matrix[np.ix_(indices, indices)]
+
+
+def times(ar: Arithmetic, rows: Array, matrix: Matrix) -> Array:
+    """rows · matrix, at the cost of its nonzeros."""
+    if not isinstance(matrix, Sparse):
+        return ar.matmul(rows, ar.array(matrix))
+    product, entries = ar.zeros((len(rows), matrix.shape[1])), ar.array(matrix.entries)
+    for target, row in zip(product, rows):
+        np.add.at(target, matrix.columns, row[matrix.rows] * entries)
+    return product
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """What one of our own results states: the error of an entry, its perimeter, and that perimeter's error."""
+
+    error: mpf
+    perimeter: mpf
+    perimeter_error: mpf
 
 
 @dataclass(frozen=True)
 class Table:
-    """`values` are doubles, or exact Arb numbers where doubles would lose digits; `digits` says which and how many.
+    """`held` has doubles, or exact Arb numbers where doubles would lose digits; `digits` says which and how many."""
 
-    `labels` are the modes that a file gives for its rows and columns; `document` is there for a saved result;
-    `points_var` names a point for each row, in the same file.
-    """
-
-    values: Array
+    held: Matrix
     digits: limits.Digits = "double"
-    labels: tuple[int, ...] | None = None
-    document: Document | None = None
-    points_var: str | None = None
+    labels: tuple[int, ...] | None = None  # the modes of the rows and columns
+    names: tuple[str, ...] | None = None  # of the columns, in lower case
+    operator: str | None = None
+    accuracy: Accuracy | None = None
+    points_var: str | None = None  # a variable in the same file with a point for each row
+    notes: tuple[str, ...] = ()  # what was skipped or assumed, for the report
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.held.shape
+
+    @property
+    def values(self) -> Array:
+        """The dense array."""
+        if not isinstance(self.held, Sparse):
+            return self.held
+        check_size(float(self.held.size) * self.held.entries.itemsize, "as a dense matrix it takes")
+        return self.held.take(*map(np.arange, self.held.shape)) if self.held.size else np.zeros(self.shape)
+
+    def noted(self, *notes: str) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def scattered(self, rows: Given, columns: Given, shape: tuple[int, int]) -> "Table":
+        """This list of entries as a sparse matrix, at indices counted from 0."""
+        rows, columns = (np.asarray(index, dtype=np.int64) for index in (rows, columns))
+        if rows.size and not (rows.min() >= 0 <= columns.min() and rows.max() < shape[0] and columns.max() < shape[1]):
+            raise InputError(f"an index lies outside the stated size {shape[0]} by {shape[1]}")
+        return replace(self, held=Sparse(rows, columns, self.values.ravel(), shape))
 
 
-def as_table(data: Any) -> Table:
-    """From a numpy, scipy.sparse, mpmath, sympy or flint matrix, or from nested lists of numbers."""
+Variables: TypeAlias = dict[str, tuple[tuple[int, ...], Callable[[], Table]]]  # name → shape, and how to read it
+
+
+def only(table: Table) -> Variables:
+    """The variables of a file that holds one array without a name."""
+    return {"": (table.shape, lambda: table)}
+
+
+def as_table(data: Given) -> Table:
+    """From one of our results, a numpy, scipy.sparse, mpmath, sympy or flint matrix, or nested lists of numbers."""
+    if hasattr(data, "_table"):
+        return data._table()
+    if hasattr(data, "tocoo") and data.ndim == 2:
+        if hasattr(data, "check_format"):  # scipy trusts compressed indices, and a damaged file's point anywhere
+            data.check_format(full_check=True)
+        listed = data.tocoo()
+        return as_table(listed.data).scattered(listed.row, listed.col, listed.shape)
     if hasattr(data, "toarray"):
-        check_size(float(np.prod(data.shape, dtype=float)) * max(data.dtype.itemsize, 8), "as a dense matrix it takes")
         data = data.toarray()
     elif not isinstance(data, np.ndarray) and hasattr(data, "tolist"):
         data = data.tolist()
@@ -52,10 +159,15 @@ def as_table(data: Any) -> Table:
     if values.dtype.kind not in "fcO":
         raise InputError(f"expected an array of numbers, not {quoted(data)}")
     try:
-        with precision(1000):  # only fractions and decimals are rounded
+        with precision(EXACT_BITS):
             balls = elementwise(lambda x: to_ball(Fraction(x) if isinstance(x, Decimal) else x), values)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"expected an array of finite numbers, not {quoted(data)}") from None
+    return from_balls(balls)
+
+
+def from_balls(balls: Array) -> Table:
+    """The midpoints, in doubles if those hold them."""
     parts = [part for x in balls.ravel().tolist() for part in (x.real, x.imag) if part.mid().is_finite()]
     bits = max(map(width, parts), default=0)
     if bits <= 53 or len(parts) < 2 * balls.size:
@@ -64,20 +176,23 @@ def as_table(data: Any) -> Table:
     return Table(elementwise(lambda x: x.mid(), balls), min(int(0.301 * bits), limits.DIGITS))
 
 
-def require_finite(values: Array, name: str) -> None:
+def require_finite(values: Matrix, name: str) -> None:
     """Refuse an empty array, NaN and infinity."""
     if not values.size:
         raise InputError(f"{name} is empty")
     with np.errstate(all="ignore"):
-        bad = np.argwhere(~(np.abs(np.asarray(values, dtype=complex)) < 1e150))
+        bad = np.argwhere(
+            ~(np.abs(np.asarray(values.entries if isinstance(values, Sparse) else values, complex)) < 1e150)
+        )
     if len(bad):
+        first = (values.rows[bad[0, 0]], values.columns[bad[0, 0]]) if isinstance(values, Sparse) else bad[0]
         raise InputError(
-            f"{name} holds NaN, infinity or a number over 1e150 at index {tuple(bad[0].tolist())} "
+            f"{name} holds NaN, infinity or a number over 1e150 at index {tuple(map(int, first))} "
             f"({len(bad)} in all): mend the code that made it"
         )
 
 
-def require_square(values: Array) -> None:
+def require_square(values: Matrix) -> None:
     """Refuse anything but a finite square matrix."""
     if values.ndim != 2 or len(values) != values.shape[1] or len(values) < 2:
         raise InputError(f"the matrix must be square and at least 2 by 2, but its shape is {values.shape}")

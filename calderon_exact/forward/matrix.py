@@ -26,6 +26,7 @@ from ..expressions.constants import to_sympy
 from ..files import document, export
 from ..files.atomic import FilePath, check_writable, write_text
 from ..files.source import check_size, decode, read_bytes
+from ..files.table import Accuracy, Table
 from ..limits import Digits
 
 SUFFIXES = (".json", ".csv", ".tex", ".npy", ".mat")
@@ -99,6 +100,10 @@ class DtNMatrix(Lossless):
     def midpoints(self) -> Array:
         """The entries as they are held: a copy in complex doubles, or in exact Arb numbers."""
         return self._values.copy()
+
+    def _table(self) -> Table:
+        accuracy = Accuracy(self.error, self.perimeter, self._perimeter_error)
+        return Table(self.midpoints(), self.digits, operator=self.operator, accuracy=accuracy)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """Complex doubles, rounded; with dtype=object, mpmath numbers."""
@@ -240,9 +245,9 @@ class DtNMatrix(Lossless):
         )
 
 
-def from_document(saved: document.Document, with_domain: bool = True) -> DtNMatrix:
+def _from_document(saved: document.Document) -> DtNMatrix:
     """The result that a saved document holds."""
-    shape = from_description(saved.domain) if with_domain and saved.domain is not None else None
+    shape = from_description(saved.domain) if saved.domain is not None else None
     result = DtNMatrix(
         saved.values, saved.operator, saved.grade, saved.digits, saved.error, arb(saved.perimeter), shape
     )
@@ -261,6 +266,6 @@ def load(path: FilePath) -> DtNMatrix:
     """
     data = read_bytes(path)
     try:
-        return from_document(document.decode_document(document.parse_json(decode(data))))
+        return _from_document(document.decode_document(document.parse_json(decode(data))))
     except InputError as error:
         raise type(error)(f"cannot load {quoted(str(path))}: {error}") from None

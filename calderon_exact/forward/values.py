@@ -12,6 +12,7 @@ from ..arithmetic.decimals import error_phrase, printed_error, show, supported_p
 from ..arithmetic.pickling import Lossless
 from ..arithmetic.types import Array
 from ..errors import ModeError, quoted
+from ..files.table import Table, as_table
 from ..limits import Digits
 
 
@@ -47,6 +48,9 @@ class Values(Lossless):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         is_real = all(hasattr(x, "_mpf_") for x in self._values)
         return self._values.astype(dtype or (float if is_real else complex))
+
+    def _table(self) -> Table:
+        return as_table(self._values)
 
     def places(self) -> int:
         """The decimal places to print: those asked for, as far as the error supports them."""

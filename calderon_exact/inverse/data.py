@@ -1,5 +1,6 @@
 """The input of a reconstruction: Λ at perimeter 2π with its size and its noise, or the reason for a refusal."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,39 +15,21 @@ from ..arithmetic.types import Array
 from ..domains.base import positive_length
 from ..errors import InputError
 from ..expressions.enclosures import ball
-from ..files.read import table_from
-from ..files.table import Table, require_square
-from ..forward.matrix import DtNMatrix, from_document
+from ..files.table import Matrix, Table, require_square, submatrix
 from . import identities
 
 _ADVICE = "so it is no DtN or Hilbert matrix in the order -N..N: ce.check (calderon check) can say what it is"
 
 
-@dataclass(frozen=True)
-class Source:
-    """A user's matrix. `result` is there if it is one of ours, and then declares its operator, error and perimeter."""
-
-    table: Table
-    result: DtNMatrix | None
-
-
-def source_of(matrix: Any, var: str | None = None, imag: Any = None) -> Source:
-    """From our result, a path or an array."""
-    if isinstance(matrix, DtNMatrix):
-        return Source(Table(matrix.midpoints(), matrix.digits), matrix)
-    table = table_from(matrix, var, imag)
-    return Source(table, from_document(table.document, with_domain=False) if table.document else None)
-
-
-def centred(ar: Arithmetic, values: Array, modes: Any) -> Array:
-    """A matrix whose rows and columns have these modes, in the order −N…N, with zeros for a missing mode 0."""
+def centred(ar: Arithmetic, values: Matrix, modes: Sequence[int] | Array, most: int = limits.MODES) -> Array:
+    """A matrix whose rows and columns have these modes, in the order −N…N for N ≤ `most`. A missing mode 0 is 0."""
     modes = np.asarray(modes)
-    top = min(modes.max(), -modes.min())
+    top = min(modes.max(), -modes.min(), most)
     kept = np.flatnonzero(np.abs(modes) <= top)
     if top < 1 or np.count_nonzero(modes[kept]) != 2 * top:
         raise InputError("the matrix's labels leave out a mode: give all from -N to N")
     result = ar.zeros((2 * top + 1, 2 * top + 1))
-    result[np.ix_(modes[kept] + top, modes[kept] + top)] = values[np.ix_(kept, kept)]
+    result[np.ix_(modes[kept] + top, modes[kept] + top)] = ar.array(submatrix(values, kept))
     return result
 
 
@@ -80,14 +63,11 @@ class Data:
         return replace(self, ar=DOUBLES, matrix=doubles(self.matrix))
 
 
-def prepare(ar: Arithmetic, source: Source, perimeter: Any) -> Data:
+def prepare(ar: Arithmetic, table: Table, perimeter: Any) -> Data:
     """Tell H from Λ, find the size and check the identities."""
-    table, result = source.table, source.result
-    require_square(table.values)
-    limits.whole_number("modes", len(table.values) // 2, 1, limits.MODES)
-    matrix = ar.array(table.values)
-    if table.labels or len(matrix) % 2 == 0:
-        matrix = centred(ar, matrix, table.labels or default_modes(len(matrix)))
+    require_square(table.held)
+    limits.whole_number("modes", table.shape[0] // 2, 1, limits.MODES)
+    matrix, stated = centred(ar, table.held, table.labels or default_modes(table.shape[0])), table.accuracy
     top = fourier.degree(matrix)
     diagonal = doubles(matrix.diagonal()).real
     if not (diagonal[top + 1 :] > 0).all():
@@ -96,8 +76,8 @@ def prepare(ar: Arithmetic, source: Source, perimeter: Any) -> Data:
     if is_hilbert:
         matrix = matrix * identities.divisors(matrix)[:, None]
     given = None if perimeter is None else ball(positive_length(perimeter, "the perimeter")).real
-    if given is None and result is not None:
-        given = arb(result.perimeter)
+    if given is None and stated is not None:
+        given = arb(stated.perimeter)
     size = ar.number(1 if given is None else given / (2 * arb.pi())).real
     size_error: Any = 0
     if not is_hilbert:
@@ -112,8 +92,8 @@ def prepare(ar: Arithmetic, source: Source, perimeter: Any) -> Data:
     rough = doubles(matrix)
     _refuse_implausible(rough, "" if given is None else " at this perimeter")
     noise = to_mpmath(2) ** -ar.bits * np.abs(rough).max()
-    if result is not None:
-        noise += result.error * (top if is_hilbert else to_mpmath(size))
+    if stated is not None:
+        noise += stated.error * (top if is_hilbert else to_mpmath(size))
     else:
         spelled = 15.5 if table.digits == "double" else table.digits
         noise += to_mpmath(10) ** -spelled * np.abs(rough).max()

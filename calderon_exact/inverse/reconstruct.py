@@ -16,11 +16,12 @@ from ..arithmetic.types import Array
 from ..errors import ConvergenceError, InputError, choose
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
+from ..files.read import load_table
 from ..forward.coefficients import Coefficients, upright
 from ..forward.fourier_sum.bounds import number_cost
 from ..progress import announce
 from .curve import Reconstruction
-from .data import Data, prepare, source_of
+from .data import Data, prepare
 from .direct import direct_series
 from .distance import series_distance
 from .estimate import direct_error
@@ -68,17 +69,17 @@ def reconstruct(
     if max_iterations is None:
         max_iterations = 200 if method == "newton" else 2000
     max_iterations = limits.whole_number("max_iterations", max_iterations, 1, 10**5)
-    source = source_of(matrix, var, imag)
-    carried = "double" if method == "descent" else source.table.digits
+    table = load_table(matrix, var, imag)
+    carried = "double" if method == "descent" else table.digits
     digits = limits.check_digits(carried if digits is None else digits)
     with working(digits, 40) as ar:
         size, product = number_cost(ar.bits)
-        entries = source.table.values.size
+        entries = table.held.size
         limits.check_cost(
             entries * (5 * size + 400 * (method == "newton")), entries * product * ar.bits, "lower the digits"
         )
         announce("direct formula")
-        data = prepare(ar, source, perimeter)
+        data = prepare(ar, table, perimeter)
         extension = Extension(data)
         long_series = direct_series(data, extension)
         direct, error = fourier.resize(ar, long_series, data.modes), direct_error(data, long_series)

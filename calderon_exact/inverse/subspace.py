@@ -13,7 +13,8 @@ from ..arithmetic.linear import refine
 from ..arithmetic.pickling import Lossless
 from ..arithmetic.types import Array
 from ..errors import InputError, quoted
-from .data import Data, prepare, source_of
+from ..files.read import load_table
+from .data import Data, prepare
 from .identities import divisors
 
 
@@ -108,7 +109,7 @@ def subspace(matrix: Any, *, threshold: float | None = None, digits: limits.Digi
     (10, 10, ...)
     """
     with working(limits.check_digits(digits) if threshold is None else "double") as ar:
-        data = prepare(ar, source_of(matrix), None)
+        data = prepare(ar, load_table(matrix), None)
         values, rows = (None, None) if threshold is None else _near_kernel(data, threshold)
         if rows is None or len(rows) == data.modes:
             rows = as_mpmath(Extension(data, threshold).extend(ar.array(np.eye(data.modes))))

@@ -7,26 +7,24 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import DOUBLES, working
+from ..arithmetic.backends import working
 from ..arithmetic.convert import to_mpmath
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Array
 from ..domains.base import Domain
+from ..domains.locate import as_points
 from ..errors import InputError, quoted
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
-from ..files.read import table_from
+from ..files.read import load_table
 from ..files.table import Table, require_finite, require_square
 from ..forward.dtn import numeric_domain
-from ..forward.values import Values
-from ..inverse.data import source_of
 from .comparands import FourierProblem
 from .compare import judge
-from .conventions import Convention, in_our_order
+from .conventions import Convention, highest_mode
 from .eigenvalues import judge_eigenvalues
 from .intrinsic import judge_alone
-from .nodal import applied, judge_nodal, read_points
+from .nodal import applied, judge_nodal
 from .reference import Reference, judging_digits
 from .report import Report
 
@@ -62,63 +60,65 @@ def check(
     tolerance = _tolerance(tol)
     modes = None if modes is None else limits.whole_number("modes", modes, 1, limits.MODES)
     shape = None if domain is None else numeric_domain(domain)
-    doubt = 0
     if callable(matrix):
         table = Table(np.zeros(0)) if points is not None else _probe(matrix, modes)
     else:
-        source = source_of(np.asarray(matrix, dtype=object) if isinstance(matrix, Values) else matrix, var, imag)
-        table = source.table
+        table = load_table(matrix, var, imag)
         if points is None and (points_var or table.points_var):  # they lie in the matrix's own file
             points, points_var = matrix, points_var or table.points_var
         if mass is None and mass_var is not None:
             mass = matrix
-        if source.result is not None:  # our own results state their operator, and their perimeter
-            doubt = source.result.hilbert().error + source.result.size_error() * source.result.modes
-            stated = {
-                "operator": source.result.operator,
-                "perimeter": source.result.perimeter if shape is None else None,
-            }
-            convention = stated | {name: value for name, value in convention.items() if value is not None}
+        stated = {
+            "operator": table.operator,
+            "perimeter": table.accuracy.perimeter if table.accuracy and shape is None else None,
+        }
+        convention = stated | {name: value for name, value in convention.items() if value is not None}
     if points is None and mass is not None:
         raise InputError("a mass matrix belongs to a nodal matrix: give its points too")
     declared = Convention.declared(convention)
     digits = judging_digits(table.digits, tolerance)
-    # Doubles serve where they can resolve both the input and the tolerance, and the precise route would be slow.
-    large = points is not None or table.values.size > 80**2
-    in_doubles = table.digits == "double" and tolerance > 1e-9 and large
+    in_doubles = table.digits == "double" and tolerance > 1e-9 and (points is not None or table.held.size > 80**2)
     with working("double" if in_doubles else digits) as ar:
         if points is not None:
-            return judge_nodal(
+            report = judge_nodal(
                 ar,
-                matrix if callable(matrix) else table.values,
+                matrix if callable(matrix) else table.held,
                 shape,
-                read_points(ar, points, points_var),
-                None if mass is None else table_from(mass, mass_var).values,
+                as_points(ar, load_table(points, points_var, purpose="points").values),
+                None if mass is None else load_table(mass, mass_var).held,
                 declared,
                 modes,
                 tolerance,
                 "double" if in_doubles else digits,
             )
-        if table.values.ndim in (1, 2) and table.values.size == max(table.values.shape):
+        elif len(table.shape) in (1, 2) and table.held.size == max(table.shape):
             require_finite(table.values, "the list of eigenvalues")
-            return judge_eigenvalues(ar, table.values.ravel(), shape, declared, modes, tolerance, digits)
-        require_square(table.values)
-        held = fourier.degree(in_our_order(DOUBLES, np.zeros(table.values.shape), declared.order, table.labels))
-        if modes is not None and modes > held:
-            raise InputError(f"the matrix holds modes up to {held}, not {modes}: lower modes")
-        modes = limits.whole_number("modes", modes or held, 1, limits.MODES)
-        if shape is None:
-            report = judge_alone(ar, table.values, table.labels, declared, modes, tolerance, doubt)
+            report = judge_eigenvalues(ar, table.values.ravel(), shape, declared, modes, tolerance, digits)
         else:
-            reference = Reference(shape, modes, "double" if in_doubles else digits)
-            report = judge(FourierProblem(ar, table.values, table.labels, reference, modes), declared, modes, tolerance)
-        if len(table.values) % 2 == 0 and not table.labels:
-            report.notes.append(
-                "the top mode of an FFT of even size is ambiguous, and was left out"
-                if declared.order == "fft"
-                else "its even size was read as a Fourier matrix without mode 0; a nodal one needs its points"
-            )
-        return report
+            require_square(table.held)
+            held = highest_mode(table.shape[0], declared.order, table.labels)
+            if modes is not None and modes > held:
+                raise InputError(f"the matrix holds modes up to {held}, not {modes}: lower modes")
+            modes = limits.whole_number("modes", modes or held, 1, limits.MODES)
+            if shape is None:
+                own = table.accuracy
+                doubt = (
+                    0
+                    if own is None
+                    else own.error * max(own.perimeter, 1) + own.perimeter_error / own.perimeter * modes
+                )
+                report = judge_alone(ar, table, declared, modes, tolerance, doubt)
+            else:
+                reference = Reference(shape, modes, "double" if in_doubles else digits)
+                report = judge(FourierProblem(ar, table, reference, modes), declared, modes, tolerance)
+            if table.shape[0] % 2 == 0 and not table.labels:
+                report.notes.append(
+                    "the top mode of an FFT of even size is ambiguous, and was left out"
+                    if declared.order == "fft"
+                    else "its even size was read as a Fourier matrix without mode 0; a nodal one needs its points"
+                )
+    report.notes += table.notes
+    return report
 
 
 def _tolerance(tol: Any) -> Any:
@@ -133,4 +133,4 @@ def _probe(function: Callable[[Array], Any], modes: int | None) -> Table:
     if modes is None:
         raise InputError("for a function, give points= if it acts on values, or modes= if it acts on coefficients")
     table = applied(function, np.eye(2 * modes + 1))
-    return replace(table, values=table.values.T)
+    return replace(table, held=table.values.T)

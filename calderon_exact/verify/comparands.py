@@ -13,7 +13,8 @@ from ..arithmetic.linear import refine
 from ..arithmetic.types import Array
 from ..domains.locate import locate
 from ..errors import InputError
-from .conventions import Convention, block, factor, in_our_order, undo
+from ..files.table import Table, times
+from .conventions import Convention, block, factor, highest_mode, in_our_order, undo
 from .reference import Reference, all_waves
 
 
@@ -29,31 +30,26 @@ class Pair:
 class FourierProblem:
     """A matrix in a basis of modes."""
 
-    def __init__(self, ar: Arithmetic, values: Array, labels: Any, reference: Reference, modes: int) -> None:
-        self.ar, self.values, self.labels, self.reference, self.modes = ar, ar.array(values), labels, reference, modes
+    def __init__(self, ar: Arithmetic, table: Table, reference: Reference, modes: int) -> None:
+        self.ar, self.table, self.size, self.reference, self.modes = ar, table, table.shape[0], reference, modes
 
     def pair(self, convention: Convention) -> Pair:
-        ar = self.ar
-        ordered = in_our_order(
-            ar, self.values.T if convention.transpose else self.values, convention.order, self.labels
-        )
-        modes = min(self.modes, fourier.degree(ordered))
-        reference = self.reference
-        if convention.inverted and reference.modes != fourier.degree(ordered):
-            reference = Reference(reference.shape, fourier.degree(ordered), "double")
+        ar, reference = self.ar, self.reference
+        ordered = in_our_order(ar, self.table, convention, self.modes)
+        modes, held = fourier.degree(ordered), highest_mode(self.size, convention.order, self.table.labels)
+        if convention.inverted and reference.modes != held:
+            reference = Reference(reference.shape, held, "double")
         truth, error = reference.fourier(ar, convention)
         mine = undo(ar, block(ordered, modes), convention, self.reference.size(ar))
         truth = ar.array(block(truth, modes))
-        if len(self.values) % 2 == 0 and convention.order != "fft":  # no mode 0 was given, so none is judged
+        if self.size % 2 == 0 and convention.order != "fft":  # no mode 0 was given, so none is judged
             truth[modes, :] = truth[:, modes] = ar.number(0)
         return Pair(mine, truth, error)
 
     def rough(self) -> "FourierProblem":
         """The same in doubles, on few enough modes to try many conventions."""
         modes = min(self.modes, 24)
-        return FourierProblem(
-            DOUBLES, self.values, self.labels, Reference(self.reference.shape, modes, "double"), modes
-        )
+        return FourierProblem(DOUBLES, self.table, Reference(self.reference.shape, modes, "double"), modes)
 
 
 class NodalProblem:
@@ -95,7 +91,7 @@ class NodalProblem:
         if mass is None:
             self._tests = ar.conj(self.waves) * reals(ar, weights)
         else:
-            self._tests = ar.matmul(ar.conj(self.waves), ar.array(mass))
+            self._tests = times(ar, ar.conj(self.waves), mass)
             self._gram = ar.matmul(self._tests, self.waves.T)
             if not np.linalg.cond(doubles(self._gram)) < 1e6:
                 raise InputError("the mass matrix is singular on the low modes: give the boundary's mass matrix")

@@ -1,5 +1,6 @@
 """Other people's conventions, and how a matrix in one of them becomes a matrix in ours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..domains.base import positive_length
 from ..errors import InputError, choose, quoted
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import exact
+from ..files.table import Table
 from ..forward.grids.boundary import OPERATORS
 from ..inverse.data import centred, default_modes
 from ..inverse.identities import divisors
@@ -87,19 +89,32 @@ def fits(order: str, size: int) -> bool:
     return size % 2 == 0 if order == "fft-without-0" else size > 2 or order != "fft"
 
 
-def in_our_order(ar: Arithmetic, values: Array, order: str, labels: Any = None) -> Array:
-    """The matrix for e^{ins}, n = −N…N. An even size has no mode 0, except in FFT order, which loses its top mode."""
-    size = len(values)
-    top = size // 2
+def modes_of(size: int, order: str, labels: Sequence[int] | None = None) -> Array:
+    """The mode of each row. An even size has no mode 0, except in FFT order. cos n counts as n, and sin n as −n."""
     if not fits(order, size):
         raise InputError(f"a matrix of size {size} cannot be in the order {order}: declare another order")
     if order == "centered":
-        return centred(ar, values, labels or default_modes(size))
+        return np.array(labels or default_modes(size))
     if order.startswith("fft"):
-        return centred(ar, values, np.fft.ifftshift(default_modes(size) if "0" in order else np.arange(size) - top))
+        return np.fft.ifftshift(default_modes(size) if "0" in order else np.arange(size) - size // 2)
+    n = np.arange(1, size // 2 + 1)
+    return np.concatenate([[0] * (size % 2), np.stack([n, -n], axis=int(order == "cos-sin")).ravel()]).astype(int)
+
+
+def highest_mode(size: int, order: str, labels: Sequence[int] | None = None) -> int:
+    """The top mode of an FFT of even size has no partner, and does not count."""
+    modes = modes_of(size, order, labels)
+    return int(min(modes.max(), -modes.min()))
+
+
+def in_our_order(ar: Arithmetic, table: Table, convention: "Convention", most: int) -> Array:
+    """The matrix for e^{ins}, n = −N…N with N ≤ `most`. Only those entries are touched."""
+    values = table.held.T if convention.transpose else table.held
+    matrix = centred(ar, values, modes_of(len(values), convention.order, table.labels), most)
+    if not convention.order.startswith("cos"):
+        return matrix
+    top = fourier.degree(matrix)
     n = np.arange(1, top + 1)
-    pairs = np.stack([n, -n], axis=int(order == "cos-sin")).ravel()
-    matrix = centred(ar, values, np.concatenate([[0] * (size % 2), pairs]).astype(int))  # cos n at n, sin n at −n
     unit = ar.number(1j)
     cosines, sines = matrix[top + n], matrix[top - n] * unit
     matrix[top + n], matrix[top - n] = (cosines - sines) / 2, (cosines + sines) / 2

@@ -74,7 +74,7 @@ def combined(convention: Convention, changes: list[Change], most: int) -> Iterat
 
 def _changes(problem: Problem, convention: Convention) -> list[Change]:
     is_fourier = isinstance(problem, FourierProblem)
-    changes = basic_changes(convention, len(problem.values) if isinstance(problem, FourierProblem) else None)
+    changes = basic_changes(convention, problem.size if isinstance(problem, FourierProblem) else None)
     if is_fourier:
         changes += [
             ("conjugated", {"conjugate": not convention.conjugate}),
@@ -93,7 +93,7 @@ def _is_sensible(problem: Problem, convention: Convention) -> bool:
     if not isinstance(problem, FourierProblem):
         return True
     if convention.inverted:
-        return convention.parameter == "arclength" and convention.operator != "hilbert" and len(problem.values) < 400
+        return convention.parameter == "arclength" and convention.operator != "hilbert" and problem.size < 400
     return convention.parameter == "own" or convention.form != "weak"
 
 

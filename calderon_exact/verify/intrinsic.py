@@ -10,10 +10,11 @@ from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import to_mpmath
 from ..arithmetic.types import Array, Error
 from ..errors import CalderonError, InputError
+from ..files.table import Table
 from ..inverse import identities
 from ..inverse.reconstruct import reconstruct
 from .compare import NAMES
-from .conventions import Convention, block, in_our_order, operator_divisors, undo
+from .conventions import Convention, in_our_order, operator_divisors, undo
 from .diagnosis import Finding, basic_changes, combined, simplest
 from .report import Report
 
@@ -23,10 +24,9 @@ _POSITIVE, _SQUARE = "Lambda >= +-D", "H^2 = I"
 _SAFETY = 10  # how much more than the visible edge the part beyond the cut is allowed to hold
 
 
-def _as_dtn(ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int) -> tuple[Array, Array, Any]:
+def _as_dtn(ar: Arithmetic, table: Table, convention: Convention, modes: int) -> tuple[Array, Array, Any]:
     """Λ at perimeter 2π, the factor by which an error in a given entry shows in it, and any inferred perimeter/2π."""
-    ordered = in_our_order(ar, values.T if convention.transpose else values, convention.order, labels)
-    matrix = undo(ar, block(ordered, min(modes, fourier.degree(ordered))), convention, 1)
+    matrix = undo(ar, in_our_order(ar, table, convention, modes), convention, 1)
     weights = operator_divisors(convention.operator, matrix)
     matrix, size = matrix * weights, None
     if convention.perimeter is None and convention.operator != "hilbert":
@@ -90,14 +90,11 @@ def _error(found: Identities) -> Any:
     return max(failed or [miss for miss, _ in found.values()])
 
 
-def judge_alone(
-    ar: Arithmetic, values: Array, labels: Any, convention: Convention, modes: int, tol: Any, doubt: Error = 0
-) -> Report:
+def judge_alone(ar: Arithmetic, table: Table, convention: Convention, modes: int, tol: Any, doubt: Error = 0) -> Report:
     """A failure is proved by the linear identities, and by Λ ≥ ±D at a known perimeter; otherwise it is inferred."""
     if convention.parameter == "own" or convention.form == "weak" or convention.inverted:
         raise InputError("without a domain, only a plain matrix in arc length can be judged: give the domain")
-    values = ar.array(values)
-    matrix, weights, size = _as_dtn(ar, values, labels, convention, modes)
+    matrix, weights, size = _as_dtn(ar, table, convention, modes)
     found = _identities(ar, matrix, weights, size is not None, tol, doubt)
     verdicts = {verdict for _, verdict in found.values()}
     modes = fourier.degree(matrix)
@@ -121,7 +118,7 @@ def judge_alone(
         "and they say little about the highest modes: give the domain for that"
     )
     if report.verdict == "fail":
-        _explain(report, doubles(values), labels, convention, min(modes, 24))
+        _explain(report, table, convention, min(modes, 24))
     if not report.causes:
         with contextlib.suppress(CalderonError):
             length = convention.perimeter or perimeter
@@ -133,10 +130,10 @@ def _as_dtn_at_2pi(matrix: Array, size: Any, convention: Convention) -> Array:
     return doubles(matrix) * complex(size).real ** (-1 if convention.operator == "dtn" else 1)
 
 
-def _explain(report: Report, values: Array, labels: Any, convention: Convention, modes: int) -> None:
+def _explain(report: Report, table: Table, convention: Convention, modes: int) -> None:
     findings = []
-    for causes, candidate in combined(convention, basic_changes(convention, len(values)), 2):
-        matrix, weights, size = _as_dtn(DOUBLES, values, labels, candidate, modes)
+    for causes, candidate in combined(convention, basic_changes(convention, table.shape[0]), 2):
+        matrix, weights, size = _as_dtn(DOUBLES, table, candidate, modes)
         found = _identities(DOUBLES, matrix, weights, size is not None, report.tol)
         last = identities.square_diagonal(DOUBLES, matrix, np.array([fourier.degree(matrix)]))[0]
         if not causes or abs(last - 1) < 0.5 and all(verdict != "fail" for _, verdict in found.values()):

@@ -1,6 +1,5 @@
 """Judging an operator on values at points: a matrix, a weak form or a function."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,10 +11,8 @@ from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import as_mpmath
 from ..arithmetic.types import Array
 from ..domains.base import Domain
-from ..domains.locate import as_points
 from ..errors import InputError
-from ..files.read import read_table
-from ..files.table import Table, as_table, require_finite, require_square
+from ..files.table import Sparse, Table, as_table, require_finite, require_square, times
 from .comparands import NodalProblem
 from .compare import judge
 from .conventions import Convention, block, factor
@@ -25,12 +22,6 @@ from .report import Report
 
 _NODAL_MODES = 4
 _FORMS = {"values": "a map from values to normal derivatives", "weak": "a weak form"}
-
-
-def read_points(ar: Arithmetic, points: Any, var: str | None) -> Array:
-    """From an array or a path."""
-    table = read_table(points, var, points=True) if isinstance(points, str | os.PathLike) else as_table(points)
-    return as_points(ar, table.values)
 
 
 def applied(function: Callable[[Array], Any], rows: Array) -> Table:
@@ -55,7 +46,10 @@ def _action(ar: Arithmetic, operator: Any, count: int, tol: Any) -> Callable[[Ar
     require_square(operator)
     if len(operator) != count:
         raise InputError(f"the matrix has {len(operator)} rows and there are {count} points: give one point for each")
+    if isinstance(operator, Sparse):
+        return lambda rows, transposed: times(ar, rows, operator if transposed else operator.T)
     if ar is DOUBLES:
+        operator = np.asarray(operator, dtype=complex) if operator.dtype == object else operator
         return lambda rows, transposed: rows @ (operator if transposed else operator.T)
     return lambda rows, transposed: ar.matmul(rows, ar.array(operator if transposed else operator.T))
 
@@ -82,7 +76,8 @@ def judge_nodal(
     judged = modes or min(_NODAL_MODES, count // 4)
     shown = max(judged, min(count // 8, 16)) if ar is DOUBLES else judged
     if mass is not None:
-        mass = np.diag(mass.ravel()) if mass.size == count else mass
+        if mass.size == count:
+            mass = Sparse(np.arange(count), np.arange(count), mass.ravel(), (count, count))
         require_square(mass)
         if len(mass) != count:
             raise InputError(f"the mass matrix has {len(mass)} rows and there are {count} points: give one for each")
