@@ -17,6 +17,7 @@ from calderon_exact.expressions.enclosures import ball
 from calderon_exact.forward.fourier_sum.bounds import choose_plan
 from calderon_exact.forward.grids.refinement import Task, converge
 from calderon_exact.forward.integral_equation.entries import matrix_rows
+from calderon_exact.forward.integral_equation.nystrom import Nystrom
 
 from . import baselines
 from .measure import in_fresh_process, row, timed
@@ -115,7 +116,7 @@ def curves() -> None:
     kite = ce.domain("kite").normalized()
     ours, precise = timed(lambda: ce.dtn(kite, 10))
     with working(30) as ar:
-        size = converge(ar, kite, 30, Task(lambda boundary: matrix_rows(boundary, 10), 10, 20)).boundary.count
+        size = converge(ar, kite, 30, Task(lambda boundary: matrix_rows(boundary, 10), 10, 20, Nystrom)).boundary.count
         dense, bare = (
             timed(lambda how=how: baselines.arb_dense_solve(_kite, 20, size, how), 1)[0] for how in (None, "approx")
         )
@@ -144,7 +145,7 @@ def curves() -> None:
 def steklov() -> None:
     """Certified eigenvalues against a dense eigensolve, extrapolated by the cube of the size."""
     ours, spectrum = timed(lambda: ce.steklov("ellipse(20, 1)", 20), 2)
-    modes = spectrum._vectors.shape[1] // 2
+    modes = spectrum._functions.blocks[0].shape[1] // 2
     with precision(bits_for(35)):
         small, _ = timed(lambda: baselines.mpmath_dense_eigenvalues(20, 60), 1)
     dense = small * (modes / 60) ** 3

@@ -14,17 +14,20 @@ if TYPE_CHECKING:
     from .domains.curve import Curve
     from .domains.ellipse import Disk, Ellipse
     from .domains.gallery import domain, gallery
+    from .domains.polygon import Polygon
     from .domains.polynomial import PolynomialMap
     from .files.read import read_matrix
     from .forward.apply import apply
     from .forward.coefficients import coefficients
     from .forward.dtn import dtn
     from .forward.matrix import load
+    from .forward.solve import solve
     from .forward.steklov import steklov
     from .inverse.distance import distance
     from .inverse.reconstruct import reconstruct
     from .inverse.subspace import subspace
     from .verify.check import check
+    from .verify.check_solution import check_solution
     from .verify.convergence import convergence
 
 _SUBMODULES = ("exact", "plots", "strategies", "testing")
@@ -32,9 +35,11 @@ _HOMES = {
     "Curve": "domains.curve",
     "Disk": "domains.ellipse",
     "Ellipse": "domains.ellipse",
+    "Polygon": "domains.polygon",
     "PolynomialMap": "domains.polynomial",
     "apply": "forward.apply",
     "check": "verify.check",
+    "check_solution": "verify.check_solution",
     "coefficients": "forward.coefficients",
     "convergence": "verify.convergence",
     "distance": "inverse.distance",
@@ -44,6 +49,7 @@ _HOMES = {
     "load": "forward.matrix",
     "read_matrix": "files.read",
     "reconstruct": "inverse.reconstruct",
+    "solve": "forward.solve",
     "steklov": "forward.steklov",
     "subspace": "inverse.subspace",
 }
@@ -54,10 +60,12 @@ __all__ = [
     "Curve",
     "Disk",
     "Ellipse",
+    "Polygon",
     "PolynomialMap",
     "__version__",
     "apply",
     "check",
+    "check_solution",
     "coefficients",
     "convergence",
     "distance",
@@ -69,6 +77,7 @@ __all__ = [
     "plots",
     "read_matrix",
     "reconstruct",
+    "solve",
     "steklov",
     "strategies",
     "subspace",

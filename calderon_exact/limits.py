@@ -27,6 +27,13 @@ FUNCTION_SAMPLES = 2**19  # of an analytic function; any other gets CURVE_SAMPLE
 CURVE_GRID = 4096
 CURVE_DIGITS = 300
 
+VERTICES = 120
+CERTIFIED_VERTICES = 24
+POLYGON_MODES = 400
+COUNTED_MODES = 160  # of a certified matrix on a polygon, and of the one that counts its eigenvalues
+POLYGON_FIELD_DIGITS = 15
+SHARPEST_ANGLE = 5  # in degrees, inside or outside
+INCLUSIONS = 100
 EXACT_MODES = 64
 EXACT_DIGITS = DIGITS // 2  # an entry may need twice the digits that it shows
 SERIES_ORDER = 40
@@ -69,3 +76,10 @@ def check_cost(memory: float, seconds: float, advice: str) -> None:
         )
     if seconds > SECONDS:
         raise LimitError(f"this would take about {seconds / 3600:.2g} hours, over the limit of one hour: {advice}")
+
+
+def number_cost(bits: int) -> tuple[float, float]:
+    """The bytes of one complex number in an array and the seconds of one product, in doubles (53 bits) or balls."""
+    if bits == 53:
+        return 16, 3e-9
+    return 170 + 2 * (bits / 8 + 16), 4e-7 + (bits / 3400) ** 1.6 * 4e-6

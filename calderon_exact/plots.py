@@ -23,7 +23,8 @@ from .files.atomic import PICTURES, FilePath, check_writable, replacing
 from .files.read import load_table
 from .files.table import require_square
 from .forward.coefficients import coefficients
-from .forward.dtn import dtn, numeric_domain
+from .forward.dtn import dtn
+from .forward.methods import numeric_domain
 from .forward.steklov import Spectrum
 from .inverse.curve import Reconstruction
 from .inverse.distance import aligned, distance

@@ -103,3 +103,17 @@ def log10(x: Any) -> float:
 def as_mpmath(values: Array) -> Array:
     """An array for a user: doubles as they are, balls as mpmath numbers."""
     return elementwise(to_mpmath, values) if values.dtype == object else values
+
+
+def to_long(values: Array) -> Array:
+    """Complex long doubles, which have 64 bits on most machines. Use it at a higher working precision."""
+    if values.dtype != object:
+        return values.astype(np.clongdouble)
+    high = values.astype(complex)
+    return high.astype(np.clongdouble) + (values - elementwise(acb, high)).astype(complex)
+
+
+def from_long(values: Array) -> Array:
+    """The inverse of `to_long`."""
+    high = values.astype(complex)
+    return elementwise(acb, high) + elementwise(acb, (values - high).astype(complex))

@@ -126,3 +126,33 @@ def best_shift(series: Array) -> float:
         first, second = evaluate(DOUBLES, np.stack([slope, derivative(DOUBLES, slope)]), angles).real
         angles = angles - np.divide(first, second, out=np.zeros_like(first), where=second < 0)
     return float(angles[np.argmax(evaluate(DOUBLES, series, angles).real)] % (2 * np.pi))
+
+
+def upright(ar: Arithmetic, series: Series) -> Series:
+    """A series with mean 0, turned so that its first coefficient is positive (or zero)."""
+    middle = degree(series)
+    size = ar.abs(series[middle + 1 : middle + 2])[0]
+    result = ar.mid(series * (size / series[middle + 1] if abs(complex(size)) > 1e-200 else 1))
+    result[middle], result[middle + 1] = ar.number(0), size
+    return ar.mid(result)
+
+
+def waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
+    """The rows e^{in·angle} for n = 1…modes."""
+    rows = [expi(ar, angles)]
+    for n in range(2, modes + 1):
+        rows.append(rows[n // 2 - 1] * rows[(n + 1) // 2 - 1])
+    return np.stack(rows)
+
+
+def real_waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
+    """The rows 1, then cos n·angle, then sin n·angle, for n = 1…modes."""
+    rows = waves(ar, angles, modes)
+    return np.vstack([ar.real(rows[:1] * 0 + 1), ar.real(rows), ar.imag(rows)])
+
+
+def from_real_waves(ar: Arithmetic, rows: Array) -> Array:
+    """What a linear map gives for e^{in·angle}, n = −N…N, from what it gives for `real_waves`."""
+    top, rows = len(rows) // 2, ar.array(rows)
+    cosines, sines = rows[1 : top + 1], rows[top + 1 :] * ar.number(1j)
+    return np.concatenate([(cosines - sines)[::-1], rows[:1], cosines + sines])

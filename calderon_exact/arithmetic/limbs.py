@@ -40,6 +40,15 @@ def join(limbs: Array) -> Array:
     return objects(map(arb, integers.ravel().tolist())).reshape(integers.shape) * arb(2) ** (BITS * (1 - len(limbs)))
 
 
+def join_loose(limbs: Array) -> Array:
+    """The same for the result of `multiply`, whose limbs may be large."""
+    carried = limbs.copy()
+    for place in range(len(carried) - 1, 0, -1):
+        carry, carried[place] = np.divmod(carried[place], BASE)
+        carried[place - 1] += carry
+    return join(carried)
+
+
 def estimate(limbs: Array) -> Array:
     """The value in double precision. The first limb may be small and the later ones large."""
     value = limbs[min(len(limbs), 4) - 1] * 1.0

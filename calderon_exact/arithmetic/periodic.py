@@ -15,6 +15,7 @@ from .convert import log10
 from .precision import bits_for, precision
 from .types import Array, Series
 
+_UNSEEN = 1500  # the modes that are looked for in a function without enclosures
 # A function's values at angles. Its second argument evaluates any series at the same angles, by a transform if it can.
 Sampler = Callable[[Array, Callable[[Series], Array]], Array]
 
@@ -52,28 +53,33 @@ def _sampled(function: Sampler, where: int | list[float], name: str) -> Array:
 
 def periodic_series(
     function: Sampler,
-    enclosure: bandwidth.Enclosure,
+    enclosure: bandwidth.Enclosure | None,
     bits: int,
     name: str,
     most: int = limits.CURVE_SAMPLES,
     most_proved: int = 0,
+    floor: float = 0,
 ) -> tuple[Series, arb]:
     """A series good to `bits` bits of its variation, and 0; or that from `most` points, and its coefficients' doubt.
 
     The enclosures give the least grid, which may have up to `most_proved` points. It is refined while the series has a
     tail or misses the function off the grid, as it does if the function is not periodic. Where no strip is wide enough,
-    the finest grid is taken, and tested at every kink and bump.
+    the finest grid is taken, and tested at every kink and bump. `floor` is the values' relative rounding.
     """
     with precision(bits + 240):
         probe = _sampled(function, (np.outer(fourier.OFF_GRID, np.arange(1, 9)).ravel() % (2 * np.pi)).tolist(), name)
         height = max(log10(BALLS.largest(probe)), -1000)
         spread = max(log10(BALLS.largest(probe - probe[0])), height - 60)
-    top = bandwidth.highest_mode(
-        enclosure, height, (bits + 8) * math.log10(2) + height - spread, max(most, most_proved) // 2
+    top = (
+        _UNSEEN
+        if enclosure is None
+        else bandwidth.highest_mode(
+            enclosure, height, (bits + 8) * math.log10(2) + height - spread, max(most, most_proved) // 2
+        )
     )
     most = most if top is None else max(most, min(fourier.grid_size(2.7 * top), most_proved))
     size, extra = most if top is None else min(fourier.grid_size(max(2.7 * top, 64)), most), 40
-    points = bandwidth.telling_points(enclosure, height, 2 * np.pi / size) if top is None else []
+    points = bandwidth.telling_points(enclosure, height, 2 * np.pi / size) if top is None and enclosure else []
     if points is None:
         raise LimitError(f"{name} oscillates too fast to be resolved: lower its frequencies")
     while True:
@@ -86,6 +92,7 @@ def periodic_series(
                 extra += min(bits_for(log10(rounding) - log10(tolerance) + 6) if tolerance > 0 else bits, 800) + 1
                 continue
             tolerance = tolerance.max(arb(2) ** -(bits + extra - 16) * abs(series[fourier.degree(series)]))
+            tolerance = tolerance.max(arb(BALLS.largest(values)) * floor)
             tail, kept = tail_size(series), chop(series, tolerance)
             miss = _miss(function, kept, sorted([*fourier.OFF_GRID, *points]), size, name)
             if tail.max(miss / size).max(rounding) <= tolerance:

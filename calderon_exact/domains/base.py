@@ -1,120 +1,221 @@
-"""What every domain can do."""
+"""What every domain can do. It says what its boundary is; only some kinds promise a Fourier series."""
 
 import copy
 import html
 import json
 from abc import ABC, abstractmethod
-from typing import Any, NoReturn, Self
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, NoReturn, Self
 
 import sympy
-from flint import arb
+from flint import acb, arb
+from mpmath import mpf
 from sympy import Expr
 
 from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, DOUBLES, doubles
+from ..arithmetic.backends import Arithmetic
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Ball, Given
 from ..errors import InputError, LimitError, NoMapError, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import is_real, vetted
+from .placement import ONE, ZERO, Placement
 from .polyline import outline_svg
-from .speed import Speed
+
+Description = dict[str, Given]  # plain data for a saved file
+
+
+def contrast(inside: Expr | None, outside: Expr | None) -> Expr:
+    """(outside − inside)/(outside + inside), of two conductivities. It is 1 on an outer boundary and −1 on a rim."""
+    if outside is None or inside is None:
+        return ONE if outside is None else -ONE
+    if inside == outside:
+        return ZERO
+    if sympy.oo in (inside, outside):
+        return ONE if outside == sympy.oo else -ONE
+    return vetted((outside - inside) / (outside + inside))
+
+
+@dataclass(frozen=True)
+class Contour:
+    """A closed counter-clockwise curve, and the conductivity on each side of it. None means outside the domain."""
+
+    curve: "Outline"
+    inside: Expr | None = ONE
+    outside: Expr | None = None
+    parent: int | None = None  # the index of the contour that most closely surrounds it
+
+    @property
+    def is_boundary(self) -> bool:
+        return self.inside is None or self.outside is None
+
+    @property
+    def contrast(self) -> Expr:
+        return contrast(self.inside, self.outside)
 
 
 class Domain(ABC):
-    """A simply connected planar domain with a counter-clockwise boundary z(t), 0 ≤ t < 2π. It is immutable.
+    """A planar domain. It is immutable.
 
-    `normalized()` only sets a flag, since the factor 2π/perimeter has no finite form. The methods whose names start
-    with `given_` ignore the flag; `scale()` is the factor.
+    `normalized()` and `moved()` only note what was asked, since the factor 2π/perimeter has no finite form. The methods
+    whose names start with `given_` ignore both; `similarity()` is the map from the given position to the domain's own.
     """
 
     is_normalized = False
+    placement = Placement()
 
+    @property
     @abstractmethod
-    def given_series(self, bits: int) -> Array:
-        """The Fourier series of z(t) as balls, good to `bits` bits."""
+    def contours(self) -> tuple[Contour, ...]:
+        """At the domain's own size: the curve that arc length starts on, then any rims, then any interfaces."""
 
     @abstractmethod
     def given_perimeter(self) -> arb:
-        """The perimeter at the working precision."""
+        """The length of the first contour at the working precision."""
 
     @abstractmethod
-    def given_data(self) -> dict[str, Any]:
+    def given_area(self) -> arb:
+        """The area at the working precision."""
+
+    @abstractmethod
+    def given_data(self) -> Description:
         """Plain data that `from_description` rebuilds the domain from."""
 
     @abstractmethod
     def given_text(self) -> str:
         """The call that builds the domain."""
 
-    @property
-    def parameters(self) -> tuple[Any, ...]:
-        """The sympy expressions in which symbols may stand."""
+    def given_parameters(self) -> tuple[Expr, ...]:
         return ()
 
-    def normalized(self) -> Self:
-        """The same shape scaled about the origin to perimeter 2π."""
+    @property
+    def parameters(self) -> tuple[Expr, ...]:
+        """The sympy expressions in which symbols may stand."""
+        return (*self.given_parameters(), *self.placement.parameters)
+
+    @property
+    def parts(self) -> tuple[Contour, ...]:
+        """The components of the boundary."""
+        return tuple(contour for contour in self.contours if contour.is_boundary)
+
+    def _placed(self, placement: Placement, is_normalized: bool) -> Self:
         shape = copy.copy(self)
-        shape.is_normalized = True
+        shape.is_normalized = is_normalized
+        if placement != shape.placement:
+            shape.placement = placement
         return shape
+
+    def normalized(self) -> Self:
+        """The same shape scaled about the origin to an outer perimeter of 2π."""
+        return self._placed(self.placement.normalized(self.is_normalized), True)
+
+    def moved(self, shift: Given = 0, angle: Given = 0, scale: Given = 1) -> Self:
+        """The same shape turned and scaled about the origin, then shifted. Its starting point moves with it.
+
+        >>> import calderon_exact as ce
+        >>> ce.Disk().moved("2 + i", angle="pi/2").points(1).round(12)
+        array([2.+2.j])
+        """
+        offset, turn = exact(shift, "the shift"), exact(angle, "the angle")
+        if not is_real(turn):
+            raise InputError(f"the angle must be a real number, not {quoted(angle)}")
+        shape = self._placed(self.placement.then(offset, turn, positive_length(scale, "the scale")), self.is_normalized)
+        if not any(parameter.free_symbols for parameter in shape.parameters):
+            with precision(64):
+                check_magnitude(abs(ball(shape.placement.after)) + 1, "the shift")
+                check_magnitude(ball(shape.placement.zoom), "the scale")
+        return shape
+
+    def with_inclusion(self, inner: "Domain | str", conductivity: Given = 2) -> "Domain":
+        """This domain with the conductivity changed inside `inner`: 0 insulates, and "inf" conducts perfectly."""
+        from .composite.body import Body, as_conductivity
+
+        return Body(self, inner, as_conductivity(conductivity))
+
+    def with_hole(self, inner: "Domain | str") -> "Domain":
+        """This domain without `inner`. The rim is boundary, with data of its own."""
+        from .composite.body import Body
+
+        return Body(self, inner, None)
+
+    def exterior(self) -> "Domain":
+        """All that lies outside this domain. Solutions are bounded, and the normal points into the obstacle."""
+        from .composite.exterior import Exterior
+
+        return Exterior(self)
+
+    def similarity(self) -> tuple[acb, acb]:
+        """The factor and the shift that take a given point to its own place."""
+        require_numbers(self.parameters)
+        return self.placement.similarity(2 * arb.pi() / self.given_perimeter() if self.is_normalized else arb(1))
 
     def scale(self) -> arb:
         """The factor from the size given to the domain's own size."""
-        return 2 * arb.pi() / self.given_perimeter() if self.is_normalized else arb(1)
+        return ball(self.placement.zoom).real * (2 * arb.pi() / self.given_perimeter() if self.is_normalized else 1)
+
+    def own_size(self, given_size: arb) -> arb:
+        """Perimeter/2π, from that at the size given."""
+        return ball(self.placement.zoom).real * (1 if self.is_normalized else given_size)
 
     def length(self) -> arb:
         """The perimeter as a ball at the working precision."""
         require_numbers(self.parameters)
-        return 2 * arb.pi() if self.is_normalized else self.given_perimeter()
+        return ball(self.placement.zoom).real * (2 * arb.pi() if self.is_normalized else self.given_perimeter())
 
-    def series(self, bits: int) -> Array:
-        """The Fourier series of z(t) at the domain's own size."""
-        require_numbers(self.parameters)
-        return self.given_series(bits) * self.scale()
-
-    def perimeter(self, digits: int = 30) -> Any:
-        """The length of the boundary, to `digits` significant digits and at least as many decimals."""
+    def perimeter(self, digits: int = 30) -> mpf:
+        """The length of the outer boundary, to `digits` significant digits and at least as many decimals."""
         return self._measure(self.length, digits, 1)
 
-    def area(self, digits: int = 30) -> Any:
-        """π Σ k|z_k|², to `digits` significant digits and at least as many decimals. Overlapping sheets each count."""
+    def area(self, digits: int = 30) -> mpf:
+        """The area, to `digits` significant digits and at least as many decimals. Overlapping sheets each count."""
+        return self._measure(lambda: self.given_area() * self.scale() ** 2, digits, 2)
 
-        def area() -> arb:
-            series = self.series(BALLS.bits)
-            return arb.pi() * (series * BALLS.conj(series) * fourier.wavenumbers(fourier.degree(series))).sum().real
-
-        return self._measure(area, digits, 2)
-
-    def _measure(self, quantity: Any, digits: int, dimension: int) -> Any:
+    def _measure(self, quantity: Callable[[], arb], digits: int, dimension: int) -> mpf:
         digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
         with precision(64):
             size = max(log10(self.length()), 0)
         with precision(bits_for(digits + dimension * size) + 50):
             return to_mpmath(quantity())
 
-    def points(self, count: int = 400) -> Array:
-        """z(2πj/count) as complex doubles: equispaced in the parameter, not in arc length."""
+    def points(self, count: int = 400, part: int = 0) -> Array:
+        """z(2πj/count) as complex doubles, equispaced in the parameter. `part` counts the rims of holes from 1."""
         count = limits.whole_number("count", count, 1, limits.POINTS)
+        require_numbers(self.parameters)
         with precision(80):
-            return fourier.synthesize(DOUBLES, doubles(self.series(DOUBLES.bits)), count)
+            return self.parts[limits.whole_number("part", part, 0, len(self.parts) - 1)].curve.sample(count)
 
-    def description(self) -> dict[str, Any]:
+    def description(self) -> Description:
         """The domain as plain data, for a saved file."""
-        return {**self.given_data(), "normalized": self.is_normalized}
+        moved = {name: str(value) for name, value in asdict(self.placement).items()}
+        return {**self.given_data(), "normalized": self.is_normalized} | (
+            {} if self.placement == Placement() else {"moved": moved}
+        )
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """The constants in a pickle of release 1.0 are not vetted."""
         for name, value in state.items():
             holds_constants = isinstance(value, tuple) and all(isinstance(item, Expr) for item in value)
-            self.__dict__[name] = tuple(map(vetted, value)) if holds_constants else value
+            self.__dict__[name] = tuple(map(vetted, value)) if holds_constants and isinstance(value, tuple) else value
 
-    def __getattr__(self, name: str) -> NoReturn:
-        if name in ("from_disk", "to_disk", "derivative", "disk_angle", "boundary_parameter"):
-            kinds = "an ellipse" if name in ("disk_angle", "boundary_parameter") else "an ellipse or a polynomial map"
-            raise NoMapError(f"a {type(self).__name__} has no {name}, as its conformal map is not known: use {kinds}")
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+    def __copy__(self) -> Self:
+        twin = type(self).__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name in ("from_disk", "to_disk", "derivative", "disk_angle", "boundary_parameter"):
+                kinds = (
+                    "an ellipse" if name in ("disk_angle", "boundary_parameter") else "an ellipse or a polynomial map"
+                )
+                raise NoMapError(
+                    f"a {type(self).__name__} has no {name}, as its conformal map is not known: use {kinds}"
+                )
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Domain) and self.description() == other.description()
@@ -123,45 +224,50 @@ class Domain(ABC):
         return hash(json.dumps(self.description()))
 
     def __repr__(self) -> str:
-        return self.given_text() + ".normalized()" * self.is_normalized
+        return self.given_text() + self.placement.text(self.is_normalized)
+
+    def regions(self) -> list[tuple[Array, float | None, float | None]]:
+        """For a picture, from the outside in: each contour's points, and the conductivity inside and outside it."""
+
+        def depth(contour: Contour) -> int:
+            return 0 if contour.parent is None else 1 + depth(self.contours[contour.parent])
+
+        with precision(80):
+            sides = ((c.curve.drawn(), c.inside, c.outside) for c in sorted(self.contours, key=depth))
+            return [(points, a if a is None else float(a), b if b is None else float(b)) for points, a, b in sides]
 
     def _repr_html_(self) -> str:
         symbolic = any(parameter.free_symbols for parameter in self.parameters)
-        return f"<div>{'' if symbolic else outline_svg(self.points())}<br><code>{html.escape(repr(self))}</code></div>"
+        return f"<div>{'' if symbolic else outline_svg(self.regions())}<br><code>{html.escape(repr(self))}</code></div>"
 
 
-class AlgebraicDomain(Domain):
-    """A domain whose matrix can be certified: its speed is |P(e^{it})| for a polynomial P, and its Dirichlet form
-    in the parameter is an ellipse's with the ratio `q`. For a conformal parameter q is 0."""
+class Outline(Domain):
+    """The inside of one closed counter-clockwise curve z(t), 0 ≤ t < 2π, with conductivity 1."""
 
-    speed: Speed
-    q: Any = sympy.S.Zero
-
-    @abstractmethod
-    def laurent(self) -> dict[int, Any]:
-        """The exact coefficients of z(t) at the size given."""
+    @property
+    def contours(self) -> tuple[Contour, ...]:
+        return (Contour(self),)
 
     @abstractmethod
-    def exact_perimeter(self) -> Any:
-        """The perimeter at the size given, as a sympy expression."""
+    def sample(self, count: int) -> Array:
+        """z(2πj/count) in doubles."""
 
-    def exact_scale(self) -> Any:
-        """`scale()` as a sympy expression."""
-        return 2 * sympy.pi / self.exact_perimeter() if self.is_normalized else sympy.S.One
+    def drawn(self) -> Array:
+        """Points in doubles that make a true picture when they are joined."""
+        return self.sample(400)
 
-    def given_series(self, bits: int) -> Array:
-        terms = self.laurent()
-        top = max(map(abs, terms))
-        return BALLS.array([ball(terms.get(k, sympy.S.Zero)) for k in range(-top, top + 1)])
+    @abstractmethod
+    def nearest(self, ar: Arithmetic, points: Array) -> tuple[Array, Array]:
+        """The parameter t of the boundary point nearest to each point, and in doubles how far outside the point is."""
 
 
-def check_magnitude(size: Any, name: str) -> None:
+def check_magnitude(size: Ball | mpf, name: str) -> None:
     """Refuse sizes whose squares would leave the range of doubles."""
     if abs(log10(size)) > limits.MAGNITUDE + 1e-9:
         raise LimitError(f"{name} must lie between 1e-{limits.MAGNITUDE} and 1e{limits.MAGNITUDE}: rescale the domain")
 
 
-def positive_length(value: Any, name: str) -> Any:
+def positive_length(value: Given, name: str) -> Expr:
     """An exact length. One that holds symbols is taken on trust."""
     length = exact(value, name)
     if not length.free_symbols:
@@ -171,8 +277,3 @@ def positive_length(value: Any, name: str) -> Any:
                 raise InputError(f"{name} must be a positive real number, not {quoted(value)}")
             check_magnitude(enclosure, name)
     return length
-
-
-def argument_text(number: Any) -> str:
-    """A number as it would be typed in a call."""
-    return str(number) if number.is_Integer else repr(str(number))

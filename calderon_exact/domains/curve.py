@@ -19,14 +19,15 @@ from ..arithmetic.types import Array
 from ..errors import ConvergenceError, InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, compile_expression, require_numbers
 from ..expressions.numbers import EPS, T, Z, exact
-from .base import Domain, check_magnitude
+from .base import check_magnitude
 from .polyline import place
+from .smooth import SmoothDomain
 from .validity.smoothness import check_resolved, check_simple
 
 _GUARD = 12  # z″ is taken from the series, so the series needs more bits than the result
 
 
-class Curve(Domain):
+class Curve(SmoothDomain):
     """The domain inside z(t), 0 ≤ t < 2π: an expression in t, or one in z that is taken on |z| = 1.
 
     `polar`, `from_coefficients` and `from_samples` are the other ways in. The curve must be closed, smooth, simple and
@@ -156,19 +157,20 @@ class Curve(Domain):
         return series[::-1] if self.is_reversed else series
 
     def noise(self, bits: int) -> arb:
-        """How far each coefficient may be off, relative to the largest: 0 unless samples or smoothness limit it."""
         series, noise = self._resolved(bits)
         return noise / variation(series)
 
     def perturbed(self, size: float, seed: int) -> Self:
-        """A rival that the same data would fit as well: each coefficient is moved by `size` times the largest."""
-        series = self._resolved(DOUBLES.bits)[0]
+        series, noise = self._resolved(DOUBLES.bits)
+        if not noise > 0:
+            return self
         top = fourier.degree(series)
         series = fourier.resize(BALLS, series, max(top, min(len(self.data) // 2, 2 * top + 32)))
         phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(len(series)))
         rival = copy.copy(self)
         moved = series + BALLS.array(size * phases) * variation(series)
         rival._cache = dict.fromkeys(range(DOUBLES.bits, 160), (moved, arb(0)))
+        vars(rival)["_perimeters"] = {}
         return rival
 
     def given_perimeter(self) -> arb:
@@ -176,13 +178,16 @@ class Curve(Domain):
 
         Each grid starts elsewhere, so that two of them cannot agree by sharing an alias.
         """
+        known = vars(self).setdefault("_perimeters", {})
+        if BALLS.bits in known:
+            return known[BALLS.bits]
         velocity = fourier.derivative(BALLS, self.given_series(BALLS.bits))
         size, previous = fourier.grid_size(2 * len(velocity) + 64), arb(0)
         while size <= 32 * limits.CURVE_SAMPLES:
             velocity = BALLS.mid(fourier.shifted(BALLS, velocity, fourier.OFF_GRID[0]))
             mean = (BALLS.abs(fourier.synthesize(BALLS, velocity, size)).sum().real / size).mid()
             if abs(mean - previous) < mean * size * arb(2) ** (4 - BALLS.bits):
-                return 2 * arb.pi() * arb(mean, abs(mean - previous))
+                return known.setdefault(BALLS.bits, 2 * arb.pi() * arb(mean, abs(mean - previous)))
             size, previous = fourier.grid_size(1.7 * size), mean
         raise ConvergenceError("the perimeter did not settle: ask for fewer digits, or use a more even parameter")
 
@@ -203,13 +208,8 @@ class Curve(Domain):
             return f"Curve({quoted(self._text, 200)})"
         return f"Curve.from_{self.form}(<{len(self.data)} values>)"
 
-    def __copy__(self) -> Self:
-        twin = type(self).__new__(type(self))
-        twin.__dict__.update(self.__dict__)
-        return twin
-
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_cache": {}}
+        return {**self.__dict__, "_cache": {}, "_perimeters": {}}
 
 
 def _without_repeated_end(samples: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -13,9 +13,10 @@ from ..arithmetic.precision import precision
 from ..errors import InputError, LimitError
 from ..expressions.enclosures import ball
 from ..expressions.sealing import build, vetted
-from .base import argument_text, positive_length
-from .conformal import ROUNDING, MappedDomain
-from .ellipse_map import EllipseMap
+from .base import positive_length
+from .maps.ellipse_map import EllipseMap
+from .maps.interface import ROUNDING, MappedDomain
+from .placement import argument_text
 from .speed import Speed
 
 
@@ -50,8 +51,7 @@ class Ellipse(MappedDomain):
         """The semi-axis along y at the domain's own size, exactly."""
         return self.axes[1] * self.exact_scale()
 
-    @property
-    def parameters(self) -> tuple[Any, ...]:
+    def given_parameters(self) -> tuple[Any, ...]:
         return self.axes
 
     def laurent(self) -> dict[int, Any]:
@@ -87,7 +87,7 @@ class Ellipse(MappedDomain):
     def boundary_parameter(self, theta: Any, *, digits: int = 30) -> Any:
         """The inverse of `disk_angle`: the t with z(t) = Φ(e^{iθ})."""
 
-        def parameter(theta: Any, bits: int, _: Any) -> Any:
+        def parameter(theta: Any, bits: int, *_: Any) -> Any:
             a, b = self._floats()
             z = self._from_disk(mp.expj(_real(theta)), bits)
             return _lift(mp.atan2(z.imag / b, z.real / a), theta)

@@ -1,17 +1,17 @@
 """The boundary points nearest to a user's points."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
-from ..arithmetic.convert import log10
+from ..arithmetic.backends import BALLS, Arithmetic, doubles
 from ..arithmetic.types import Array
 from ..errors import InputError, LimitError
 from .base import Domain
-from .polyline import plane
+
+REACH = 0.05  # how far off, at perimeter 2π, a point may lie and still be served
 
 
 def as_points(ar: Arithmetic, points: Any) -> Array:
@@ -36,28 +36,32 @@ def as_points(ar: Arithmetic, points: Any) -> Array:
     return values.ravel()
 
 
-def locate(ar: Arithmetic, shape: Domain, points: Array) -> tuple[Array, Array]:
-    """The parameter t of the boundary point nearest to each point, and the distance at perimeter 2π in doubles."""
-    from scipy.spatial import KDTree
+@dataclass(frozen=True)
+class Places:
+    """Points of the boundary: the component that each lies on, and its parameter there."""
 
-    series = shape.series(ar.bits).copy()
-    centre = series[fourier.degree(series)]
-    series[fourier.degree(series)] = BALLS.number(0)
-    unit = BALLS.number(BALLS.largest(series))
-    series, points = ar.array(series / unit), (points - ar.number(centre)) / ar.number(unit)
-    speed = np.abs(fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, doubles(series)), 4096))
-    size = fourier.grid_size(max(8192, 8 * len(series), min(16 * speed.max() / speed.min(), 2**21)))
-    outline = fourier.synthesize(DOUBLES, doubles(series), size)
-    nearest = KDTree(plane(outline)).query(plane(doubles(points)))[1]
-    t = ar.real(nearest * (2 * ar.pi / size))
-    velocity = fourier.derivative(ar, series)
-    jets = np.stack([series, velocity, fourier.derivative(ar, velocity)])
-    for _ in range(60):
-        z, dz, ddz = fourier.evaluate(ar, jets, t)
-        square, bend = ar.real(dz * ar.conj(dz)), ar.real((z - points) * ar.conj(ddz))
-        convex = doubles(bend / square).real > -0.5  # elsewhere Newton's step could run away
-        step = ar.mid(ar.real((z - points) * ar.conj(dz)) / np.where(convex, square + bend, square))
-        t = ar.mid(t - step)
-        if log10(ar.largest(step)) < -0.16 * ar.bits - 2:
-            break
-    return t, np.abs(doubles(fourier.evaluate(ar, series, t) - points)) / speed.mean()
+    part: Array
+    t: Array
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+
+def locate(ar: Arithmetic, shape: Domain, points: Array) -> tuple[Places, Array]:
+    """The boundary point nearest to each point, and in doubles how far outside the domain it is at perimeter 2π."""
+    found = [contour.curve.nearest(ar, points) for contour in shape.parts]
+    outside = np.stack([gaps * float(contour.contrast) for contour, (_, gaps) in zip(shape.parts, found)])
+    part, index = np.abs(outside).argmin(axis=0), np.arange(len(points))
+    return Places(part, np.stack([t for t, _ in found])[part, index]), outside[part, index] / rough_size(shape)
+
+
+def rough_size(shape: Domain) -> float:
+    """Perimeter/2π to three digits or so."""
+    points = shape.contours[0].curve.drawn()
+    return float(np.abs(np.roll(points, -1) - points).sum() / (2 * np.pi))
+
+
+def require_near(gaps: Array, reach: float = REACH) -> None:
+    """Refuse points further outside the domain, at perimeter 2π, than the sides of a coarse mesh are."""
+    if gaps.max() > reach:
+        raise InputError(f"point {gaps.argmax()} lies outside the domain: check the domain's size and position")

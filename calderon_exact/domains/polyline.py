@@ -1,5 +1,7 @@
 """Closed polygons through sampled boundary points, in double precision."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arithmetic.types import Array
@@ -13,6 +15,17 @@ def plane(points: Array) -> Array:
 def winding_number(values: Array) -> int:
     """How often closely spaced values go round the origin."""
     return round(float(np.angle(np.roll(values, -1) * values.conj()).sum()) / (2 * np.pi))
+
+
+def deepest_point(points: Array) -> complex:
+    """A point inside that is about as far from the boundary as any."""
+    points = points[:: max(len(points) // 256, 1)]
+    sides = np.roll(points, -1) - np.roll(points, 1)
+    depths = np.abs(points - points.mean()).max() * 0.7 ** np.arange(24)[:, None]
+    trials = np.append((points + 1j * sides / np.abs(sides) * depths)[:, ::8], points.mean())
+    away = points - trials[:, None]
+    is_inside = np.angle(np.roll(away, -1, axis=1) * away.conj()).sum(axis=1) > np.pi
+    return complex(trials[np.argmax(np.abs(away).min(axis=1) * is_inside)])
 
 
 def first_crossing(points: Array) -> tuple[int, int] | None:
@@ -45,14 +58,34 @@ def place(z: complex, size: float = 0) -> str:
     return f"{real:.6g}{imaginary:+.6g}i" if imaginary else f"{real:.6g}"
 
 
-def outline_svg(points: Array, colour: str = "#1f77b4") -> str:
+Region = tuple[Array, float | None, float | None]  # a contour's points, and the conductivity inside and outside it
+
+
+def shade(conductivity: float | None) -> str:
+    """Pale blue for 1, towards orange above it and deep blue below it, and white outside the domain."""
+    if conductivity is None:
+        return "#ffffff"
+    share = 1.0 if conductivity in (0, np.inf) else float(np.tanh(abs(np.log(conductivity)))) * 0.9
+    plain, end = np.array([228, 239, 246]), np.array([230, 110, 30] if conductivity > 1 else [30, 80, 150])
+    return "#" + "".join(f"{round(x):02x}" for x in plain + share * (end - plain))
+
+
+def _listed(path: Array) -> str:
+    return " ".join(f"{x:.2f},{y:.2f}" for x, y in path)
+
+
+def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
     """A small picture for a notebook. The dot marks the starting point."""
-    xy = plane(points.conj())
-    xy = (xy - xy.min(axis=0)) * 220 / np.ptp(xy, axis=0).max() + 10
-    width, height = xy.max(axis=0) + 10
-    path = " ".join(f"{x:.2f},{y:.2f}" for x, y in xy)
+    frame, margin = plane(regions[0][0].conj()), 10 if regions[0][2] is None else 40
+    paths = [(plane(z.conj()) - frame.min(axis=0)) * 220 / np.ptp(frame, axis=0).max() + margin for z, *_ in regions]
+    width, height = paths[0].max(axis=0) + margin
+    shapes = "".join(
+        f'<polygon points="{_listed(path)}" fill="{shade(inside)}" stroke="{colour}" '
+        f'stroke-width="{1.5 if None in (inside, outside) else 0.5}"/>'
+        for path, (_, inside, outside) in zip(paths, regions)
+    )
+    around = f'<rect width="100%" height="100%" fill="{shade(1)}"/>' * (regions[0][2] is not None)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}">'
-        f'<polygon points="{path}" fill="{colour}" fill-opacity="0.12" stroke="{colour}" stroke-width="1.5"/>'
-        f'<circle cx="{xy[0, 0]:.2f}" cy="{xy[0, 1]:.2f}" r="3" fill="{colour}"/></svg>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}">{around}{shapes}'
+        f'<circle cx="{paths[0][0, 0]:.2f}" cy="{paths[0][0, 1]:.2f}" r="3" fill="{colour}"/></svg>'
     )

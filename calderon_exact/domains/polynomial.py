@@ -19,7 +19,7 @@ from ..expressions.numbers import EPS, Z, exact
 from ..expressions.polynomials import Ring, generators
 from ..expressions.sealing import modulus, vetted
 from .base import check_magnitude
-from .conformal import ROUNDING, MappedDomain
+from .maps.interface import ROUNDING, MappedDomain
 from .polyline import place
 from .speed import Speed
 from .validity.overlap import find_overlap
@@ -69,10 +69,10 @@ class PolynomialMap(MappedDomain):
     @property
     def coefficients(self) -> tuple[Any, ...]:
         """a_0, a_1, … at the domain's own size, exactly."""
-        return tuple(c * self.exact_scale() for c in self.given)
+        factor, shift = self.placement.exact_similarity(self.exact_unit())
+        return (self.given[0] * factor + shift, *(c * factor for c in self.given[1:]))
 
-    @property
-    def parameters(self) -> tuple[Any, ...]:
+    def given_parameters(self) -> tuple[Any, ...]:
         return self.given
 
     def laurent(self) -> dict[int, Any]:

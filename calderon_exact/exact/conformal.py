@@ -7,7 +7,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from ..arithmetic.precision import precision
-from ..domains.base import AlgebraicDomain
+from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
 from ..expressions.sealing import Sealed, build, modulus
 from .entries import ConformalCoefficient, descriptor

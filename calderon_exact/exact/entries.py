@@ -12,14 +12,13 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS
 from ..arithmetic.convert import objects, to_ball
 from ..arithmetic.precision import precision
-from ..domains.base import AlgebraicDomain
 from ..domains.ellipse import Ellipse
 from ..domains.polynomial import PolynomialMap, map_of, polynomial_in
+from ..domains.smooth import AlgebraicDomain
 from ..domains.speed import Speed
 from ..expressions.constants import Constant
 from ..expressions.enclosures import ball
 from ..expressions.sealing import modulus
-from ..forward.fourier_sum.bounds import number_cost
 from ..forward.fourier_sum.entries import certified_matrix
 from ..forward.matrix import DtNMatrix
 
@@ -150,7 +149,7 @@ def _ellipse_mean(speed: Speed, q: arb, mode: int) -> acb:
     r = abs(q) * height.exp()
     bound = (abs(mode) * (height / 2 - (1 - r).log())).exp() * (1 + 4 * r / (1 - r)) ** 2 / (1 - r)
     size = fourier.grid_size(float((bound.log() + 0.7 * ctx.prec) / height) + 2)
-    limits.check_cost(8 * size * number_cost(ctx.prec)[0], 0, "lower the digits or the ratio of the axes")
+    limits.check_cost(8 * size * limits.number_cost(ctx.prec)[0], 0, "lower the digits or the ratio of the axes")
     half = objects(acb((-q) ** k / (1 + q ** (2 * k))) for k in range(1, size))
     slope = np.concatenate([half[::-1], BALLS.zeros(1), half]) * 2
     tail = arb(0, 4 * abs(q) ** size / (1 - abs(q)))

@@ -6,8 +6,8 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from ..domains.base import AlgebraicDomain
 from ..domains.gallery import domain
+from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
 from ..expressions.sealing import is_real, may_vanish, modulus, vetted
 

@@ -7,7 +7,8 @@ import sympy
 
 from .. import limits
 from ..arithmetic.precision import precision
-from ..domains.base import AlgebraicDomain, Domain
+from ..domains.base import Domain
+from ..domains.smooth import AlgebraicDomain
 from ..errors import choose
 from ..expressions.polynomials import Ring
 from . import families

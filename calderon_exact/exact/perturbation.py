@@ -12,7 +12,8 @@ from flint import fmpq
 
 from .. import limits
 from ..arithmetic.precision import precision
-from ..domains.base import AlgebraicDomain, Domain
+from ..domains.base import Domain
+from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError, LimitError, quoted
 from ..expressions.numbers import EPS
 from ..expressions.polynomials import Ring, generators

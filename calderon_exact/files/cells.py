@@ -97,7 +97,9 @@ def is_mangled(cell: str) -> bool:
 
 def paired(line: str) -> str:
     """A line with the comma of each (re,im) hidden."""
-    return _PAIRED.sub(rf"(\1{PAIR}\2)", line) if "(" in line else line
+    return (
+        _PAIRED.sub(rf"(\1{PAIR}\2)", line) if "(" in line and re.search(r"\((?:[^(),]++|\(\w*\))*+,", line) else line
+    )
 
 
 def words(line: str) -> list[str]:
@@ -210,7 +212,11 @@ def _quickly(text: str, count: int) -> Array | None:
         text = text.replace(f"{PAIR}-", "-").replace(PAIR, "+").replace(")", "j)")
     for old, new in (("im", "j"), ("i", "j"), (" + ", "+"), (" - ", "-"), ("+-", "-")):
         text = text.replace(old, new)
-    if text.encode(errors="replace").translate(None, b"0123456789.e+-j()\n") or re.search(r"\([^j)]*\)", text):
+    if (
+        text.encode(errors="replace").translate(None, b"0123456789.e+-j()\n")
+        or "(" in text
+        and not text.count("(") == text.count(")") == text.count("j)")
+    ):
         return None
     try:
         values = np.fromiter(map(complex, text.split("\n")), complex)

@@ -17,7 +17,8 @@ from ..errors import InputError, choose, quoted
 from .table import Accuracy, Table
 
 FORMAT = "calderon-exact/matrix"
-VERSION = 1
+VERSION = 2  # version 1 has only the kinds of domain below, unmoved; a file that needs no more is still written so
+_FIRST_KINDS = ("disk", "ellipse", "polynomial", "curve")
 CONVENTIONS = {  # part of version 1, to the character: a file with other words is refused
     "basis": "exp(2*pi*I*n*s/perimeter), s the arc length from the domain's starting point",
     "orientation": "counter-clockwise",
@@ -56,7 +57,9 @@ def encode(document: Document) -> str:
     scalar_bits = max(bits, *map(width, scalars.values()))
     head = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1
+        if (domain := document.domain) is None or domain["kind"] in _FIRST_KINDS and "moved" not in domain
+        else 2,
         "operator": document.operator,
         "domain": document.domain,
         "conventions": CONVENTIONS,
@@ -93,9 +96,9 @@ def decode_document(data: Any) -> Document:
         raise InputError("it is not a result saved by calderon-exact; ce.read_matrix reads other matrices")
     if not isinstance(data.get("version"), int):
         raise InputError("it is damaged: its version is not a whole number; save the result again")
-    if data["version"] != VERSION:
+    if not 1 <= data["version"] <= VERSION:
         raise InputError(
-            f"it has format version {quoted(data.get('version'))} and this release reads {VERSION}: "
+            f"it has format version {quoted(data.get('version'))} and this release reads up to {VERSION}: "
             "upgrade calderon-exact"
         )
     try:

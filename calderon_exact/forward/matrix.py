@@ -13,8 +13,8 @@ from flint import acb, acb_mat, arb
 
 from .. import limits
 from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS
-from ..arithmetic.convert import elementwise, log10, to_mpmath, upper
+from ..arithmetic.backends import BALLS, Arithmetic
+from ..arithmetic.convert import elementwise, log10, objects, to_mpmath, upper
 from ..arithmetic.decimals import error_phrase, show, show_error, supported_places, width
 from ..arithmetic.pickling import Lossless
 from ..arithmetic.precision import bits_for, precision
@@ -243,6 +243,26 @@ class DtNMatrix(Lossless):
             and all(getattr(self, field) == getattr(other, field) for field in fields)
             and np.array_equal(self._values, other._values)
         )
+
+
+def assemble(ar: Arithmetic, rows: Array) -> Array:
+    """The whole matrix from its rows m > 0, with λ_mn = conj λ_nm = conj λ_{−m,−n} holding exactly."""
+    modes = len(rows)
+    matrix = ar.zeros((2 * modes + 1, 2 * modes + 1))
+    m, n = (index + 1 for index in np.tril_indices(modes))
+    for sign in (1, -1):
+        values = rows[m - 1, modes + sign * n]
+        if sign == 1:
+            values[m == n] = ar.array(ar.real(values[m == n]))
+        conjugates = _conjugates(ar, values)
+        for i, j, entries in ((m, sign * n, values), (sign * n, m, conjugates)):
+            matrix[modes + i, modes + j] = entries
+            matrix[modes - i, modes - j] = values if entries is conjugates else conjugates
+    return matrix
+
+
+def _conjugates(ar: Arithmetic, values: Array) -> Array:
+    return objects(acb.conjugate(x, exact=True) for x in values) if ar is BALLS else values.conj()
 
 
 def _from_document(saved: document.Document) -> DtNMatrix:

@@ -125,5 +125,5 @@ class Reconstruction(Coefficients):
         return super().__repr__() if self.places() >= self.unit_places + 2 else self.summary()
 
     def _repr_html_(self) -> str:
-        picture = outline_svg(self.points(), "#1f77b4" if self.trusted else "#d62728")
+        picture = outline_svg([(self.points(), 1, None)], "#1f77b4" if self.trusted else "#d62728")
         return f"<div>{picture}<br>{html.escape(self.summary())}</div>"

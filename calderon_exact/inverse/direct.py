@@ -5,7 +5,6 @@ import numpy as np
 from ..arithmetic import fourier
 from ..arithmetic.types import Array
 from ..errors import ConvergenceError
-from ..forward.coefficients import upright
 from .data import Data
 from .identities import divisors
 from .subspace import Extension
@@ -27,4 +26,4 @@ def direct_series(data: Data, extension: Extension) -> Array:
     series = fourier.antiderivative(ar, fourier.analyze(ar, tangent, 2 * top))
     if not ar.largest(series) < 1e6:
         raise ConvergenceError("the direct formula breaks down on this matrix: give more modes, or check the matrix")
-    return upright(ar, series)
+    return fourier.upright(ar, series)

@@ -17,8 +17,7 @@ from ..errors import ConvergenceError, InputError, choose
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
 from ..files.read import load_table
-from ..forward.coefficients import Coefficients, upright
-from ..forward.fourier_sum.bounds import number_cost
+from ..forward.coefficients import Coefficients
 from ..progress import announce
 from .curve import Reconstruction
 from .data import Data, prepare
@@ -73,7 +72,7 @@ def reconstruct(
     carried = "double" if method == "descent" else table.digits
     digits = limits.check_digits(carried if digits is None else digits)
     with working(digits, 40) as ar:
-        size, product = number_cost(ar.bits)
+        size, product = limits.number_cost(ar.bits)
         entries = table.held.size
         limits.check_cost(
             entries * (5 * size + 400 * (method == "newton")), entries * product * ar.bits, "lower the digits"
@@ -93,7 +92,7 @@ def reconstruct(
         x = system.unknowns(default if start is None else _coordinates(ar, start, data))
         goal = -13 if digits == "double" else -digits
         history = _run(_iterates(method, system, data, x), goal, max_iterations)
-        series = upright(ar, ar.array(history[-1].series))
+        series = fourier.upright(ar, ar.array(history[-1].series))
         curve = Reconstruction(
             series,
             data.size,
@@ -101,7 +100,7 @@ def reconstruct(
             digits,
             error + 1.02 * series_distance(ar, series, direct),
             [iterate.residual for iterate in history],
-            [upright(DOUBLES, doubles(it.series)) for it in history],
+            [fourier.upright(DOUBLES, doubles(it.series)) for it in history],
         )
         # Wrong solutions come in families, on which the cut system is singular and no method gains many digits.
         if log10(history[-1].defect) <= goal or curve.is_wrong_solution and curve.residual < _NEAR_SOLUTION:

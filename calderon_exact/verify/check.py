@@ -18,7 +18,7 @@ from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
 from ..files.read import load_table
 from ..files.table import Table, require_finite, require_square
-from ..forward.dtn import numeric_domain
+from ..forward.methods import numeric_domain
 from .comparands import FourierProblem
 from .compare import judge
 from .conventions import Convention, highest_mode

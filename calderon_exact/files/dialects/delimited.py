@@ -123,7 +123,8 @@ def _check_titles(titles: list[Row], grid: margins.Grid, lines: list[Line]) -> N
             raise InputError(f"line {line.number}, cell {place + 1}: {complaint(cells[place])}")
         require_title(line, cells)
     for line in lines[: grid.rows[-1].line.number + 1] if width == 1 else ():
-        if lone := re.fullmatch(r'\s*(?:(#{3,})|"")\s*', line.text):  # a spreadsheet's overflow, or its empty cell
+        lone = re.fullmatch(r'\s*(?:(#{3,})|"")\s*', line.text)  # a spreadsheet's overflow, or its empty cell
+        if lone and (lone[1] or not titles or not titles[0].line.number < line.number < first):
             raise InputError(f"line {line.number}, cell 1: {complaint(lone[1] or '')}")
 
 

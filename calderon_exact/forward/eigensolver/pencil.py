@@ -7,9 +7,11 @@ plus a Hankel matrix, and it is applied by convolution. Vectors are rows.
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...arithmetic import fourier
-from ...arithmetic.backends import Arithmetic, reals
-from ...arithmetic.types import Array
+from ...arithmetic.backends import DOUBLES, Arithmetic, reals
+from ...arithmetic.types import Array, Series
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,30 @@ class Pencil:
     def mass(self, rows: Array) -> Array:
         """T applied to rows, cut to their modes."""
         return centre(self.whole_mass(rows), fourier.degree(rows))
+
+
+@dataclass(frozen=True)
+class JoinedPencil(Pencil):
+    """For a boundary of several curves. A row holds the modes of each in turn; `speeds` has a series for each."""
+
+    speeds: tuple[Series, ...] = ()
+    ends: tuple[int, ...] = ()
+
+    def mass(self, rows: Array) -> Array:
+        blocks = zip(self.speeds, np.split(rows, self.ends, axis=1))
+        return np.hstack([Pencil(self.ar, self.stiffness, speed).mass(block) for speed, block in blocks])
+
+
+@dataclass(frozen=True)
+class Eigenfunctions:
+    """Rows for each boundary curve. The sign of each function makes its largest coefficient positive."""
+
+    blocks: tuple[Array, ...]
+
+    def __call__(self, count: int, part: int) -> Array:
+        rows = np.hstack(self.blocks)
+        leading = np.take_along_axis(rows, np.abs(rows).round(6).argmax(axis=1)[:, None], axis=1)
+        return to_values(DOUBLES, self.blocks[part], count) * np.sign(leading)
 
 
 def centre(rows: Array, modes: int) -> Array:

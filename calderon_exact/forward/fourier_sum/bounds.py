@@ -14,7 +14,7 @@ from flint import arb
 from ... import limits
 from ...arithmetic.fourier import grid_size
 from ...arithmetic.precision import bits_for
-from ...domains.base import AlgebraicDomain
+from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
 from ...expressions.enclosures import ball
 
@@ -140,16 +140,9 @@ def choose_plan(shape: AlgebraicDomain, modes: int, digits: int) -> Plan:
     return replace(plan, speed_grid=grid_size(speed_grid), grid=grid_size(grid), bits=bits_for(digits) + guard)
 
 
-def number_cost(bits: int) -> tuple[float, float]:
-    """The bytes of one complex number in an array and the seconds of one product, in doubles (53 bits) or balls."""
-    if bits == 53:
-        return 16, 3e-9
-    return 170 + 2 * (bits / 8 + 16), 4e-7 + (bits / 3400) ** 1.6 * 4e-6
-
-
 def check_plan(shape: AlgebraicDomain, modes: int, plan: Plan, bits: int) -> None:
     """Refuse a plan that is too large, before any memory is taken."""
-    size, product = number_cost(bits)
+    size, product = limits.number_cost(bits)
     fold, share = shape.speed.fold, 0.5 if shape.speed.is_even else 1
     stored = 2 * modes * plan.terms / fold * share
     memory = size * (1.3 * stored + 3.5 * plan.speed_grid + 4 * plan.grid + 5 * modes**2)

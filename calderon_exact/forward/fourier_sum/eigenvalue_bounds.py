@@ -3,16 +3,15 @@
 The labels (S1) to (S4) are those of docs/bounds.md. The speed is in the unit |P(0)| throughout.
 """
 
-from typing import Any
-
 import numpy as np
 from flint import acb, arb
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
+from ...arithmetic.backends import BALLS, Arithmetic
 from ...arithmetic.types import Array
-from ...domains.base import AlgebraicDomain
+from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
+from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures, square_sum
 from ..eigensolver.pencil import Pencil, centre, multiplication_matrix
 from . import dirichlet_form
 
@@ -34,22 +33,7 @@ def has_at_most(
     leak = multiplication_matrix(ar, ar.array(shape.speed.square()), modes) - ar.matmul(mass, mass)
     stiffness = dirichlet_form.multiply(np.eye(2 * modes + 1, dtype=int), even[1:-1], odd[1:-1])
     schur = stiffness - mass * level - leak * ar.number(arb(level) ** 2 / margin).real
-    values, vectors = np.linalg.eigh(doubles(schur).real)
-    if ar is DOUBLES or not values[count] > 0:
-        return bool(values[count] > 0)
-    basis = reals(ar, vectors[:, count:] / np.sqrt(values[count:]))
-    defect = ar.matmul(ar.matmul(basis.T, schur), basis) - np.eye(len(values) - count, dtype=int)
-    return bool(_norm(defect) < 1)  # so the form is positive on a subspace of codimension `count`
-
-
-def _norm(values: Array) -> arb:
-    """An upper bound of the Frobenius norm."""
-    return _square_sum(values).sqrt().upper()
-
-
-def _square_sum(values: Array) -> arb:
-    rows = (row[None] for row in values)
-    return sum((BALLS.matmul(row, row.T)[0, 0] for row in rows), arb(0)).abs_upper()
+    return is_positive_but_for(ar, schur, count)
 
 
 def least_speed(speed: Speed, samples: Array) -> arb:
@@ -72,14 +56,9 @@ def enclose(pencil: Pencil, theta: Array, x: Array, level: float, low: arb, seri
     distortion = series_error / low  # (S4)
     ax, tx = pencil.stiffness(x), pencil.whole_mass(x)
     theta = BALLS.mid(theta)
-    g = _norm(BALLS.matmul(centre(tx, fourier.degree(x)), x.T) - np.eye(len(x), dtype=int))
-    h = _norm(BALLS.matmul(ax, x.T) - np.diag(theta))
+    stiffness, mass = BALLS.matmul(ax, x.T), BALLS.matmul(centre(tx, fourier.degree(x)), x.T)
     for row, value, image in zip(tx, theta, ax):
         row *= value
         centre(row, fourier.degree(x))[:] -= image
-    ritz: Any = [arb(value, h) / arb(1, g) for value in sorted(theta)]
-    gap = level / (1 + distortion) - ritz[-1]
-    if not (g < 1 and gap > 0):
-        return None
-    drop = _square_sum(tx) / (low * (1 - g) * gap)  # (S3)
-    return [value.union(value - drop) * arb(1, distortion) for value in ritz]
+    balls = ritz_enclosures(theta, stiffness, mass, square_sum(tx) / low, level / (1 + distortion))
+    return balls and [value * arb(1, distortion) for value in balls]

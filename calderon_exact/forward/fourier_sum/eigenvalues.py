@@ -1,6 +1,5 @@
-"""Steklov eigenpairs at perimeter 2π: certified for polynomial maps and ellipses, estimated on a boundary grid."""
+"""Steklov eigenpairs at perimeter 2π, certified or in double precision."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,15 +12,15 @@ from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
 from ...arithmetic.convert import log10
 from ...arithmetic.precision import bits_for, precision
-from ...arithmetic.types import Array
-from ...domains.base import AlgebraicDomain
+from ...arithmetic.types import Array, Series
+from ...domains.smooth import AlgebraicDomain
+from ...domains.speed import Speed
 from ...errors import ConvergenceError
 from ...progress import announce
-from ..eigensolver.pencil import Pencil, from_series, multiplication_matrix, padded, to_values
+from ..eigensolver.pencil import Pencil, multiplication_matrix, padded
 from ..eigensolver.ritz import block_size, improve
-from ..grids.boundary import Boundary
 from . import dirichlet_form, eigenvalue_bounds
-from .bounds import SpeedBounds, best_width, least, number_cost
+from .bounds import SpeedBounds, best_width, least
 
 _MOST_DENSE_MODES = 1000
 
@@ -56,20 +55,32 @@ def _rough_pairs(shape: AlgebraicDomain, series: Array, start: Array, level: flo
     return pencil, precondition, *improve(pencil, pencil, precondition, padded(DOUBLES, start, modes), 12)
 
 
+def _speed_grid(speed: Speed, count: int, digits: int, bits: int) -> tuple[SpeedBounds, int]:
+    """The grid on which the speed's error leaves `digits` digits. Too large a one is refused."""
+    with precision(64):
+        target, strip = arb(10) ** -(digits + 3) / count, speed.strip_bound()
+        bounds = SpeedBounds(speed, best_width(speed, lambda y: float((strip(y) / target).log()) / y))
+        target *= arb(min(speed.width, 1)) ** 2 / strip(0)  # about the least speed, with room for a double zero
+        grid = fourier.grid_size(least(lambda size: bool(bounds.speed_error(size) < target)))
+    size, product = limits.number_cost(bits)
+    numbers = (count + 4) * grid * speed.fold
+    advice = "lower the count or the digits, or choose a rounder domain"
+    limits.check_cost(2.5 * size * numbers, 20 * product * numbers * (2 + digits / 20), advice)
+    return bounds, grid
+
+
+def _modes_for(series: Series, fold: int, start: Array, digits: float) -> int:
+    """The modes that hold an eigenfunction to `digits` digits, judged by the speed's decay."""
+    half = series[fourier.degree(series) :: fold]
+    matter = np.array([log10(c) for c in half]) > -digits if half.dtype == object else np.abs(half) > 10**-digits
+    return 2 * fourier.degree(start) + fold * int(np.flatnonzero(matter).max())
+
+
 def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple[list[arb], Array, arb]:
     """Balls around σ_0 … σ_{count−1} at perimeter 2π, their eigenvectors in doubles, and the mean speed."""
     speed, wanted = shape.speed, max(digits, 16)
     bits = bits_for(wanted) + 64
-    with precision(64):
-        target, strip = arb(10) ** -(wanted + 3) / count, speed.strip_bound()
-        width = best_width(speed, lambda y: float((strip(y) / target).log()) / y)
-        bounds = SpeedBounds(speed, width)
-        target *= arb(min(speed.width, 1)) ** 2 / strip(0)  # about the least speed, with room for a double zero
-        grid = fourier.grid_size(least(lambda size: bool(bounds.speed_error(size) < target)))
-        size, product = number_cost(bits)
-        numbers = (count + 4) * grid * speed.fold
-        advice = "lower the count or the digits, or choose a rounder domain"
-        limits.check_cost(2.5 * size * numbers, 20 * product * numbers * (2 + wanted / 20), advice)
+    bounds, grid = _speed_grid(speed, count, wanted, bits)
     with precision(bits):
         announce("speed")
         samples = speed.samples(BALLS, grid)
@@ -84,8 +95,7 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
                 BALLS, shape, series, series_error, fourier.degree(start), level, len(start)
             ):
                 raise ConvergenceError("the eigenvalues could not be counted: choose a domain further from a cusp")
-        sizes = np.array([log10(c) for c in series[fourier.degree(series) :: speed.fold]])
-        modes = 2 * fourier.degree(start) + speed.fold * int(np.flatnonzero(sizes > -wanted / 2 - 4).max())
+        modes = _modes_for(series, speed.fold, start, wanted / 2 + 4)
         for _ in range(4):
             rough, precondition, _, start = _rough_pairs(shape, doubles(series), start, level, modes)
             pencil = _algebraic_pencil(BALLS, shape, series, modes)
@@ -98,29 +108,22 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
     raise ConvergenceError(f"the eigenvalues could not be enclosed to {digits} digits: ask for fewer")
 
 
-def grid_spectrum(boundary: Boundary, count: int) -> tuple[Array, Array]:
-    """Ritz values and rows with all the modes that a boundary grid holds."""
-    ar, shape, modes = boundary.ar, boundary.shape, boundary.count // 2 - 1
-    series = doubles(boundary.speed_series)
-    if isinstance(shape, AlgebraicDomain):  # only digits="double" comes here
-        mean = float(shape.speed.moment(1).real)
-        start, level = _isolate(shape, series * mean, count)
-        *_, theta, x = _rough_pairs(shape, series, start, level / mean, max(modes, fourier.degree(start)))
-        return theta[:count], x[:count]
-    matrix = _flux(boundary if ar is DOUBLES else Boundary(DOUBLES, shape, boundary.count), np.eye(2 * modes + 1))
-    matrix = (matrix + matrix.T) / 2
-    last = min(count + 8 + count // 8, 2 * modes)
-    values, vectors = eigh(matrix, multiplication_matrix(DOUBLES, series, modes), subset_by_index=(0, last))
-    size = block_size(values, count)
-    rough = Pencil(DOUBLES, lambda rows: rows @ matrix, series)
-    pencil = replace(rough, ar=ar, stiffness=partial(_flux, boundary), speed=boundary.speed_series)
-    precondition = _preconditioner(AlgebraicDomain.q, modes, values[size])
-    theta, x = improve(pencil, rough, precondition, reals(ar, vectors[:, :size].T), 0.15 * ar.bits - 2)
-    return theta[:count], doubles(x[:count]).real
+def double_spectrum(shape: AlgebraicDomain, count: int) -> tuple[Array, float, Array, arb]:
+    """The same in doubles: the values, their estimated error, the eigenvectors and the mean speed.
 
-
-def _flux(boundary: Boundary, rows: Array) -> Array:
-    """A u = dv/dt."""
-    ar = boundary.ar
-    v = boundary.conjugate(to_values(ar, rows, boundary.count))
-    return from_series(ar, fourier.derivative(ar, fourier.analyze(ar, v, fourier.degree(rows))))
+    The speed's series is sized by its bounds, and the modes by its decay. Half as many more measure the error.
+    """
+    speed = shape.speed
+    grid = _speed_grid(speed, count, 14, DOUBLES.bits)[1]
+    series = DOUBLES.zeros((grid - 2) * speed.fold + 1)
+    series[:: speed.fold] = fourier.analyze(DOUBLES, speed.samples(DOUBLES, grid))
+    start, level = _isolate(shape, series, count)
+    modes, mean = _modes_for(series, speed.fold, start, 7.5), series[fourier.degree(series)].real
+    *_, theta, start = _rough_pairs(shape, series, start, level, modes)
+    for _ in range(6):
+        modes, before = 3 * modes // 2 + 2 * speed.fold, theta
+        *_, theta, start = _rough_pairs(shape, series, start, level, modes)
+        error = 4 * float(np.abs(theta - before)[:count].max()) + 2.0**-49 * (theta[-1] + 1) * len(theta) ** 0.5
+        if error < 1e-12 * (theta[-1] + 1):
+            return theta[:count] * mean, error * mean, start[:count] * mean**0.5, arb(mean, mean * 2.0**-50)
+    raise ConvergenceError("the eigenvalues did not settle in double precision: ask for a number of digits")

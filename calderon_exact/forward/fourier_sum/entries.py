@@ -10,9 +10,9 @@ from ...arithmetic.convert import upper
 from ...arithmetic.fourier import grid_size
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
-from ...domains.base import AlgebraicDomain
+from ...domains.smooth import AlgebraicDomain
 from ...errors import ConvergenceError
-from ..matrix import DtNMatrix
+from ..matrix import DtNMatrix, assemble
 from . import summation
 from .bounds import MatrixBounds, Plan, check_plan, choose_plan
 
@@ -28,7 +28,7 @@ def _plan(shape: AlgebraicDomain, modes: int, digits: int, double: bool) -> Plan
 
 def own_size(shape: AlgebraicDomain, mean: acb | arb) -> arb:
     """Perimeter / 2π, from the mean speed in the unit |P(0)|."""
-    return arb(1) if shape.is_normalized else mean.real * shape.speed.unit()
+    return shape.own_size(mean.real * shape.speed.unit())
 
 
 def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNMatrix:
@@ -42,7 +42,7 @@ def enclose(shape: AlgebraicDomain, modes: int, digits: int, plan: Plan) -> DtNM
         error = max(x.rad() for x in rows.flat)
         if not shape.speed.is_constant:
             error += MatrixBounds(shape, modes, plan.width).total(plan) / size
-        values = summation.assemble(BALLS, BALLS.mid(rows))
+        values = assemble(BALLS, BALLS.mid(rows))
         return DtNMatrix(values, "dtn", "certified", digits, upper(error), 2 * arb.pi() * size, shape)
 
 
@@ -65,7 +65,7 @@ def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
         (other, _), (rows, mean) = (summation.evaluate(DOUBLES, shape, modes, each) for each in (plan, finer))
         size = own_size(shape, acb(mean))
         error = 8 * np.abs(rows - other).max() + rounding_floor(rows)
-        values = summation.assemble(DOUBLES, rows / float(size))
+        values = assemble(DOUBLES, rows / float(size))
         perimeter = 2 * arb.pi() * size * arb(1, 0 if shape.is_normalized else 2.0**-48)
         return DtNMatrix(values, "dtn", "estimated", "double", upper(float(error) / size), perimeter, shape)
 

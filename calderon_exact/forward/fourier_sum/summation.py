@@ -12,14 +12,14 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from flint import acb, arb
+from flint import arb
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, Arithmetic, reals
 from ...arithmetic.convert import log10, objects
 from ...arithmetic.precision import bits_for, precision
 from ...arithmetic.types import Array
-from ...domains.base import AlgebraicDomain
+from ...domains.smooth import AlgebraicDomain
 from ...expressions.enclosures import ball
 from ...progress import announce, track
 from ..grids.arclength import lag_series
@@ -117,23 +117,3 @@ def _bits_needed(k: int, plan: Plan, bounds: MatrixBounds) -> int:
     """Later terms are small, so fewer bits serve for their products. A wrong guess here only widens the balls."""
     decay = log10(bounds.b) - plan.width * k / math.log(10) - math.log10(k)
     return max(plan.bits + bits_for(2 * min(decay, 0)), 53)
-
-
-def assemble(ar: Arithmetic, rows: Array) -> Array:
-    """The whole matrix from its rows m > 0, with λ_mn = conj λ_nm = conj λ_{−m,−n} holding exactly."""
-    modes = len(rows)
-    matrix = ar.zeros((2 * modes + 1, 2 * modes + 1))
-    m, n = (index + 1 for index in np.tril_indices(modes))
-    for sign in (1, -1):
-        values = rows[m - 1, modes + sign * n]
-        if sign == 1:
-            values[m == n] = ar.array(ar.real(values[m == n]))
-        conjugates = _conjugates(ar, values)
-        for i, j, entries in ((m, sign * n, values), (sign * n, m, conjugates)):
-            matrix[modes + i, modes + j] = entries
-            matrix[modes - i, modes - j] = values if entries is conjugates else conjugates
-    return matrix
-
-
-def _conjugates(ar: Arithmetic, values: Array) -> Array:
-    return objects(acb.conjugate(x, exact=True) for x in values) if ar is BALLS else values.conj()

@@ -1,88 +1,202 @@
-"""A domain's boundary on a grid in t, scaled to perimeter 2π, with Λ and its relatives acting on grid values."""
+"""A domain's curves on grids in t, scaled so that the first has length 2π, with Λ and its relatives acting on values."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from flint import acb
 from mpmath import mpf
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, Arithmetic, reals
-from ...arithmetic.types import Array
-from ...domains.base import AlgebraicDomain, Domain
-from ..fourier_sum import dirichlet_form
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
+from ...arithmetic.linear import refine
+from ...arithmetic.types import Array, Samples, Scalar, Series
+from ...domains.base import Contour
+from ...domains.polyline import deepest_point
+from ...domains.smooth import SmoothDomain
+from ...expressions.enclosures import ball
 from .arclength import lag_series
 
-OPERATORS = ("dtn", "hilbert", "ntd")
+
+def smooth(contour: Contour) -> SmoothDomain:
+    assert isinstance(contour.curve, SmoothDomain)
+    return contour.curve
 
 
-class Boundary:
-    """`s` and `speed` = ds/dt at the nodes `t`; `size` is the domain's own perimeter over 2π."""
+class CurveGrid:
+    """One curve at the nodes `t`: `speed` is |z′|, `length` its mean, and `s` the arc length scaled to run over 2π."""
 
-    def __init__(self, ar: Arithmetic, shape: Domain, count: int) -> None:
-        self.ar, self.shape, self.count = ar, shape, count
-        given = shape.given_series(ar.bits).copy()
-        given[fourier.degree(given)] = BALLS.number(0)
-        unit = BALLS.number(BALLS.largest(given))
-        self._series = ar.array(given / unit)
+    def __init__(self, ar: Arithmetic, series: Series, count: int, contrast: Scalar, unit: Scalar = None) -> None:
+        """The curve is divided by `unit`, or by default by its own mean speed."""
+        self.ar, self.count, self.contrast = ar, count, contrast
         # s(t) converges only half as fast as the integrals that use it, so it takes a grid twice as fine.
-        speed = ar.abs(fourier.synthesize(ar, fourier.derivative(ar, self._series), 2 * count))
+        speed = ar.abs(fourier.synthesize(ar, fourier.derivative(ar, series), 2 * count))
         speed_series = ar.mid(fourier.analyze(ar, speed))
-        self._mean = speed_series[fourier.degree(speed_series)].real
-        self.size = ar.number(1).real if shape.is_normalized else self._mean * ar.number(unit).real
-        self.speed_series = speed_series / self._mean
-        self.speed = ar.real(speed[::2]) / self._mean
-        self.lag = lag_series(ar, speed_series, self._mean)
+        mean = speed_series[fourier.degree(speed_series)].real
+        self.unit = mean if unit is None else unit
+        self.series: Series = series / self.unit
+        self.speed_series: Series = speed_series / self.unit
+        self.speed, self.length = ar.real(speed[::2]) / self.unit, mean / self.unit
+        self.lag = lag_series(ar, speed_series, mean)
         self.t = ar.real(fourier.nodes(ar, count))
         self.s = self.t + ar.real(fourier.synthesize(ar, self.lag, count))
 
-    def points(self) -> Array:
-        """z at the nodes, at perimeter 2π and with mean 0 in t."""
-        return fourier.synthesize(self.ar, self._series, self.count) / self._mean
+    @cached_property
+    def jets(self) -> Samples:
+        """z, z′ and z″."""
+        velocity = fourier.derivative(self.ar, self.series)
+        return fourier.synthesize(
+            self.ar, np.stack([self.series, velocity, fourier.derivative(self.ar, velocity)]), self.count
+        )
+
+    @cached_property
+    def centre(self) -> Scalar:
+        """A point well inside it."""
+        return self.ar.number(deepest_point(fourier.synthesize(DOUBLES, doubles(self.series), 512)))
 
     def miss_off_grid(self) -> mpf:
         """How far the speed's series is from the speed, at points of no grid."""
         ar, angles = self.ar, reals(self.ar, fourier.OFF_GRID)
-        speed = ar.abs(fourier.evaluate(ar, fourier.derivative(ar, self._series), angles)) / self._mean
+        speed = ar.abs(fourier.evaluate(ar, fourier.derivative(ar, self.series), angles))
         return ar.largest(fourier.evaluate(ar, self.speed_series, angles) - speed)
 
-    @staticmethod
-    def waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
-        """The rows e^{in·angle} for n = 1…modes."""
-        rows = [fourier.expi(ar, angles)]
-        for n in range(2, modes + 1):
-            rows.append(rows[n // 2 - 1] * rows[(n + 1) // 2 - 1])
-        return np.stack(rows)
+
+class Traces(NamedTuple):
+    """u = Re F + Σ strength·log|z − centre| over the holes. `sides` has F inside and outside each curve."""
+
+    sides: list[tuple[Samples, Samples]]
+    strengths: Array | None = None
+
+
+class Solver(ABC):
+    """The Dirichlet problem on one set of grids. Rows are real values on the boundary curves, one after another."""
+
+    def __init__(self, boundary: "Boundary") -> None:
+        self.boundary = boundary
+
+    @staticmethod  # noqa: B027
+    def check_size(ar: Arithmetic, size: int, advice: str) -> None:
+        """Refuse grids of this many points in all, if they are too many for it."""
+
+    @abstractmethod
+    def conjugate(self, u: Samples) -> Samples:
+        """The v with dv/ds = Λu, on a boundary of one curve."""
+
+    def flux(self, u: Samples) -> list[Series]:
+        """|z′|·Λu on each boundary curve."""
+        ar = self.boundary.ar
+        return [fourier.derivative(ar, fourier.analyze(ar, self.conjugate(u)))]
+
+    def traces(self, u: Samples) -> Traces:
+        ar = self.boundary.ar
+        trace = ar.array(u) + ar.array(self.conjugate(u) * self.boundary.grids[0].contrast) * ar.number(1j)
+        return Traces([(trace, trace)])
+
+
+class Boundary:
+    """`grids` has all the contours and `parts` those that are boundary. `t`, `s` and `speed` run over the parts in turn.
+
+    `size` is the domain's own perimeter over 2π.
+    """
+
+    def __init__(
+        self, ar: Arithmetic, contours: Sequence[Contour], counts: Sequence[int], solver: type[Solver] | None = None
+    ) -> None:
+        self.ar, self.contours, self.counts, self._solver = ar, contours, counts, solver
+        first = smooth(contours[0])
+        # One curve alone is taken as given, which spares its perimeter.
+        curves = [first.given_series(ar.bits)] if len(contours) == 1 else [smooth(c).series(ar.bits) for c in contours]
+        self._origin, curves = curves[0][fourier.degree(curves[0])], [series.copy() for series in curves]
+        for series in curves:
+            series[fourier.degree(series)] = (series[fourier.degree(series)] - self._origin).mid()
+        self._unit = BALLS.number(BALLS.largest(curves[0]))
+        self.grids: list[CurveGrid] = []
+        for contour, series, count in zip(contours, curves, counts):
+            contrast = ar.number(ball(contour.contrast).mid()).real
+            self.grids.append(
+                CurveGrid(
+                    ar, ar.array(series / self._unit), count, contrast, self.grids[0].unit if self.grids else None
+                )
+            )
+        self._unit *= BALLS.number(self.grids[0].unit)
+        self.size = ar.number((first.own_size(self._unit.real) if len(contours) == 1 else self._unit).mid()).real
+        self.parts = self.grids[: sum(contour.is_boundary for contour in contours)]
+        self.t, self.s, self.speed = (
+            np.concatenate([getattr(grid, name) for grid in self.parts]) for name in ("t", "s", "speed")
+        )
+        self.count = len(self.t)
 
     @cached_property
-    def _nystrom(self) -> Any:
-        from ..integral_equation.nystrom import Nystrom
+    def solver(self) -> Solver:
+        assert self._solver is not None
+        return self._solver(self)
 
-        return Nystrom(self.ar, self._series / self._mean, self.count)
+    def in_doubles(self) -> "Boundary":
+        return self if self.ar is DOUBLES else Boundary(DOUBLES, self.contours, self.counts, self._solver)
 
-    def conjugate(self, u: Array) -> Array:
-        """The boundary values, with mean 0 in t, of the harmonic conjugate of each real row."""
-        ar = self.ar
-        if not isinstance(self.shape, AlgebraicDomain):
-            return self._nystrom.conjugate(u)
-        series = fourier.analyze(ar, u)
-        flux = dirichlet_form.multiply(series, *dirichlet_form.multipliers(ar, self.shape.q, fourier.degree(series)))
-        return ar.real(fourier.synthesize(ar, fourier.antiderivative(ar, flux), self.count))
+    def frame(self) -> tuple[acb, acb]:
+        """The factor and the shift from a point of the grids to its own place."""
+        factor, shift = self.contours[0].curve.similarity() if len(self.contours) == 1 else (acb(1), acb(0))
+        return (factor * self._unit).mid(), (factor * self._origin + shift).mid()
 
-    def _without_mean(self, u: Array) -> Array:
-        return u - (u * self.speed).sum(axis=-1, keepdims=True) / self.count
+    def points(self) -> Samples:
+        """z at the nodes of the first curve, with mean 0 in t."""
+        return self.grids[0].jets[0]
 
-    def apply(self, operator: str, u: Array) -> Array:
-        """For each complex row: Λu = dv/ds; Hu = iv; or Λ⁻¹u = −(the conjugate of ∫u ds), which H² = I gives.
+    def split(self, values: Samples) -> list[Samples]:
+        """The values on each part."""
+        return np.split(values, np.cumsum([grid.count for grid in self.parts[:-1]], dtype=int), axis=-1)
 
-        H and Λ⁻¹ return functions of mean 0 in arc length, and Λ⁻¹ ignores the mean of u.
-        """
+    @cached_property
+    def weights(self) -> Samples:
+        """Those of the integral in arc length, over 2π."""
+        return np.concatenate([grid.speed / grid.count for grid in self.parts])
+
+    def mean(self, u: Samples) -> Array:
+        """Of each row, in arc length, as a column."""
+        return (u * self.weights).sum(axis=-1, keepdims=True) / self.weights.sum()
+
+    def conjugate(self, u: Samples) -> Samples:
+        """The v with dv/ds = Λu and mean 0 in t, for each real row."""
+        return self.solver.conjugate(u)
+
+    def flux(self, u: Samples) -> Samples:
+        """Λu for each real row."""
+        series = self.solver.flux(u)
+        return (
+            np.hstack([self.ar.real(fourier.synthesize(self.ar, f, grid.count)) for f, grid in zip(series, self.parts)])
+            / self.speed
+        )
+
+    def potential(self, flux: Samples) -> Samples:
+        """The u of mean 0 with Λu = each real row less its mean. On one curve it is −(the conjugate of ∫flux), as H² = I."""
+        ar, flux = self.ar, flux - self.mean(flux)
+        if len(self.grids) == 1:
+            series = fourier.antiderivative(ar, fourier.analyze(ar, flux * self.speed))
+            u = -self.conjugate(ar.real(fourier.synthesize(ar, series, self.count)))
+        else:
+            inverse = np.linalg.inv(self.in_doubles()._regular(np.eye(self.count)))
+            u = ar.real(
+                ar.array(
+                    refine(
+                        ar, lambda x: self._regular(ar.real(x)), lambda r: r.real @ inverse, flux, 0.301 * ar.bits - 12
+                    )
+                )
+            )
+        return u - self.mean(u)
+
+    def _regular(self, u: Samples) -> Samples:
+        """Λu, changed to have an inverse on the constant and on each grid's Nyquist mode."""
+        signs = [(-1) ** np.arange(grid.count) for grid in self.parts]
+        nyquist = [(part * sign).sum(axis=1, keepdims=True) * sign for part, sign in zip(self.split(u), signs)]
+        return self.flux(u) + self.mean(u) + np.hstack(nyquist)
+
+    def apply(self, operator: str, u: Samples) -> Samples:
+        """Λu, Hu = iv or Λ⁻¹u for each complex row. H and Λ⁻¹ return functions of mean 0 in arc length."""
         ar, unit = self.ar, self.ar.number(1j)
-        if operator == "ntd":
-            series = fourier.analyze(ar, self._without_mean(u) * self.speed)
-            u = fourier.synthesize(ar, fourier.antiderivative(ar, series), self.count)
-        parts = self.conjugate(np.vstack([ar.real(u), ar.imag(u)]))
-        v = ar.array(parts[: len(u)]) + ar.array(parts[len(u) :]) * unit
-        if operator == "dtn":
-            return fourier.synthesize(ar, fourier.derivative(ar, fourier.analyze(ar, v)), self.count) / self.speed
-        return self._without_mean(v) * (unit if operator == "hilbert" else -1)
+        act = {"dtn": self.flux, "hilbert": self.conjugate, "ntd": self.potential}[operator]
+        parts = ar.array(act(np.vstack([ar.real(u), ar.imag(u)])))
+        images = parts[: len(u)] + parts[len(u) :] * unit
+        return (images - self.mean(images)) * unit if operator == "hilbert" else images

@@ -1,161 +1,140 @@
-"""The grade "estimated": refine a grid until the result stands still, and count what a curve's data leave open."""
+"""The grade "estimated": refine the grids until the result stands still, and count what a curve's data leave open."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from mpmath import mpf
 
 from ... import limits
-from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, working
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, working
 from ...arithmetic.convert import log10, to_mpmath
 from ...arithmetic.decimals import show_error
-from ...arithmetic.types import Array
-from ...domains.base import Domain
-from ...domains.curve import Curve
-from ...errors import ConvergenceError, LimitError
-from ..fourier_sum.bounds import number_cost
-from .boundary import Boundary
+from ...arithmetic.types import Array, Error
+from ...domains.base import Contour, Domain
+from ...domains.smooth import AlgebraicDomain
+from ...errors import ConvergenceError
+from .boundary import Boundary, Solver, smooth
+from .planning import Demand, even_size, plan_grids
 
 _STEP = 1.12  # four times the change over such a step covers any convergence of second order or better
 
 
 @dataclass(frozen=True)
 class Task:
-    """`compute` gives values at perimeter 2π. The other fields only predict the grid and the cost."""
+    """`compute` gives values at perimeter 2π. The numbers only predict the grids and the cost; see `Demand`."""
 
     compute: Callable[[Boundary], Array]
-    modes: int  # the highest mode in arc length that takes part
+    modes: int
     rows: int  # the grid functions held at once
-    pointwise: bool = False  # values at points converge half as fast as integrals do
-    conjugates: bool = True
-    bandwidth: int = 0  # the highest mode in t that takes part
+    solver: type[Solver] | None = None
+    pointwise: bool = False
+    bandwidth: int = 0
+
+    def plan(self, contours: Sequence[Contour], digits: float, bits: int) -> list[tuple[int, int]]:
+        return plan_grids(contours, digits, Demand(self.modes, self.bandwidth, self.pointwise), bits)
 
 
 @dataclass(frozen=True)
 class Converged:
-    """The values on the last grid, and an estimate of their error at perimeter 2π."""
+    """The values on the last grids, and an estimate of their error at perimeter 2π."""
 
     values: Array
-    error: Any
+    error: Error
     boundary: Boundary
-    size_error: Any  # the relative error of boundary.size
+    size_error: Error  # the relative error of boundary.size
 
 
-def _grid(least: float) -> int:
-    """An even size with no prime factor above 7, in steps of a few percent."""
-    unit = 2 ** max(int(math.log2(least)) - 4, 1)
-    return next(
-        k * unit for k in (*range(4, 11), 12, 14, 15, 16, 18, 20, 21, 24, 25, 27, 28, 30, 32) if k * unit >= least
-    )
+def active_contours(shape: Domain) -> list[Contour]:
+    """The contours, without interfaces that have one conductivity on both sides."""
+    contours = shape.contours
+    kept = [k for k, contour in enumerate(contours) if contour.contrast != 0]
 
+    def parent(k: int | None) -> int | None:
+        return None if k is None else kept.index(k) if k in kept else parent(contours[k].parent)
 
-def _widest_gap(sizes: Array) -> int:
-    """The longest run of modes that all lie below a later one: the spacing of a ripple's harmonics."""
-    envelope = np.maximum.accumulate(sizes[::-1])[::-1]
-    return int(np.diff(np.flatnonzero(sizes >= envelope), prepend=0).max(initial=0))
-
-
-def plan_grids(shape: Domain, digits: float, task: Task, bits: int = DOUBLES.bits) -> tuple[int, int]:
-    """The first grid, and the least step to the next.
-
-    The first holds every mode of the boundary that can matter at `digits`. A ripple of slope a at mode k has harmonics
-    a^j at jk, and a grid of M points loses those beyond M/2 squared. So two grids differ by at least 2k: a harmonic
-    then lies between them, and they cannot miss the same ones.
-    """
-    series = shape.given_series(bits)
-    top = fourier.degree(series)
-    k = np.arange(1, top + 1)
-    slopes = np.array([max(log10(series[top + n]), log10(series[top - n])) for n in k.tolist()]) + np.log10(k)
-    slopes -= slopes.max()
-    matters = slopes > -digits - 1
-    harmonics = np.floor((digits + 1) / np.maximum(-slopes, 2)) * (slopes < -2)  # the speed shows the large ones
-    ripples = int((k * np.maximum(harmonics, 1))[matters].max())
-
-    velocity = fourier.derivative(DOUBLES, doubles(shape.given_series(DOUBLES.bits)))
-    size = fourier.grid_size(max(1024, 8 * len(velocity)))
-    while True:
-        speed = np.abs(fourier.synthesize(DOUBLES, velocity, size))
-        spectrum = np.abs(np.fft.rfft(speed)) / speed.sum()
-        near, reach = (int(np.flatnonzero(spectrum > 10.0**-level).max()) for level in (8, min(digits + 0.5, 12)))
-        if reach < 0.3 * size or size > 2**22:
-            break
-        size *= 4
-    decay = max(reach + (reach - near) * 0.3 * max(digits - 13.5, 0), ripples) * (1 + task.pointwise)
-    gap = max(_widest_gap(slopes[: k[matters].max()]), _widest_gap(spectrum[: reach + 1]))
-    return _grid(16 + 2 * task.bandwidth + 2 * task.modes * speed.max() / speed.mean() + decay), 2 * gap
+    return [replace(contours[k], parent=parent(contours[k].parent)) for k in kept]
 
 
 def converge(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Converged:
     """Values within 10^−digits / 4 by the estimate, or at the level of rounding for doubles."""
-    if isinstance(shape, Curve) and digits != "double":
+    contours = active_contours(shape) if task.solver else list(shape.parts)
+    if digits != "double" and not (len(contours) == 1 and isinstance(contours[0].curve, AlgebraicDomain)):
         limits.whole_number("digits", digits, 1, limits.CURVE_DIGITS)
-    uncertainty, size_error = _data_error(shape, task, ar.bits)
+    uncertainty, size_error = _data_error(contours, task, ar.bits)
     if digits != "double" and log10(uncertainty) > -digits - 0.9:
         raise ConvergenceError(
             f"the curve's data support {max(math.floor(-log10(uncertainty) - 0.9), 0)} digits here, not {digits}: "
             'ask for fewer, or for digits="double", which reports the error that the data allow'
         )
-    values, error, boundary, size_change = _refine(ar, shape, digits, task, float(uncertainty))
-    return Converged(values, error + uncertainty, boundary, 0 if shape.is_normalized else size_error + size_change)
+    result = _refine(ar, contours, digits, task, float(uncertainty))
+    is_exact = len(contours) == 1 and contours[0].curve.is_normalized and contours[0].curve.placement.zoom == 1
+    return replace(
+        result, error=result.error + uncertainty, size_error=0 if is_exact else size_error + result.size_error
+    )
 
 
-def _refine(
-    ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task, slack: float
-) -> tuple[Array, Any, Boundary, Any]:
+def _refine(ar: Arithmetic, contours: list[Contour], digits: limits.Digits, task: Task, slack: float) -> Converged:
     wanted = 11.2 if digits == "double" else max(digits + 1, 8)
-    count, step = plan_grids(shape, min(wanted, 1 - log10(slack)), task, ar.bits)
-    check_grid(ar, shape, _grid(max(_STEP * count, count + step)), task, None)
-    boundary = Boundary(ar, shape, count)
+    plans = task.plan(contours, min(wanted, 1 - log10(slack)), ar.bits)
+
+    def grown(counts: Sequence[int], growth: float) -> list[int]:
+        return [even_size(max(growth * count, count + step)) for count, (_, step) in zip(counts, plans)]
+
+    counts, growth = [count for count, _ in plans], _STEP
+    check_grids(ar, grown(counts, growth), task, None)
+    boundary = Boundary(ar, contours, counts, task.solver)
     values, change = task.compute(boundary), None
-    growth = _STEP
     while True:
-        count = _grid(max(growth * count, count + step))
-        check_grid(ar, shape, count, task, change)
-        coarse, earlier, coarse_count, coarse_size = values, change, boundary.count, boundary.size
-        boundary = Boundary(ar, shape, count)
+        coarse, earlier, coarse_count, coarse_size, counts = (
+            values,
+            change,
+            counts[0],
+            boundary.size,
+            grown(counts, growth),
+        )
+        check_grids(ar, counts, task, change)
+        boundary, count = Boundary(ar, contours, counts, task.solver), sum(counts)
         values = task.compute(boundary)
-        scale = max(ar.largest(values), 1)
-        change = max(ar.largest(values - coarse), boundary.miss_off_grid() * scale / count)
-        rounding = scale * to_mpmath(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
-        target = max(to_mpmath(10) ** -wanted * (scale if ar is DOUBLES else 1), slack / 8)
+        scale = max(ar.largest(values), mpf(1))
+        change = max(
+            ar.largest(values - coarse), *(grid.miss_off_grid() * scale / grid.count for grid in boundary.parts)
+        )
+        rounding = scale * mpf(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
+        target = max(mpf(10) ** -wanted * (scale if ar is DOUBLES else 1), slack / 8)
         stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
         if 4 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
-            size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + to_mpmath(2) ** (5 - ar.bits)
-            return values, 4 * change + rounding, boundary, size_change
+            size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + mpf(2) ** (5 - ar.bits)
+            return Converged(values, 4 * change + rounding, boundary, size_change)
         if change < rounding:
             raise ConvergenceError(f"rounding leaves an error of {show_error(rounding)}: scale the data down")
         # With geometric convergence from an error of about 1, this is the grid that would have been enough.
         enough = coarse_count * log10(target / scale / 100) / min(log10(change / scale), -1)
-        growth = min(max(enough / count, _STEP), 2)
+        growth = min(max(enough / counts[0], _STEP), 2)
 
 
-def check_grid(ar: Arithmetic, shape: Domain, count: int, task: Task, change: Any) -> None:
-    advice = "lower the modes or the digits" + (
-        "" if change is None else f" (the error was {show_error(change)} so far)"
-    )
-    size, product = number_cost(ar.bits)
+def check_grids(ar: Arithmetic, counts: Sequence[int], task: Task, change: Error | None) -> None:
+    """Refuse grids that are too large."""
+    advice = "lower the modes or the digits" + ", widen the gaps between the curves or use fewer" * (len(counts) > 1)
+    advice += "" if change is None else f" (the error was {show_error(change)} so far)"
+    (size, product), count = limits.number_cost(ar.bits), sum(counts)
+    if task.solver:
+        task.solver.check_size(ar, count, advice)
     limits.check_cost(size * count * (20 + 6 * task.rows), product * count * task.rows * (60 + task.rows), advice)
-    if isinstance(shape, Curve) and task.conjugates:
-        from ..integral_equation.nystrom import check_size
-
-        if count > limits.CURVE_GRID:
-            raise LimitError(f"the curve needs a grid of over {limits.CURVE_GRID} points, which is the limit: {advice}")
-        check_size(ar, count, advice)
 
 
-def _data_error(shape: Domain, task: Task, bits: int) -> tuple[Any, Any]:
+def _data_error(contours: list[Contour], task: Task, bits: int) -> tuple[Error, Error]:
     """How far the values and the size move between curves that fit the same data, with a factor of 5 to spare."""
-    noise = to_mpmath(shape.noise(bits) if isinstance(shape, Curve) else 0)
-    if not noise or not isinstance(shape, Curve):
+    noise = max(to_mpmath(smooth(contour).noise(bits)) for contour in contours)
+    if not noise:
         return noise, noise
     step = max(float(noise), 1e-10)  # large enough to show in doubles; the effect is scaled back
     with working("double") as ar:
-        count = plan_grids(shape, min(8, 1 - log10(noise)), task)[0]
-        check_grid(ar, shape, count, task, None)
-        boundaries = [Boundary(ar, each, count) for each in (shape, shape.perturbed(step, 1), shape.perturbed(step, 2))]
-        values, *rivals = map(task.compute, boundaries)
-        moved = max(ar.largest(rival - values) for rival in rivals)
-        return 5 * (moved / step + ar.largest(values)) * noise, 20 * noise + (2 * noise * len(shape.data) ** 1.5) ** 2
+        counts = [count for count, _ in task.plan(contours, min(8, 1 - log10(noise)), ar.bits)]
+        check_grids(ar, counts, task, None)
+        moved = [[replace(c, curve=smooth(c).perturbed(step, seed)) for c in contours] for seed in (1, 2)]
+        values, *rivals = (task.compute(Boundary(ar, each, counts, task.solver)) for each in (contours, *moved))
+        change = max(ar.largest(rival - values) for rival in rivals)
+        length = len(smooth(moved[0][0]).given_series(ar.bits))
+        return 5 * (change / step + ar.largest(values)) * noise, 20 * noise + (2 * noise * length**1.5) ** 2

@@ -1,24 +1,24 @@
-"""The matrix of any smooth curve: λ_mn = (1/2π) ∫ e^{−ims} dv_n, with v_n the harmonic conjugate of e^{ins}."""
+"""The matrix of any smooth curve: λ_mn = (1/2π) ∫ e^{−ims} dv_n, with v_n the stream function of e^{ins}."""
 
 import numpy as np
 from flint import arb
 
+from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, working
 from ...arithmetic.convert import upper
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...limits import Digits
-from ..fourier_sum.summation import assemble
 from ..grids.boundary import Boundary
 from ..grids.refinement import Task, converge
-from ..matrix import DtNMatrix
+from ..matrix import DtNMatrix, assemble
+from .nystrom import Nystrom
 
 
 def matrix_rows(boundary: Boundary, modes: int) -> Array:
     """The rows m = 1…modes. Integrating by parts puts the derivative on e^{−ims}, where it is exact."""
     ar = boundary.ar
-    waves = boundary.waves(ar, boundary.s, modes)
-    real_waves = np.vstack([ar.real(waves), ar.imag(waves)])
+    real_waves = fourier.real_waves(ar, boundary.s, modes)[1:]
     products = ar.array(ar.matmul(real_waves * boundary.speed, boundary.conjugate(real_waves).T))
     unit = ar.number(1j)
     rows = (products[:modes] * unit + products[modes:]) * np.arange(1, modes + 1)[:, None] / boundary.count
@@ -29,7 +29,9 @@ def matrix_rows(boundary: Boundary, modes: int) -> Array:
 def curve_matrix(shape: Domain, modes: int, digits: Digits) -> DtNMatrix:
     """The matrix with an estimated error."""
     with working(digits) as ar:
-        result = converge(ar, shape, digits, Task(lambda boundary: matrix_rows(boundary, modes), modes, 2 * modes))
+        result = converge(
+            ar, shape, digits, Task(lambda boundary: matrix_rows(boundary, modes), modes, 2 * modes, Nystrom)
+        )
         size = BALLS.number(result.boundary.size).real.mid()
         error = arb(result.error + result.size_error * ar.largest(result.values)) / size
         values = assemble(ar, ar.mid(result.values / result.boundary.size))

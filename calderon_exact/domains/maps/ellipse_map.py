@@ -10,7 +10,7 @@ from typing import Any
 
 from mpmath import mp
 
-from ..arithmetic.precision import precision
+from ...arithmetic.precision import precision
 
 
 def _theta(decay: Any, x: Any, shift: float, sign: int) -> Any:

@@ -7,13 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.convert import elementwise, log10, to_mpmath
+from ..arithmetic.convert import as_mpmath, elementwise, log10, to_mpmath
 from ..arithmetic.decimals import error_phrase, printed_error, show, supported_places
 from ..arithmetic.pickling import Lossless
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Mp
 from ..errors import ModeError, quoted
 from ..files.table import Table, as_table
 from ..limits import Digits
+
+
+def _as_numbers(values: Array) -> list[Mp]:
+    """Doubles become mpmath numbers only when they are asked for, as there may be a million."""
+    return (values if values.dtype == object else elementwise(to_mpmath, values)).tolist()
 
 
 class Values(Lossless):
@@ -23,7 +28,7 @@ class Values(Lossless):
 
     def __init__(self, title: str, values: Array, error: Any, grade: str, digits: Digits, unit: Any = 1) -> None:
         """`unit` is the size of a value that would be 1 at perimeter 2π."""
-        self._values = elementwise(to_mpmath, values)
+        self._values = as_mpmath(values) if values.dtype == object or values.imag.any() else values.real
         self.title, self.error, self.grade, self.digits = title, error, grade, digits
         self.unit_places = -round(log10(unit))
 
@@ -31,11 +36,16 @@ class Values(Lossless):
         return len(self._values)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._values)
+        return (self[k] for k in range(self.first, self.first + len(self)))
+
+    def __float__(self) -> float:
+        if self._values.size != 1:
+            raise TypeError("only a result with one value is a float: index it first")
+        return float(self[0])
 
     def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice) and not self.first:
-            return self._values[index].tolist()
+            return _as_numbers(self._values[index])
         last = self.first + len(self) - 1
         try:
             position = operator.index(index)  # type: ignore[arg-type]
@@ -43,10 +53,12 @@ class Values(Lossless):
             position = last + 1
         if not (self.first or -len(self)) <= position <= last:
             raise ModeError(f"the index must be a whole number from {self.first} to {last}, not {quoted(index)}")
-        return self._values[position - self.first]
+        return _as_numbers(self._values[position - self.first : position - self.first + 1])[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        is_real = all(hasattr(x, "_mpf_") for x in self._values)
+        if dtype is not None and np.dtype(dtype) == object:
+            return np.array(_as_numbers(self._values), dtype=object)
+        is_real = self._values.dtype == float or all(hasattr(x, "_mpf_") for x in self._values.flat)
         return self._values.astype(dtype or (float if is_real else complex))
 
     def _table(self) -> Table:
@@ -67,7 +79,10 @@ class Values(Lossless):
     def __repr__(self) -> str:
         start = max(0, -self.first - 5)
         shown = np.arange(len(self))[start : start + 11].tolist()
-        lines = [f"{k + self.first:4d}  {show(self._values[k], self.places())}" for k in shown]
+        lines = [
+            f"{k + self.first:4d}  " + "  ".join(show(x, self.places()) for x in np.ravel(self._values[k]))
+            for k in shown
+        ]
         return "\n".join(
             [self.summary(self.places()), *lines, *([f"   ({len(self)} in all)"] if len(self) > 11 else [])]
         )

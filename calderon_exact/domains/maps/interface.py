@@ -8,14 +8,14 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from .. import limits
-from ..arithmetic.convert import elementwise, log10, to_mpmath
-from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.types import Array, Mp
-from ..errors import InputError, quoted
-from ..expressions.enclosures import ball, require_numbers
-from ..expressions.numbers import exact
-from .base import AlgebraicDomain
+from ... import limits
+from ...arithmetic.convert import elementwise, log10, to_mpmath
+from ...arithmetic.precision import bits_for, precision
+from ...arithmetic.types import Array, Mp
+from ...errors import InputError, quoted
+from ...expressions.enclosures import ball, require_numbers
+from ...expressions.numbers import exact
+from ..smooth import AlgebraicDomain
 
 ROUNDING = 1e-14  # a point outside by less than this, relative to the size, is taken for a boundary point
 
@@ -45,14 +45,16 @@ class MappedDomain(AlgebraicDomain):
 
     def from_disk(self, w: Any, *, digits: int = 30) -> Any:
         """Φ(w) for |w| ≤ 1."""
-        return self._pointwise(lambda x, bits, scale: scale * self._from_disk(_in_disk(x), bits), w, digits)
+        return self._pointwise(
+            lambda x, bits, scale, shift: scale * self._from_disk(_in_disk(x), bits) + shift, w, digits
+        )
 
     def derivative(self, w: Any, *, digits: int = 30) -> Any:
         """Φ′(w) for |w| ≤ 1."""
 
         def slopes(digits: int, checked: bool = False) -> Mp | Array:
             return self._pointwise(
-                lambda x, bits, scale: scale * self._derivative(_in_disk(x), bits), w, digits, checked
+                lambda x, bits, scale, _: scale * self._derivative(_in_disk(x), bits), w, digits, checked
             )
 
         values = slopes(digits)
@@ -62,8 +64,8 @@ class MappedDomain(AlgebraicDomain):
     def to_disk(self, z: Any, *, digits: int = 30) -> Any:
         """Φ⁻¹(z) for z in the closed domain. It carries the extra digits that `from_disk` needs to find z again."""
 
-        def inverse(x: Any, bits: int, scale: Any) -> Any:
-            w = self._to_disk(x / scale)
+        def inverse(x: Any, bits: int, scale: Any, shift: Any) -> Any:
+            w = self._to_disk((x - shift) / scale)
             if w is None:
                 raise InputError(f"the point {mpmath.nstr(x, 8)} lies outside the domain: give one in its closure")
             return w
@@ -71,7 +73,7 @@ class MappedDomain(AlgebraicDomain):
         return self._pointwise(inverse, z, digits)
 
     def _pointwise(
-        self, function: Callable[[Any, int, Any], Any], points: Any, digits: int, checked: bool = False
+        self, function: Callable[[Mp, int, Mp, Mp], Mp], points: Any, digits: int, checked: bool = False
     ) -> Any:
         digits = digits if checked else limits.whole_number("digits", digits, 1, limits.DIGITS)
         require_numbers(self.parameters)
@@ -79,13 +81,13 @@ class MappedDomain(AlgebraicDomain):
             bits = bits_for(digits + max(0, log10(sum(abs(c) for c in self.series(64))))) + 64
             crowding = self._crowding_bits()
         with precision(bits + crowding):
-            scale = to_mpmath(self.scale())
+            scale, shift = map(to_mpmath, self.similarity())
 
             def at(point: Any) -> Any:
                 value = ball(exact(point, "a point", (), long=True))
                 if not value.is_finite():
                     raise InputError(f"a point must be finite, not {quoted(point)}")
-                return to_mpmath(function(to_mpmath(value), bits, scale))
+                return to_mpmath(function(to_mpmath(value), bits, scale, shift))
 
             return elementwise(at, np.array(points, dtype=object)) if np.ndim(points) else at(points)
 

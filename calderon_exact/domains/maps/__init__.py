@@ -1,0 +1,1 @@
+"""Conformal maps from the unit disk."""

@@ -1,0 +1,54 @@
+"""Whether two smooth curves keep apart, and which surrounds the other. The tests run in double precision."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ...arithmetic import fourier
+from ...arithmetic.backends import DOUBLES, doubles
+from ...arithmetic.precision import precision
+from ...arithmetic.types import Array
+from ...errors import InputError
+from ..polyline import place
+from ..smooth import SmoothDomain
+
+TOUCHING = 1e-9  # a gap below this, relative to the larger curve, counts as none
+
+
+@lru_cache(maxsize=256)
+def _outline(curve: SmoothDomain) -> tuple[Array, Array]:
+    with precision(80):
+        series = doubles(curve.series(DOUBLES.bits))
+    return series, fourier.synthesize(DOUBLES, series, fourier.grid_size(max(1024, 8 * len(series))))
+
+
+def surrounds(first: SmoothDomain, second: SmoothDomain, names: Sequence[str]) -> int | None:
+    """0 if the first surrounds the second, 1 for the reverse, None if they lie side by side. A contact is refused."""
+    (_, a), (_, b) = _outline(first), _outline(second)
+    radii = [float(np.abs(points - points.mean()).max()) for points in (a, b)]
+    if abs(a.mean() - b.mean()) > 1.01 * sum(radii):
+        return None
+    inside = []
+    for curve, other in ((first, second), (second, first)):
+        series, points = _outline(other)
+        step = 2 * np.pi / len(points)
+        with precision(80):
+            gaps = curve.nearest(DOUBLES, points)[1]
+            side = np.sign(np.median(gaps))
+            gaps = gaps * side
+            lows = np.flatnonzero((gaps <= np.roll(gaps, 1)) & (gaps <= np.roll(gaps, -1)))
+            t = step * lows[np.argsort(gaps[lows])[:32]]
+            for _ in range(4):  # a contact may lie between the samples
+                trial = (t[:, None] + step * np.linspace(-1, 1, 33)).ravel()
+                points = fourier.evaluate(DOUBLES, series, trial)
+                gaps = side * curve.nearest(DOUBLES, points)[1]
+                t, step = trial[gaps.reshape(len(t), -1).argmin(axis=1) + 33 * np.arange(len(t))], step / 16
+        if gaps.min() < TOUCHING * max(radii):
+            crosses = gaps.min() < -TOUCHING * max(radii)
+            where = place(points[gaps.argmin()], 100 * max(radii))
+            raise InputError(
+                f"{names[1]} {'crosses' if crosses else 'touches'} {names[0]} at {where}: leave a gap between them"
+            )
+        inside.append(side < 0)
+    return inside.index(True) if any(inside) else None

@@ -1,0 +1,1 @@
+"""Closed forms for concentric disks and the annulus, enclosed in balls."""

@@ -1,0 +1,45 @@
+"""The eigenvalues of Λ where the variables separate. The formulas serve balls and sympy expressions alike."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from flint import arb
+from sympy import Expr
+
+from ...domains.base import contrast
+from ...domains.composite.body import Circle
+
+Real = TypeVar("Real", arb, Expr)
+
+
+def layer_eigenvalue(n: int | Expr, interfaces: Sequence[tuple[Real, Real]]) -> Real:
+    """λ_nn for n > 0 on the unit disk, from each interface's radius and contrast, the outermost first.
+
+    In a layer u = r^n + m·r^−n. Crossing an interface outwards turns m·r^−2n into (contrast + that)/(1 + contrast·that).
+    """
+    radius, reflection = interfaces[-1]
+    for outer, step in reversed(interfaces[:-1]):
+        reflection = reflection * (radius / outer) ** (2 * n)
+        radius, reflection = outer, (step + reflection) / (1 + step * reflection)
+    reflection = reflection * radius ** (2 * n)
+    return n * (1 - reflection) / (1 + reflection)
+
+
+def annulus_pair(k: int | Expr, ratio: Real, sqrt: Callable[[Real], Real]) -> tuple[Real, Real]:
+    """The two Steklov eigenvalues of mode k > 0 on ratio < |z| < 1, the lower first."""
+    half = k * (1 + ratio) * (1 + ratio ** (2 * k)) / (2 * ratio * (1 - ratio ** (2 * k)))
+    root = sqrt(half**2 - k**2 / ratio)
+    return half - root, half + root
+
+
+def annulus_radial(ratio: Real, log: Callable[[Real], Real]) -> Real:
+    """The nonzero eigenvalue of mode 0."""
+    return (1 + ratio) / (ratio * log(1 / ratio))
+
+
+def relative_interfaces(circles: Sequence[Circle]) -> list[tuple[Expr, Expr]]:
+    """What `layer_eigenvalue` takes, from concentric circles, the outermost first."""
+    pairs = zip(circles, circles[1:])
+    return [
+        (inner.radius / circles[0].radius, contrast(inner.conductivity, outer.conductivity)) for outer, inner in pairs
+    ]

@@ -1,0 +1,1 @@
+"""Polygons: a rational fit in doubles, then its proof in balls."""
