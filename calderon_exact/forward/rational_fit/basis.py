@@ -15,7 +15,6 @@ from ...arithmetic.backends import doubles
 from ...arithmetic.types import Array
 from .sides import Sides
 
-_HIGHEST_POWER = 3.0
 Depth = Callable[[int, Array], Array]  # of a side and distances along it
 
 
@@ -29,6 +28,7 @@ class Basis:
     power_vertex: Array
     power_cut: Array
     power_exponent: Array
+    digits: float  # that it is meant to give
 
     def __len__(self) -> int:
         return len(self.pole_vertex) + len(self.power_vertex) + 1
@@ -58,18 +58,15 @@ class Basis:
         return np.abs(np.hstack(places) + doubles(offset)[:, None]).min(axis=1)
 
 
-def _exponents(angle: float) -> tuple[list[float], float]:
+def _exponents(angle: float, highest: float) -> tuple[list[float], float]:
     """The powers kπ/α + j that a corner's solutions hold, and the lowest order of singularity that they leave."""
     step = math.pi / angle
-    multiples = [k * step for k in range(1, 7) if k * step < _HIGHEST_POWER + 1e-9]
+    multiples = [k * step for k in range(1, 9) if k * step < highest + 1e-9]
     whole = [round(x) for x in multiples if abs(x - round(x)) < 1e-9]  # these come with a logarithm
     powers = {
-        round(x + j, 12): x + j
-        for x in multiples
-        for j in range(3)
-        if x + j < _HIGHEST_POWER and abs(x - round(x)) >= 1e-9
+        round(x + j, 12): x + j for x in multiples for j in range(4) if x + j < highest and abs(x - round(x)) >= 1e-9
     }
-    return sorted(powers.values()), min([*whole, max(_HIGHEST_POWER, min(step, 6))])
+    return sorted(powers.values()), min([*whole, max(highest, min(step, 6))])
 
 
 def choose_basis(
@@ -91,14 +88,17 @@ def choose_basis(
         radii = local / slant * 0.98 ** np.arange(2000)
         is_own = sides.distance(sides.vertices[k] + ray * radii[:500]) > 0.999 * slant * radii[:500]
         radii = radii[int(np.flatnonzero(~is_own).max(initial=-1)) + 1 :]
-        exponents, order = _exponents(sides.angles[k])
+        exponents, order = _exponents(sides.angles[k], 4.2 if sides.count <= 24 else 3)
         strength = min(abs(math.pi - sides.angles[k]), 1) if exponents and not kinks else 1
         scale = min(radii[0], sides.length[k], sides.length[k - 1])
         left = decay + np.minimum((order - 0.5 * for_flux) * np.log(radii / scale) + math.log(strength + 1e-30), 0)
         radii, left = radii[left > -1], left[left > -1]
         vertices += [k] * len(radii)
         offsets += list(ray * radii)
-        spacings += list(radii * np.minimum(2 * math.pi * min(half, 2) / np.maximum(left, 1), 0.8))
+        spacings += list(
+            radii
+            * np.minimum(2 * math.pi * (0.7 * half if half < math.pi / 2 else min(half, 2)) / np.maximum(left, 1), 0.8)
+        )
         powers += [(k, ray * (radii[0] if len(radii) else scale), exponent) for exponent in exponents]
         wedges.append((sides.vertices[k], ray, radii[0] if len(radii) else 0))
     for k, feet, normals, wanted in _normals(sides, depth):
@@ -120,7 +120,13 @@ def choose_basis(
     sizes = np.maximum(sides.distance(sides.vertices[anchor] + offset), np.abs(offset) * 1e-2)
     at, cuts, exponents = zip(*powers) if powers else ((), (), ())
     return Basis(
-        anchor, offset, sizes, np.array(at, dtype=int), np.array(cuts, dtype=complex), np.array(exponents, dtype=float)
+        anchor,
+        offset,
+        sizes,
+        np.array(at, dtype=int),
+        np.array(cuts, dtype=complex),
+        np.array(exponents, dtype=float),
+        digits,
     )
 
 

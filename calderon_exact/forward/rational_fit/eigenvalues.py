@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb
 from scipy.linalg import eigh
 
 from ... import limits
@@ -15,14 +15,14 @@ from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...progress import announce
 from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures
-from ..eigensolver.ritz import block_size, diagonalise
+from ..eigensolver.ritz import diagonalise
 from .basis import Basis, choose_basis
 from .collar import collars
 from .entries import FINEST, fit_waves, second_order
 from .fitting import Expansion, Fitter
 from .panels import Panels
 from .sides import Sides
-from .taylor import Piecewise, expand
+from .taylor import expand
 
 
 class Block(NamedTuple):
@@ -74,7 +74,8 @@ def _iterate(sides: Sides, count: int, digits: float) -> Block:
         if step > 3 and (change < 10 ** -(digits + 1) or change > 0.9 * previous):
             break
         previous = change
-    size = block_size(theta, count)
+    gaps = np.diff(theta[count - 1 : last])
+    size = count + int(np.argmax(gaps > 0.3 * gaps.max()))  # the first fair gap, as a low level is cheaper to count at
     fit = fitter.expansion(real @ vectors[:, :size])
     sites, weights = fitter.test_rule
     u, flux = fit.on(sites).real, fit.on(sites, True).imag
@@ -102,8 +103,8 @@ def best_block(sides: Sides, count: int, target: float, most_work: float = np.in
 
 def enclosures(block: Block, digits: int) -> list[arb] | None:
     """(S3) for the block, once it has been diagonalised in balls. They hold if no more eigenvalues lie below its level."""
-    series = expand(block.fit, block.panels, 0, digits + 5)
-    grams = series.inner(series.u, series.dv), series.inner(series.u, series.u), series.inner(series.dv, series.dv)
+    series = expand(block.fit, block.panels, 0, digits + 4)
+    grams = series.u.inner(series.dv), series.u.inner(series.u), series.dv.inner(series.dv)
     theta, rows = diagonalise(BALLS, BALLS.mid(grams[0]), BALLS.mid(grams[1]))
     theta, (form, mass, flux) = BALLS.mid(theta), (BALLS.matmul(BALLS.matmul(rows, gram), rows.T) for gram in grams)
     residual = (np.diagonal(flux) - 2 * theta * np.diagonal(form) + theta * theta * np.diagonal(mass)).sum()
@@ -135,13 +136,9 @@ def has_at_most(fit: Expansion, panels: Panels, level: float, count: int) -> boo
     if not margin > 0:
         return False
     with precision(64):
-        series = expand(fit, panels, modes, 9)
-        ones = Piecewise(
-            [arb_mat(1, kernel.nrows(), [1] + [0] * (kernel.nrows() - 1)) for kernel in series.kernels],
-            np.array([arb(0)]),
-        )
-        means = series.inner(series.v, ones)
-        gram, mixed = series.inner(series.v, series.v) - means * means.T, series.inner(series.waves, series.v)
+        series = expand(fit, panels, modes, 5)
+        means = series.v.inner(series.one)
+        gram, mixed = series.v.inner(series.v) - means * means.T, series.waves.inner(series.v)
         energies = second_order(series, fit.sides)
         # Λ⁻¹ takes cos ns to −v/n for the v of sin ns, and sin ns to v/n for that of cos ns. Each has the norm 1/√2.
         n = np.tile(np.arange(1, modes + 1), 2)

@@ -80,15 +80,15 @@ def best_fit(sides: Sides, modes: int, target: float, most_work: float = np.inf)
 
 def enclosed_form(found: WaveFit, digits: int) -> Array:
     """Balls around a(u_m, u_n) for the real waves."""
-    series = expand(found.fit, found.panels, len(found.form) // 2, digits + 3)
+    series = expand(found.fit, found.panels, len(found.form) // 2, digits + 2)
     residual, bounds = series.waves - series.u, second_order(series, found.fit.sides)
     second = elementwise(lambda x: arb(0, x.abs_upper().sqrt()), np.outer(bounds, bounds))
-    return series.inner(residual, series.dv) - series.inner(series.v, series.dwaves) + second
+    return residual.inner(series.dv) - series.v.inner(series.dwaves) + second
 
 
 def second_order(series: Series, sides: Sides) -> Array:
     """Upper bounds of each a(r, r)."""
-    squares = series.squares(series.waves - series.u), series.squares(series.dwaves - series.du)
+    squares = (series.waves - series.u).norms ** 2, (series.dwaves - series.du).norms ** 2
     return residual_energies(collars(sides), *squares)
 
 

@@ -67,8 +67,12 @@ class Fitter:
             self._rows = np.sqrt(self.weights)
             matrix = (self._real(slopes * normals) + shift * self.values) * self._rows[:, None]
         self._scales = np.linalg.norm(matrix, axis=0).clip(1e-3)
-        # The basis is redundant on purpose. A faint penalty keeps the coefficients small.
-        q, self._r = qr(np.vstack([matrix / self._scales, 2e-15 * np.eye(columns)]), mode="economic", overwrite_a=True)
+        # The basis is redundant on purpose. A penalty below the error aimed at keeps the coefficients small.
+        q, self._r = qr(
+            np.vstack([matrix / self._scales, max(2e-15, 0.1 * 10**-basis.digits) * np.eye(columns)]),
+            mode="economic",
+            overwrite_a=True,
+        )
         self._q = q[:rows]
 
     @staticmethod

@@ -5,12 +5,13 @@ not whole. Every integral is then a sum of ∫x^p x^q dx, so there is no quadrat
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb, arb_mat, ctx
+from flint import acb, arb, arb_mat, ctx
 
 from ...arithmetic.backends import BALLS
 from ...arithmetic.convert import elementwise, objects
@@ -28,13 +29,38 @@ _RATIOS = 2.0 ** (-np.arange(400, 1, -1) / 4)  # a ratio is rounded up to one of
 
 @dataclass
 class Piecewise:
-    """Real functions: a matrix of coefficients for each panel, and for each function the norm of what those leave out."""
+    """Real functions: a matrix of coefficients for each panel, and for each function the norm of what those leave out.
+
+    `kernels` has, for each panel, its share in the mean over the boundary of the product of two terms.
+    """
 
     blocks: list[arb_mat]
     tails: Array
+    kernels: list[arb_mat]
 
     def __sub__(self, other: "Piecewise") -> "Piecewise":
-        return Piecewise([a - b for a, b in zip(self.blocks, other.blocks)], self.tails + other.tails)
+        return Piecewise([a - b for a, b in zip(self.blocks, other.blocks)], self.tails + other.tails, self.kernels)
+
+    @cached_property
+    def _weighted(self) -> list[arb_mat]:
+        return [block * kernel for block, kernel in zip(self.blocks, self.kernels)]
+
+    @cached_property
+    def norms(self) -> Array:
+        """An upper bound of each function's root mean square, whether or not its tail is counted in."""
+        products = (
+            (objects(a.entries()) * objects(b.entries())).reshape(len(self.tails), -1)
+            for a, b in zip(self._weighted, self.blocks)
+        )
+        squares = sum(product.sum(axis=1) for product in products)
+        return elementwise(lambda x: x.abs_upper().sqrt(), squares) + self.tails
+
+    def inner(self, other: "Piecewise") -> Array:
+        """The mean of the product of each function with each of the other's."""
+        shape = len(self.tails), len(other.tails)
+        total = sum((a * b.transpose() for a, b in zip(self._weighted, other.blocks)), arb_mat(*shape))
+        slack = np.outer(self.tails, other.norms) + np.outer(self.norms, other.tails)
+        return objects(total.entries()).reshape(shape) + elementwise(lambda x: arb(0, x.upper()), slack)
 
 
 class Series(NamedTuple):
@@ -46,25 +72,7 @@ class Series(NamedTuple):
     dv: Piecewise
     waves: Piecewise
     dwaves: Piecewise
-    kernels: list[arb_mat]  # the mean over the boundary of the product of two terms, for each panel
-
-    def inner(self, left: Piecewise, right: Piecewise) -> Array:
-        """The mean of each product of two functions."""
-        total = sum(
-            (a * kernel * b.transpose() for a, kernel, b in zip(left.blocks, self.kernels, right.blocks)),
-            arb_mat(len(left.tails), len(right.tails)),
-        )
-        left_norms, right_norms = (np.sqrt(self.squares(side)) for side in (left, right))
-        slack = np.outer(left.tails, right_norms) + np.outer(left_norms, right.tails)
-        return objects(total.entries()).reshape(slack.shape) + elementwise(lambda x: arb(0, x.upper()), slack)
-
-    def squares(self, functions: Piecewise) -> Array:
-        """An upper bound of each function's mean square, whether or not its tail is counted in."""
-        count = len(functions.tails)
-        total = sum(
-            (a * kernel * a.transpose() for a, kernel in zip(functions.blocks, self.kernels)), arb_mat(count, count)
-        )
-        return objects(((total[k, k].abs_upper().sqrt() + tail) ** 2).upper() for k, tail in enumerate(functions.tails))
+    one: Piecewise
 
 
 def require_holomorphic(sides: Sides, basis: Basis) -> None:
@@ -113,30 +121,30 @@ def _truncations(ratios: Array, orders: Array, digits: int) -> tuple[Array, Arra
 class _Expander:
     """The series of a basis on one panel after another."""
 
-    def __init__(self, sides: Sides, basis: Basis, digits: int) -> None:
+    def __init__(self, sides: Sides, basis: Basis, digits: float) -> None:
         self.sides, self.basis, self.digits = sides, basis, digits
         self.offsets, self.cuts, self.sizes = map(BALLS.array, (basis.pole_offset, basis.power_cut, basis.pole_size))
         self.beta = BALLS.real(BALLS.array(basis.power_exponent))
         self.orders = np.ceil(2 * basis.power_exponent).astype(int)
 
-    def poles(self, vertices: Array, step: acb) -> tuple[list[Array], Array, Array]:
+    def poles(self, vertices: Array, step: acb, digits: int) -> tuple[list[Array], Array, Array]:
         """From the panel's centre less each vertex: the columns of coefficients, the terms kept and the tails."""
         inverse = 1 / (vertices[self.basis.pole_vertex] - self.offsets)
         ratio, columns = inverse * -step, [self.sizes * inverse]
-        terms, tails = _truncations(ratio, np.ones(len(ratio), int), self.digits)
+        terms, tails = _truncations(ratio, np.ones(len(ratio), int), digits)
         for j in range(1, terms.max()):
             active = terms > j
             columns.append(BALLS.zeros(len(terms)))
             columns[j][active] = columns[j - 1][active] * ratio[active]
         return columns, terms, tails * elementwise(acb.abs_upper, columns[0])[:, None]
 
-    def powers(self, vertices: Array, step: acb, own: Array) -> tuple[list[Array], Array, Array]:
+    def powers(self, vertices: Array, step: acb, own: Array, digits: int) -> tuple[list[Array], Array, Array]:
         """The same. (1 + ax)^β (1 + bx)^−β has a three-term recurrence, and the panel's own powers are x^β times it."""
         near = vertices[self.basis.power_vertex]
         far, near = near - self.cuts, np.where(own, step, near)
         a, b, beta = np.where(own, acb(0), step / near), step / far, self.beta
         sizes = objects(x.abs_upper().max(y.abs_upper()) for x, y in zip(a, b))
-        terms, tails = _truncations(sizes, self.orders, self.digits)
+        terms, tails = _truncations(sizes, self.orders, digits)
         columns, first, both, product = [(near / far) ** beta], beta * (a - b), a + b, a * b
         for j in range(terms.max(initial=1) - 1):
             columns.append(
@@ -165,11 +173,11 @@ def _wave_series(start: arb, step: arb, modes: int, digits: int) -> tuple[list[A
 
 
 @lru_cache(maxsize=256)
-def _plain_kernel(terms: int, bits: int) -> tuple[arb_mat, arb_mat]:
+def _plain_kernel(terms: int, bits: int) -> tuple[Array, Array]:
     return _kernel([arb(j) for j in range(terms)], False)
 
 
-def _kernel(exponents: list[arb], at_vertex: bool) -> tuple[arb_mat, arb_mat]:
+def _kernel(exponents: list[arb], at_vertex: bool) -> tuple[Array, Array]:
     """∫x^p x^q dx, and the matrix of d/dx. The exponent before each one with a coefficient is that less 1."""
     size = len(exponents)
     integrals = [
@@ -177,58 +185,87 @@ def _kernel(exponents: list[arb], at_vertex: bool) -> tuple[arb_mat, arb_mat]:
         for i, p in enumerate(exponents)
         for j, q in enumerate(exponents)
     ]
-    slope = arb_mat(size, size)
+    slope = np.full((size, size), arb(0))
     for j in range(1, size):
         slope[j, j - 1] = exponents[j]
-    return arb_mat(size, size, integrals), slope
+    return objects(integrals).reshape(size, size), slope
+
+
+class _Piece(NamedTuple):
+    """On one panel: the basis's and the waves' coefficients, the kernel and the matrix of d/ds."""
+
+    table: Array
+    waves: Array
+    kernel: Array
+    slope: Array
+
+
+def _panel(expander: _Expander, panels: Panels, k: int, modes: int) -> tuple[_Piece, Array, Array, Array]:
+    """The piece; the bounds of the tails and their slopes in x, for the basis and the waves; and their squares' weights."""
+    sides, basis = expander.sides, expander.basis
+    side, way = int(panels.side[k]), -1 if panels.from_end[k] else 1
+    anchor, at_vertex = (side + (way < 0)) % sides.count, panels.low[k] == 0
+    low, high = (arb(float(share[k])) * sides.lengths[side] * way for share in (panels.low, panels.high))
+    centre, half = (arb(0), high) if at_vertex else ((low + high) / 2, (high - low) / 2)
+    digits = math.ceil(expander.digits - min(math.log10(abs(float(half))), 0) / 2)  # a slope on a short panel is steep
+    vertices = sides.balls[anchor] - sides.balls
+    vertices[anchor] = acb(0)
+    vertices, step = vertices + centre * sides.tangents[side], half * sides.tangents[side]
+    own = (basis.power_vertex == anchor) & at_vertex
+    poles, _, pole_tails = expander.poles(vertices, step, digits)
+    powers, terms, power_tails = expander.powers(vertices, step, own, digits)
+    waves, wave_tails = _wave_series(sides.starts[anchor] + centre, half, modes, digits)
+    exponents = [arb(j) for j in range(max(len(poles), len(powers), len(waves)))]
+    table = BALLS.zeros((len(basis), len(exponents) + int((terms[own] + 1).sum())))
+    table[: len(pole_tails), : len(poles)], table[-1, 0] = np.transpose(poles), acb(1)
+    for j, row in enumerate(np.transpose(powers)):
+        start = len(exponents) + 1 if own[j] else 0
+        table[len(pole_tails) + j, start : start + terms[j]] = row[: terms[j]]
+        exponents += [expander.beta[j] + i for i in range(-1, terms[j] if own[j] else -1)]
+    data = BALLS.zeros((modes, len(exponents)))
+    data[:, : len(waves)] = np.transpose(waves)
+    kernel, slope = _kernel(exponents, True) if at_vertex else _plain_kernel(len(exponents), ctx.prec)
+    share = abs(half) / (2 * arb.pi())
+    weights = np.array([arb(1), 1 / abs(half) ** 2]) * share * (1 if at_vertex else 2)
+    return _Piece(table, data, kernel * share, slope / half), np.vstack([pole_tails, power_tails]), wave_tails, weights
+
+
+def _diagonal(blocks: Sequence[Array]) -> arb_mat:
+    ends = np.cumsum([0, *map(len, blocks)])
+    whole = np.full((ends[-1], ends[-1]), arb(0))
+    for start, block in zip(ends, blocks):
+        whole[start : start + len(block), start : start + len(block)] = block
+    return BALLS.matrix(whole)
 
 
 def expand(fit: Expansion, panels: Panels, modes: int, digits: int) -> Series:
     """The fit's functions, and the waves cos ns and then sin ns for n = 1…modes, with tails of about 10^−digits."""
-    sides, basis = fit.sides, fit.basis
-    require_holomorphic(sides, basis)
-    balls = BALLS.array(fit.coefficients.T)
+    sides, balls = fit.sides, BALLS.array(fit.coefficients.T)
+    require_holomorphic(sides, fit.basis)
     coefficients, moduli = BALLS.matrix(balls), BALLS.matrix(elementwise(acb.abs_upper, balls[:, :-1]))
-    expander = _Expander(sides, basis, digits + max(int(math.log10(np.abs(fit.coefficients).max())), 0))
+    expander = _Expander(sides, fit.basis, digits + max(math.log10(np.abs(fit.coefficients).sum(axis=0).max()), 0))
     blocks: list[list[arb_mat]] = [[] for _ in range(7)]
-    tails, wave_tails = BALLS.real(BALLS.zeros((len(balls), 2))), np.full((modes, 2), arb(0))
-    for k in track(range(len(panels.side)), "proving the fit"):
-        side, way = int(panels.side[k]), -1 if panels.from_end[k] else 1
-        anchor, at_vertex = (side + (way < 0)) % sides.count, panels.low[k] == 0
-        low, high = (arb(float(share[k])) * sides.lengths[side] * way for share in (panels.low, panels.high))
-        centre, half = (arb(0), high) if at_vertex else ((low + high) / 2, (high - low) / 2)
-        vertices = sides.balls[anchor] - sides.balls
-        vertices[anchor] = acb(0)
-        vertices, step = vertices + centre * sides.tangents[side], half * sides.tangents[side]
-        own = (basis.power_vertex == anchor) & at_vertex
-        (poles, _, pole_tails), (powers, terms, power_tails) = (
-            expander.poles(vertices, step),
-            expander.powers(vertices, step, own),
-        )
-        waves, rest = _wave_series(sides.starts[anchor] + centre, half, modes, digits) if modes else ([], wave_tails)
-        exponents = [arb(j) for j in range(max(len(poles), len(powers), len(waves)))]
-        table = BALLS.zeros((len(basis), len(exponents) + int((terms[own] + 1).sum())))
-        table[: len(pole_tails), : len(poles)], table[-1, 0] = np.transpose(poles), acb(1)
-        for j, row in enumerate(np.transpose(powers)):
-            start = len(exponents) + 1 if own[j] else 0
-            table[len(pole_tails) + j, start : start + terms[j]] = row[: terms[j]]
-            exponents += [expander.beta[j] + i for i in range(-1, terms[j] if own[j] else -1)]
-        kernel, slope = _kernel(exponents, True) if at_vertex else _plain_kernel(len(exponents), ctx.prec)
-        slope, share = slope / half, abs(half) / (2 * arb.pi())
-        f, data = coefficients * acb_mat(*table.shape, table.ravel().tolist()), BALLS.zeros((modes, len(exponents)))
-        if modes:
-            data[:, : len(waves)] = np.transpose(waves)
-        u, v, w = (
-            f.real,
-            f.imag * sides.sign,
-            arb_mat(2 * modes, len(exponents), [*BALLS.real(data).flat, *BALLS.imag(data).flat]),
-        )
-        for found, block in zip(blocks, (u, u * slope, v, v * slope, w, w * slope, kernel * share)):
+    tails, wave_tails = np.full((len(balls), 2), arb(0)), np.full((modes, 2), arb(0))
+    ones: list[arb_mat] = []
+    together = 6 if len(balls) > 60 else 1  # Arb multiplies four times as fast once all three sizes are large
+    for first in track(range(0, len(panels.side), together), "proving the fit"):
+        pieces = []
+        for k in range(first, min(first + together, len(panels.side))):
+            piece, rest, wave_rest, weights = _panel(expander, panels, k, modes)
+            bounds = objects((moduli * BALLS.matrix(rest)).entries()).reshape(-1, 2)
+            tails, wave_tails = tails + bounds * bounds * weights, wave_tails + wave_rest * wave_rest * weights
+            pieces.append(piece)
+        tables, waves, kernels, slopes = zip(*pieces)
+        f, data, slope = coefficients * BALLS.matrix(np.hstack(tables)), np.hstack(waves), _diagonal(slopes)
+        ones.append(BALLS.matrix(BALLS.real(np.hstack(tables)[-1:])))
+        u, v = f.real, f.imag * sides.sign
+        w = arb_mat(2 * modes, data.shape[1], [*BALLS.real(data).flat, *BALLS.imag(data).flat])
+        for found, block in zip(blocks, (u, u * slope, v, v * slope, w, w * slope, _diagonal(kernels))):
             found.append(block)
-        weights = np.array([arb(1), 1 / abs(half) ** 2]) * share * (1 if at_vertex else 2)
-        bounds = objects((moduli * BALLS.matrix(np.vstack([pole_tails, power_tails]))).entries()).reshape(-1, 2)
-        tails, wave_tails = tails + bounds * bounds * weights, wave_tails + rest * rest * weights
     norms, wave_norms = (
         elementwise(lambda x: x.abs_upper().sqrt(), squares).T for squares in (tails, np.vstack([wave_tails] * 2))
     )
-    return Series(*(Piecewise(found, norm) for found, norm in zip(blocks, (*norms, *norms, *wave_norms))), blocks[6])
+    u, du, v, dv, w, dw = (
+        Piecewise(found, norm, blocks[6]) for found, norm in zip(blocks, (*norms, *norms, *wave_norms))
+    )
+    return Series(u, du, v, dv, w, dw, Piecewise(ones, np.array([arb(0)]), blocks[6]))
