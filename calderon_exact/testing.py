@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from .arithmetic.types import Given
 from .domains.base import Domain
 from .errors import InputError
 from .verify.check import check
+from .verify.check_solution import check_solution
 from .verify.report import Report
 
-__all__ = ["assert_dtn_close", "assert_steklov_close"]
+__all__ = ["assert_dtn_close", "assert_solution_close", "assert_steklov_close"]
 
 
 def _passed(actual: Any, shape: Domain | str, tol: Any, options: dict[str, Any], unit: str) -> Report:
@@ -15,7 +17,7 @@ def _passed(actual: Any, shape: Domain | str, tol: Any, options: dict[str, Any],
     if shape is None:
         raise InputError("an assertion needs the domain: identities alone cannot show that a matrix is right")
     try:
-        report = check(actual, shape, tol=tol, **options)
+        report = (check_solution if unit == "point" else check)(actual, shape, tol=tol, **options)
     except InputError as error:
         raise _Unusable(str(error)) from None
     if report.unit != unit:
@@ -48,3 +50,15 @@ def assert_steklov_close(eigenvalues: Any, shape: Domain | str, tol: Any = 1e-8,
     """
     __tracebackhide__ = True
     return _passed(eigenvalues, shape, tol, options, "index")
+
+
+def assert_solution_close(
+    values: Given, shape: Domain | str, points: Given = None, tol: Given = 1e-8, **options: Given
+) -> Report:
+    """Assert max |value − true| ≤ tol at the domain's own size. The options are those of `ce.check_solution`.
+
+    >>> assert_solution_close([0.5, -0.25], "disk", [0.5, -0.25 + 0.5j], dirichlet="x").verdict
+    'pass'
+    """
+    __tracebackhide__ = True
+    return _passed(values, shape, tol, {"points": points, **options}, "point")

@@ -7,7 +7,8 @@ import numpy as np
 import sympy
 
 import calderon_exact as ce
-from calderon_exact.plots import draw, draw_comparison, finish, panels
+from calderon_exact.plots.canvas import draw, finish, panels
+from calderon_exact.plots.curves import draw_comparison
 
 from .tools import descend, example, split_starts
 

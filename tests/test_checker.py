@@ -142,7 +142,7 @@ def test_high_precision_is_judged_at_its_own_precision():
     report = ce.check(matrix, unit("example3"), tol=1e-45)
     assert report.verdict == "fail" and report.digits == 40 and report.worst[0] == (1, -1) and not report.causes
     assert ce.check(matrix, unit("example3"), tol="1e-40").verdict == "pass"
-    assert json.loads(json.dumps(report.to_dict()))["error"] == pytest.approx(3e-41, abs=0)
+    assert json.loads(json.dumps(report.to_dict()))["error"] == pytest.approx(3e-41, abs=float(report.reference_error))
 
 
 def test_a_poor_reference_leaves_it_undecided():

@@ -24,7 +24,10 @@ def test_three_ways_to_give_a_map():
 def test_repr_rebuilds_the_domain(text):
     shape = ce.domain(text).normalized()
     assert (
-        eval(repr(shape), {name: getattr(ce, name) for name in ("Disk", "Ellipse", "PolynomialMap", "Curve")}) == shape
+        eval(
+            repr(shape), {name: getattr(ce, name) for name in ("Disk", "Ellipse", "PolynomialMap", "Curve", "Polygon")}
+        )
+        == shape
     )
 
 

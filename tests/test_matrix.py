@@ -69,7 +69,7 @@ def test_files_of_format_version_1_open(name):
 @pytest.mark.parametrize(
     "change",
     [
-        {"version": 2},
+        {"version": 3},
         {"modes": 3},
         {"error": "-1"},
         {"grade": "exact"},

@@ -110,9 +110,18 @@ def evaluate(ar: Arithmetic, series: Array, angles: Array) -> Array:
         return ar.mid(ar.polyval(series, expi(ar, angles))) * expi(ar, angles * -degree(series))
     if ar is not DOUBLES:
         return np.stack([evaluate(ar, row, angles) for row in series])
-    k = wavenumbers(degree(series))
-    blocks = np.array_split(angles.real, 1 + len(k) * len(angles) // 2**22)
-    return np.hstack([series @ np.exp(1j * np.outer(k, block)) for block in blocks])
+    top, width = degree(series), int(series.shape[1] ** 0.5) + 1
+
+    def waves_at(block: Array) -> Array:  # each is the product of two from short tables
+        coarse, fine = (np.exp(1j * np.outer(k, block)) for k in (np.arange(-top, top + 1, width), np.arange(width)))
+        return (coarse[:, None] * fine).reshape(-1, len(block))[: 2 * top + 1]
+
+    return np.hstack(
+        [
+            series @ waves_at(block)
+            for block in np.array_split(angles.real, min(1 + top * len(angles) // 2**18, len(angles)))
+        ]
+    )
 
 
 def best_shift(series: Array) -> float:

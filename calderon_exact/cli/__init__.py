@@ -11,14 +11,16 @@ import typer
 
 from ..errors import CalderonError, ConvergenceError, Note
 from ..version import __version__
-from .check import check
+from .check import check, check_solution
 from .demo import demo
-from .forward import dtn, exact, steklov
+from .exact import exact
+from .forward import dtn, steklov
 from .reconstruct import reconstruct
+from .solve import solve
 from .terminal import BAD_INPUT, FAIL, complain
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo, dtn, steklov, exact, reconstruct, check):
+for command in (demo, dtn, steklov, solve, exact, reconstruct, check, check_solution):
     app.command()(command)
 
 

@@ -1,7 +1,7 @@
-"""`calderon check`."""
+"""`calderon check` and `check-solution`."""
 
 import json
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,45 +10,60 @@ from ..files.atomic import PICTURES
 from .terminal import (
     FAIL,
     UNDECIDED,
+    Dirichlet,
     Imag,
     Json,
     Multisheet,
+    Neumann,
     Normalize,
     Plot,
+    Quantity,
     Var,
+    Vertices,
     check_outputs,
     progress_bar,
+    read_data,
     read_domain,
+    text_option,
 )
 
-
-def _text(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
+if TYPE_CHECKING:
+    from ..verify.convergence import Convergence
+    from ..verify.report import Report
 
 
 def check(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Several files make a convergence study.")],
-    domain: Annotated[str | None, _text("TEXT", "Without it, only identities are tested.")] = None,
-    points: Annotated[list[str] | None, _text("FILE", "The points of a nodal matrix; once for each FILE.")] = None,
+    domain: Annotated[str | None, text_option("TEXT", "Without it, only identities are tested.")] = None,
+    points: Annotated[
+        list[str] | None, text_option("FILE", "The points of a nodal matrix; once for each FILE.")
+    ] = None,
     var: Var = None,
     modes: Annotated[int | None, typer.Option(metavar="N", help="Judge the modes up to N.")] = None,
-    tol: Annotated[str, _text("T", "The largest error allowed, at perimeter 2*pi.")] = "1e-6",
-    points_var: Annotated[str | None, _text("NAME", "The variable that holds the points.")] = None,
+    tol: Annotated[str, text_option("T", "The largest error allowed, at perimeter 2*pi.")] = "1e-6",
+    points_var: Annotated[str | None, text_option("NAME", "The variable that holds the points.")] = None,
     imag: Imag = None,
-    mass: Annotated[str | None, _text("FILE", "The boundary mass matrix of a weak form.")] = None,
-    mass_var: Annotated[str | None, _text("NAME", "The variable that holds the mass matrix.")] = None,
-    resolutions: Annotated[str | None, _text("N1,N2,..", "For a study; the default is the numbers of points.")] = None,
-    operator: Annotated[str | None, _text("NAME", "dtn, hilbert or ntd.")] = None,
-    order: Annotated[str | None, _text("NAME", "centered, fft, fft-without-0, cos-sin or cos-then-sin.")] = None,
-    parameter: Annotated[str | None, _text("NAME", "arclength, or own for the domain's t.")] = None,
-    normal: Annotated[str | None, _text("NAME", "outward or inward.")] = None,
-    form: Annotated[str | None, _text("NAME", "values or weak.")] = None,
+    mass: Annotated[str | None, text_option("FILE", "The boundary mass matrix, or weights.")] = None,
+    mass_var: Annotated[str | None, text_option("NAME", "The variable that holds the mass matrix.")] = None,
+    basis: Annotated[str | None, text_option("FILE", "Entry (i, j) is basis function j at point i.")] = None,
+    basis_var: Annotated[str | None, text_option("NAME", "The variable that holds the basis.")] = None,
+    vertices: Vertices = None,
+    resolutions: Annotated[
+        str | None, text_option("N1,N2,..", "For a study; the default is the numbers of points.")
+    ] = None,
+    operator: Annotated[str | None, text_option("NAME", "dtn, hilbert or ntd.")] = None,
+    order: Annotated[str | None, text_option("NAME", "centered, fft, fft-without-0, cos-sin or cos-then-sin.")] = None,
+    parameter: Annotated[str | None, text_option("NAME", "arclength, or own for the domain's t.")] = None,
+    normal: Annotated[str | None, text_option("NAME", "outward or inward.")] = None,
+    form: Annotated[str | None, text_option("NAME", "values, weak or currents.")] = None,
     conjugate: Annotated[bool, typer.Option("--conjugate", help="The matrix is conjugated.")] = False,
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed.")] = False,
     inverted: Annotated[bool, typer.Option("--inverted", help="It is the inverse of a cut matrix.")] = False,
-    shift: Annotated[str | None, _text("S", "Where your arc length starts, out of 2*pi.")] = None,
-    scale: Annotated[str | None, _text("C", "The matrix is C times ours.")] = None,
-    perimeter: Annotated[str | None, _text("L", "It belongs to the domain at perimeter L.")] = None,
+    shift: Annotated[
+        str | None, text_option("S", "Where your arc length starts, out of 2*pi; or a solver's shift of eigenvalues.")
+    ] = None,
+    scale: Annotated[str | None, text_option("C", "The matrix is C times ours.")] = None,
+    perimeter: Annotated[str | None, text_option("L", "It belongs to the domain at perimeter L.")] = None,
     normalize: Normalize = False,
     multisheet: Multisheet = False,
     plot: Plot = None,
@@ -65,15 +80,14 @@ def check(
       calderon check coarse.npz fine.npz --domain example3
     """
     from ..verify.check import check
-    from ..verify.convergence import convergence
 
     check_outputs((plot, PICTURES))
-    if points and len(points) != len(files) or len(files) > 1 and (imag or mass):
-        raise InputError("give --points once for each FILE, and --imag or --mass only with a single FILE")
-    if len(files) > 1 and domain is None:
+    if points and len(points) != len(files) or len(files) > 1 and (imag or mass or basis):
+        raise InputError("give --points once for each FILE, and --imag, --mass or --basis only with a single FILE")
+    if len(files) > 1 and domain is None and vertices is None:
         raise InputError("a study of several files needs --domain")
     with progress_bar():
-        shape = None if domain is None else read_domain(domain, normalize, multisheet)
+        shape = None if domain is None and vertices is None else read_domain(domain, vertices, normalize, multisheet)
         reports = [
             check(
                 file,
@@ -86,6 +100,8 @@ def check(
                 mass=mass,
                 points_var=points_var,
                 mass_var=mass_var,
+                basis=basis,
+                basis_var=basis_var,
                 operator=operator,
                 order=order,
                 parameter=parameter,
@@ -100,12 +116,72 @@ def check(
             )
             for k, file in enumerate(files)
         ]
-        study = convergence(reports, resolutions and resolutions.split(",")) if len(files) > 1 else None  # type: ignore[arg-type]
-        report = reports[0] if study is None else next(r for r in reports if r.error is study.errors[-1])
-        if plot:
-            from .. import plots
+        study = _study(reports, resolutions, plot)
+    return _tell(reports, study, as_json)
 
-            _ = plots.report(report, path=plot) if study is None else plots.convergence(study, path=plot)
+
+def check_solution(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Columns x, y, value. Several make a convergence study.")
+    ],
+    domain: Annotated[str | None, text_option("TEXT", "The domain.")] = None,
+    vertices: Vertices = None,
+    dirichlet: Dirichlet = None,
+    neumann: Neumann = None,
+    quantity: Quantity = "value",
+    tol: Annotated[str, text_option("T", "The largest error allowed, at the domain's own size.")] = "1e-6",
+    points: Annotated[list[str] | None, text_option("FILE", "If FILE has only the values; once for each.")] = None,
+    var: Var = None,
+    points_var: Annotated[str | None, text_option("NAME", "The variable that holds the points.")] = None,
+    resolutions: Annotated[
+        str | None, text_option("N1,N2,..", "For a study; the default comes from the points.")
+    ] = None,
+    normalize: Normalize = False,
+    multisheet: Multisheet = False,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> int:
+    """Judge one solution's values, flux or gradient at your own points.
+
+    Exit status: 0 pass, 1 fail, 3 undecided; for a study, that of the finest result.
+
+    \b
+    Examples:
+      calderon check-solution u.txt --domain lshape --dirichlet "exp(x)*y" --tol 1e-3
+      calderon check-solution flux.txt --domain kite --dirichlet "x*y" --quantity flux
+    """
+    from ..verify.check_solution import check_solution
+
+    check_outputs((plot, PICTURES))
+    if points and len(points) != len(files):
+        raise InputError("give --points once for each FILE")
+    with progress_bar():
+        shape, data = read_domain(domain, vertices, normalize, multisheet), read_data(dirichlet, neumann)
+        reports = [
+            check_solution(
+                file, shape, points[k] if points else None, *data, quantity, tol, var=var, points_var=points_var
+            )
+            for k, file in enumerate(files)
+        ]
+        study = _study(reports, resolutions, plot)
+    return _tell(reports, study, as_json)
+
+
+def _study(reports: "list[Report]", resolutions: str | None, plot: str | None) -> "Convergence | None":
+    """The study of several reports; and the picture of that, or of the one report."""
+    from ..verify.convergence import convergence
+
+    study = convergence(reports, resolutions.split(",") if resolutions else None) if len(reports) > 1 else None
+    if plot:
+        from .. import plots
+
+        _ = plots.report(reports[0], path=plot) if study is None else plots.convergence(study, path=plot)
+    return study
+
+
+def _tell(reports: "list[Report]", study: "Convergence | None", as_json: bool) -> int:
+    """Print the finest report and the study, and return the exit status."""
+    report = reports[0] if study is None else next(each for each in reports if each.error is study.errors[-1])
     if as_json:
         data = report.to_dict()
         if study is not None:

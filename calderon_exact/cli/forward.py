@@ -1,32 +1,32 @@
-"""`calderon dtn`, `steklov` and `exact`."""
+"""`calderon dtn` and `steklov`."""
 
 import json
 from typing import Annotated
 
 import typer
 
-from ..errors import InputError, choose
 from ..files.atomic import PICTURES
 from .terminal import (
     DigitsOption,
     Json,
+    Modes,
     Multisheet,
     Normalize,
     Plot,
     Shape,
+    Vertices,
     check_outputs,
     progress_bar,
     read_digits,
     read_domain,
 )
 
-Modes = Annotated[int, typer.Option(metavar="N", help="The matrix holds the modes -N..N.")]
-
 
 def dtn(
-    domain: Shape,
+    domain: Shape = None,
+    vertices: Vertices = None,
     modes: Modes = 10,
-    digits: DigitsOption = "30",
+    digits: DigitsOption = None,
     normalize: Normalize = False,
     hilbert: Annotated[bool, typer.Option("--hilbert", help="Give H, with entries lambda_mn / m.")] = False,
     multisheet: Multisheet = False,
@@ -53,7 +53,7 @@ def dtn(
 
     check_outputs((output, SUFFIXES), (plot, PICTURES))
     with progress_bar():
-        matrix = dtn(read_domain(domain, normalize, multisheet), modes, digits=read_digits(digits))
+        matrix = dtn(read_domain(domain, vertices, normalize, multisheet), modes, digits=read_digits(digits))
         matrix = matrix.hilbert() if hilbert else matrix
         if output:
             matrix.save(output)
@@ -78,9 +78,10 @@ def dtn(
 
 
 def steklov(
-    domain: Shape,
+    domain: Shape = None,
+    vertices: Vertices = None,
     count: Annotated[int, typer.Option(metavar="N", help="How many, from sigma_0 = 0 on.")] = 11,
-    digits: DigitsOption = "30",
+    digits: DigitsOption = None,
     normalize: Normalize = False,
     multisheet: Multisheet = False,
     plot: Plot = None,
@@ -98,7 +99,7 @@ def steklov(
 
     check_outputs((plot, PICTURES))
     with progress_bar():
-        spectrum = steklov(read_domain(domain, normalize, multisheet), count, digits=read_digits(digits))
+        spectrum = steklov(read_domain(domain, vertices, normalize, multisheet), count, digits=read_digits(digits))
         if plot:
             from ..plots import eigenfunctions
 
@@ -113,63 +114,10 @@ def steklov(
                     "error": show_error(spectrum.printed_error()),
                     "eigenvalues": values,
                     "multiplicities": spectrum.multiplicities,
+                    **({"remark": spectrum.remark} if spectrum.remark else {}),
                 },
                 indent=1,
             )
         )
     else:
         print(spectrum.summary(spectrum.places()), *(f"{k:4d}  {value}" for k, value in enumerate(values)), sep="\n")
-
-
-def exact(
-    domain: Shape,
-    modes: Modes = 2,
-    basis: Annotated[str, typer.Option(metavar="NAME", help="arclength, conformal or harmonic.")] = "arclength",
-    language: Annotated[
-        str, typer.Option("--format", metavar="NAME", help="text, latex, python, c, octave or julia.")
-    ] = "text",
-    digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of the decimals shown.")] = 30,
-    order: Annotated[
-        int | None,
-        typer.Option("--series", metavar="ORDER", help="Expand in eps, at perimeter 2*pi, through this order."),
-    ] = None,
-    symbols: Annotated[str | None, typer.Option(metavar="A,B", help="Real symbols in the domain, besides eps.")] = None,
-    elliptic: Annotated[bool, typer.Option("--elliptic", help="Write 2F1 in terms of K and E.")] = False,
-    normalize: Normalize = False,
-    multisheet: Multisheet = False,
-    as_json: Json = False,
-) -> None:
-    """Print the matrix as formulas, or as code for a test.
-
-    \b
-    Examples:
-      calderon exact "z + z^2/4 + z^3/48" --normalize
-      calderon exact example3 --basis conformal --elliptic --format latex
-      calderon exact "ellipse(1 + eps, 1 - eps)" --series 4 --format julia
-    """
-    from .. import exact, limits
-    from ..exact.printing import LANGUAGES, decimals, render, spellable
-
-    choose("--format", language, LANGUAGES)
-    limits.whole_number("digits", digits, 1, limits.EXACT_DIGITS)
-    if order is not None and basis != "arclength":
-        raise InputError("a series is in the basis arclength: leave out --basis")
-    with progress_bar():
-        shape = read_domain(domain, normalize, multisheet, symbols)
-        matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
-        matrix = exact.to_elliptic(matrix) if elliptic else matrix
-        if as_json:
-            matrix, renamed = spellable(matrix, "text")
-            entries = [list(map(str, row)) for row in matrix.tolist()]
-            text = json.dumps(
-                {
-                    "basis": basis,
-                    "modes": modes,
-                    "entries": entries,
-                    "values": decimals(matrix, digits),
-                    "notes": renamed,
-                }
-            )
-        else:
-            text = render(matrix, language, digits)
-    print(text)

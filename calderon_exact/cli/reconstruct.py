@@ -1,7 +1,7 @@
 """`calderon reconstruct`."""
 
 import json
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,13 +9,17 @@ from ..errors import ConvergenceError, InputError
 from ..files.atomic import PICTURES
 from .terminal import FAIL, Imag, Json, Plot, Var, check_outputs, progress_bar, read_digits, read_domain
 
+if TYPE_CHECKING:
+    from ..domains.base import Domain
+    from ..inverse.curve import Reconstruction
+
 
 def reconstruct(
     file: Annotated[str, typer.Argument(help="A matrix of the DtN map or of H, in the order -N..N.")],
     method: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="direct, newton or descent. The default is direct, or descent with --animate."
+            metavar="NAME", help="direct, fit, newton or descent. The default is direct, or descent with --animate."
         ),
     ] = None,
     digits: Annotated[
@@ -24,6 +28,10 @@ def reconstruct(
     start: Annotated[str | None, typer.Option(metavar="C1,C2,..", help="Coordinates in e_1, e_2, ...")] = None,
     perimeter: Annotated[str | None, typer.Option(metavar="L", help="The default is to infer it.")] = None,
     least_squares: Annotated[bool, typer.Option("--least-squares", help="Use all the equations k <= 2N.")] = False,
+    degree: Annotated[
+        int | None, typer.Option(metavar="N", help="For the fit; the default is the least that serves.")
+    ] = None,
+    noise: Annotated[str | None, typer.Option(metavar="E", help="The error of an entry, at perimeter 2*pi.")] = None,
     domain: Annotated[
         str | None, typer.Option(metavar="TEXT", help="The true shape, only to compare and draw.")
     ] = None,
@@ -41,6 +49,7 @@ def reconstruct(
     Examples:
       calderon dtn example4 --modes 40 -o L.json
       calderon reconstruct L.json --plot shape.png -o points.csv
+      calderon reconstruct L.json --method fit
       calderon reconstruct L.json --method newton --start 1 --animate steps.gif
     """
     from ..arithmetic.decimals import printed_error, show, show_error
@@ -49,14 +58,16 @@ def reconstruct(
 
     check_outputs((output, (".csv",)), (plot, PICTURES), (animate, (".gif",)))
     if animate and method == "direct":
-        raise InputError("the direct formula has no iterates to animate: choose --method newton or descent")
-    original = None if domain is None else read_domain(domain)
+        raise InputError("the direct formula has no iterates to animate: choose --method fit, newton or descent")
+    original = None if domain is None else read_domain(domain, None)
     with progress_bar():
         try:
             curve = reconstruct(
                 file,
                 method or ("descent" if animate else "direct"),
-                digits=None if digits is None else read_digits(digits),
+                digits=read_digits(digits),
+                degree=degree,
+                noise=noise,
                 start=None if start is None else start.split(","),
                 perimeter=perimeter,
                 least_squares=least_squares,
@@ -82,6 +93,7 @@ def reconstruct(
                     },
                     "error": show_error(printed_error(curve.error, curve.unit_places + places)),
                     "residual": show_error(curve.residual),
+                    "misfit": None if curve.misfit is None else show_error(curve.misfit),
                     "distance": gap,
                     "perimeter": float(curve.perimeter),
                     "area": float(curve.area),
@@ -100,7 +112,7 @@ def reconstruct(
     return FAIL if curve.is_wrong_solution else 0
 
 
-def _draw(curve: Any, original: Any, plot: str | None, animate: str | None) -> None:
+def _draw(curve: "Reconstruction", original: "Domain | None", plot: str | None, animate: str | None) -> None:
     if plot or animate:
         from .. import plots
 

@@ -65,3 +65,13 @@ def require_near(gaps: Array, reach: float = REACH) -> None:
     """Refuse points further outside the domain, at perimeter 2π, than the sides of a coarse mesh are."""
     if gaps.max() > reach:
         raise InputError(f"point {gaps.argmax()} lies outside the domain: check the domain's size and position")
+
+
+def spacings(part: Array, s: Array) -> tuple[Array, float]:
+    """Each point's share of 2π on its own curve, by the trapezoid rule in s; and the widest gap between two."""
+    shares, widest, s = np.empty(len(s)), 0.0, s % (2 * np.pi)
+    for k in np.unique(part):
+        order = np.flatnonzero(part == k)[np.argsort(s[part == k])]
+        gaps = np.diff(s[order], append=s[order[0]] + 2 * np.pi)
+        shares[order], widest = (gaps + np.roll(gaps, 1)) / 2, max(widest, gaps.max())
+    return shares, widest

@@ -126,6 +126,11 @@ class Polygon(Outline):
             sides = np.roll(corners, -1) - corners
             return np.pi - np.angle(doubles(sides / np.roll(sides, 1)))
 
+    def corner_parameters(self) -> Array:
+        """t at each corner, in doubles."""
+        with precision(128):
+            return self.path(DOUBLES)[2][list(self.corner_indices)]
+
     def given_perimeter(self) -> arb:
         points = self.given_vertices()
         return sum((abs(side) for side in np.roll(points, -1) - points), arb(0))

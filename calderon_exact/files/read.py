@@ -31,6 +31,18 @@ def _is_points(shape: Shape) -> bool:
     return _is_list(shape) or len(shape) == 2 and min(shape) in (2, 3) and max(shape) > 3
 
 
+def _is_columns(shape: Shape) -> bool:
+    return len(shape) == 2 and min(shape) in (3, 4)
+
+
+_WANTED: dict[Purpose, list[Callable[[Shape], bool]]] = {
+    "matrix": [_is_square, _is_list],
+    "points": [_is_points, lambda shape: len(shape) == 3 and 2 in shape],
+    "values": [_is_list],
+    "columns": [_is_columns],
+}
+
+
 def _variables(data: bytes, purpose: Purpose) -> Variables:
     if data.startswith(b"\x1f\x8b"):
         data = gunzip(data)
@@ -73,16 +85,16 @@ def _pick(variables: Variables, var: str | None, tests: list[Callable[[Shape], b
 
 def read_table(path: FilePath, var: str | None = None, purpose: Purpose = "matrix") -> Table:
     """The array named `var`; or else the only square matrix or list; or the only list of points."""
-    points = purpose != "matrix"
+    points = purpose == "points"
     data = read_bytes(path)
     try:
         variables = _variables(data, purpose)
         named = [name for name in variables if name.lower() in ("points", "nodes", "xy")]
         if points and var is None and len(named) == 1:
             var = named[0]
-        tests: list[Callable[[Shape], bool]] = [_is_points] if points else [_is_square, _is_list]
+        tests: list[Callable[[Shape], bool]] = _WANTED[purpose]
         table = variables[_pick(variables, var, tests, "--points-var" if points else "var= (--var)")][1]()
-        if points or table.labels or not _is_square(table.shape):
+        if purpose != "matrix" or table.labels or not _is_square(table.shape):
             return table
         beside = next((name for name in named if table.shape[0] in variables[name][0]), None)
         return replace(table, labels=_mode_list(variables, table), points_var=beside)

@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from flint import acb
 from mpmath import mpf
+from sympy import Expr, Float, I
 
 from .. import limits
 from ..arithmetic.backends import Arithmetic
@@ -19,10 +20,12 @@ from ..arithmetic.decimals import width
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Array, Given
 from ..errors import InputError, quoted
+from ..expressions.enclosures import evaluate, require_numbers
+from ..expressions.polynomials import generators
 from .source import check_size
 
 EXACT_BITS = 1000  # to which fractions and formulas are rounded
-Purpose: TypeAlias = Literal["matrix", "points", "columns"]
+Purpose: TypeAlias = Literal["matrix", "points", "values", "columns"]
 
 
 @dataclass(frozen=True)
@@ -158,6 +161,10 @@ def as_table(data: Given) -> Table:
             return Table(values.astype(complex if values.dtype.kind == "c" else float))
     if values.dtype.kind not in "fcO":
         raise InputError(f"expected an array of numbers, not {quoted(data)}")
+    if formulas := [x for x in values.flat if isinstance(x, Expr) and generators(x) - {I} - x.atoms(Float)]:
+        require_numbers(formulas)
+        with precision(256):  # an exact matrix: its special functions are enclosed, not left to sympy
+            values = elementwise(lambda x: evaluate(x) if isinstance(x, Expr) and not x.has(Float) else x, values)
     try:
         with precision(EXACT_BITS):
             balls = elementwise(lambda x: to_ball(Fraction(x) if isinstance(x, Decimal) else x), values)

@@ -25,7 +25,7 @@ def apply(
     """Λf = ∂u/∂ν, where u is the harmonic function with boundary values f; or Hf = D⁻¹Λf with operator="hilbert".
 
     `function` is data as for `solve`, or an array of values at the places where the result is wanted. Those are `points`
-    on the boundary, or parameters `t`; with neither, they are equispaced in t (64 of them for a function). `digits`
+    on the boundary, or parameters `t`; with neither, they are equispaced in t (64 of them for a function, and on a polygon from half a step on). `digits`
     defaults as in `solve`, and to "double" for values. The grade is "estimated", and counts what values leave open.
 
     >>> print(apply("ellipse(3, 2)", "x^2 - y^2", points=[3, 2j])[:])    # the gradient (2x, −2y) along the normal
@@ -45,7 +45,7 @@ def apply(
             problem = Problem(as_functions(functions, digits, ar.bits))
         else:
             values = as_numbers(ar, function, "a value of the function")
-            places = boundary_places(ar, shape, points, t, len(values))
+            places = boundary_places(ar, shape, points, t, len(values), between_corners=False)
             if len(values) != len(places) or min(np.bincount(places.part, minlength=len(shape.parts))) < 8:
                 raise InputError(
                     f"there are {len(values)} values for {len(places)} points: give one each, and at least 8 on each curve"

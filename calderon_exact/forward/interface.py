@@ -81,5 +81,9 @@ class Method(ABC):
         """The Fourier series of an outline in arc length, with mean 0 and its first coefficient positive."""
 
     @abstractmethod
+    def equispaced(self, shape: Domain, count: int, digits: Digits) -> Array:
+        """Points of an outline at its own size that are equispaced in arc length, but for a shift and a turn."""
+
+    @abstractmethod
     def arclength(self, shape: Domain, places: Places, digits: Digits) -> Estimate:
         """Three rows: s, which runs over 2π on each component; ds/dt; and that component's share of the outer length."""

@@ -12,8 +12,10 @@ from ..arithmetic.backends import BALLS, Arithmetic, working
 from ..arithmetic.convert import elementwise, log10
 from ..arithmetic.types import Array, Given
 from ..domains.base import Domain
-from ..domains.locate import REACH, Places, as_points, locate
+from ..domains.locate import REACH, Places, as_points
+from ..domains.polygon import Polygon
 from ..domains.polyline import outline_svg
+from ..domains.validity.position import on_boundary
 from ..errors import ConvergenceError, InputError, Note, quoted
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
@@ -70,8 +72,14 @@ class Solution:
     def flux(self, points: Given = None, *, t: Given = None) -> Values:
         """∂u/∂ν at the boundary points nearest to `points`, at the parameters `t`, or at 64 equispaced ones."""
 
+        with working(self.digits, GUARD_BITS) as ar:
+            return self.flux_at(boundary_places(ar, self.domain, points, t, 64))
+
+    def flux_at(self, places: Places) -> Values:
+        """The same for points that have been located."""
+
         def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.on_boundary(boundary_places(ar, self.domain, points, t, 64), "flux")
+            found = self._field.on_boundary(places, "flux")
             return found._replace(values=complex_rows(ar, found.values))
 
         return self._result("Flux", compute)
@@ -84,6 +92,10 @@ class Solution:
             return Estimate(np.diagonal(gram).sum(keepdims=True), error * len(gram), unit)
 
         return self._result("Energy", compute)
+
+    def in_doubles(self) -> "Solution":
+        """The same solution in double precision, which is quick at many points."""
+        return self if self.digits == "double" else Solution(*self._arguments[:3], "double")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """It is solved again where it is unpickled, as its grids are large."""
@@ -152,19 +164,19 @@ def _holds_text(values: Given) -> bool:
     return isinstance(values, str) or isinstance(values, list | tuple | np.ndarray) and any(map(_holds_text, values))
 
 
-def boundary_places(ar: Arithmetic, shape: Domain, points: Given, t: Given, count: int) -> Places:
-    """From points, from parameters of the first curve, or `count` equispaced on that."""
+def boundary_places(
+    ar: Arithmetic, shape: Domain, points: Given, t: Given, count: int, between_corners: bool = True
+) -> Places:
+    """From points, from parameters of the first curve, or `count` equispaced on that: on a polygon, from half a step on."""
     if points is not None and t is not None:
         raise InputError("give points or t, not both")
     if points is None:
         angles = ar.real(fourier.nodes(ar, count) if t is None else as_numbers(ar, t, "a parameter t"))
+        if t is None and between_corners and isinstance(shape.contours[0].curve, Polygon):
+            angles = angles + (ar.pi / count).real
         return Places(np.zeros(len(angles), int), angles)
-    places, gaps = locate(ar, shape, exact_points(ar, points))
-    if (worst := np.abs(gaps).max()) > REACH:
-        raise InputError(
-            f"point {np.abs(gaps).argmax()} does not lie on the boundary: check the domain's size and position"
-        )
-    if worst > REACH / 3:
+    places, gaps = on_boundary(ar, shape, exact_points(ar, points), REACH)
+    if (worst := np.abs(gaps).max()) > REACH / 3:
         warnings.warn(
             f"points up to {worst / (2 * np.pi):.1%} of the perimeter off the boundary were taken to it",
             Note,

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from mpmath import mp
+from mpmath import mp, mpf
 
 from .. import limits
 from ..arithmetic import fourier
@@ -14,7 +14,8 @@ from ..arithmetic.backends import DOUBLES, doubles
 from ..arithmetic.convert import to_mpmath
 from ..arithmetic.decimals import fixed, printed_error, show_error
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Series
+from ..domains.curve import Curve
 from ..domains.polyline import first_crossing, outline_svg, winding_number
 from ..files.atomic import FilePath, check_writable, write_text
 from ..forward.coefficients import Coefficients
@@ -28,7 +29,16 @@ class Reconstruction(Coefficients):
     `residual` is the largest of the cut equations (5.13)–(5.14): how well they were solved. `error` estimates the
     largest distance from the true curve, the cut included. `iterates` holds the coefficients at each step in doubles,
     and `residuals` their residuals.
+
+    The method "fit" also gives `shape`, the fitted `Curve`, and `misfit`, the largest difference between that curve's own
+    matrix and the input. `error`, `points` and `distance` are then of the whole of `shape`.
+    `doubt` says why a curve is not trusted, if the
+    reason lies in the data.
     """
+
+    shape: Curve | None = None
+    misfit: mpf | None = None
+    doubt = ""
 
     def __init__(
         self,
@@ -39,18 +49,20 @@ class Reconstruction(Coefficients):
         error: Any,
         residuals: Sequence[Any],
         iterates: Sequence[Array],
+        whole: Series | None = None,
     ) -> None:
+        """`whole` is the series in doubles with its modes beyond those of `series`, if they are known."""
         super().__init__(
             f"Curve by the {method} method", series * size, error * to_mpmath(size), "estimated", digits, size
         )
         self.method, self.residuals, self.residual = method, list(residuals), residuals[-1]
         self.perimeter = 2 * mp.pi * to_mpmath(size)
         self.iterates = [doubles(iterate) * complex(size).real for iterate in iterates]
-        self._shape = doubles(series)
+        self._shape = doubles(series) if whole is None else whole
         self._is_close = bool(error < _TRUSTED)
 
     def _on_grid(self, count: int, order: int = 0) -> Array:
-        series = self._shape * (1j * fourier.wavenumbers(self.modes)) ** order
+        series = self._shape * (1j * fourier.wavenumbers(fourier.degree(self._shape))) ** order
         return fourier.synthesize(DOUBLES, series, limits.whole_number("count", count, 1, limits.POINTS))
 
     def points(self, count: int = 400) -> Array:
@@ -69,6 +81,8 @@ class Reconstruction(Coefficients):
     @property
     def area(self) -> Any:
         """π Σ n|γ̂_n|². A region that the curve goes round twice counts twice."""
+        if self.shape is not None:
+            return self.shape.area(16 if self.digits == "double" else min(self.digits, limits.CURVE_DIGITS))
         with precision(bits_for(16 if self.digits == "double" else self.digits) + 30):
             return mp.pi * sum(n * abs(self[n]) ** 2 for n in range(-self.modes, self.modes + 1))
 
@@ -90,8 +104,8 @@ class Reconstruction(Coefficients):
 
     @property
     def trusted(self) -> bool:
-        """Whether the turning number is 1 and the error is below 4% of the perimeter."""
-        return self._is_close and not self.is_wrong_solution
+        """Whether the turning number is 1, the error is below 4% of the perimeter, and nothing casts `doubt`."""
+        return self._is_close and not self.is_wrong_solution and not self.doubt
 
     def summary(self, places: int | None = None) -> str:
         """The verdict and the figures, in one line; with `places`, the error covers rounding to those."""
@@ -101,11 +115,11 @@ class Reconstruction(Coefficients):
                 "WRONG SOLUTION" if self.method != "direct" else "NOT TO BE TRUSTED, too few modes or a bad matrix"
             )
         else:
-            verdict = "trusted" if self.trusted else "NOT TO BE TRUSTED, the error is large"
+            verdict = "trusted" if self.trusted else f"NOT TO BE TRUSTED, {self.doubt or 'the error is large'}"
         return (
             f"{self.title}, {self.modes} modes: {verdict}; turning number {self.turning_number}, "
             f"{'simple' if self.is_simple else 'self-intersecting'}, estimated error {show_error(error)}, "
-            f"residual {show_error(self.residual)}"
+            + (f"residual {show_error(self.residual)}" if self.misfit is None else f"misfit {show_error(self.misfit)}")
         )
 
     def save_points(self, path: FilePath, count: int = 400) -> None:

@@ -11,7 +11,7 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import to_mpmath
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Error
 from ..domains.base import positive_length
 from ..errors import InputError
 from ..expressions.enclosures import ball
@@ -48,6 +48,9 @@ class Data:
     size: Any
     noise: Any
     size_error: Any
+    is_hilbert: bool = False  # as it was given
+    size_is_inferred: bool = False
+    is_consistent: bool = True  # with the identities of conductivity 1
 
     @property
     def modes(self) -> int:
@@ -63,7 +66,7 @@ class Data:
         return replace(self, ar=DOUBLES, matrix=doubles(self.matrix))
 
 
-def prepare(ar: Arithmetic, table: Table, perimeter: Any) -> Data:
+def prepare(ar: Arithmetic, table: Table, perimeter: Any, stated_noise: Any = None) -> Data:
     """Tell H from Λ, find the size and check the identities."""
     require_square(table.held)
     limits.whole_number("modes", table.shape[0] // 2, 1, limits.MODES)
@@ -98,7 +101,35 @@ def prepare(ar: Arithmetic, table: Table, perimeter: Any) -> Data:
         spelled = 15.5 if table.digits == "double" else table.digits
         noise += to_mpmath(10) ** -spelled * np.abs(rough).max()
         noise += 2 * max(identities.symmetry_defects(ar, matrix).values())
-    return Data(ar, matrix, size, noise, size_error)
+    if stated_noise is not None:
+        noise = max(
+            to_mpmath(ball(positive_length(stated_noise, "noise")).real), to_mpmath(2) ** -ar.bits * np.abs(rough).max()
+        )
+    inferred = given is None and not is_hilbert
+    unit = 0 if stated else _last_decimal(table) * (top if is_hilbert else complex(size).real)
+    return Data(
+        ar,
+        matrix,
+        size,
+        noise,
+        size_error,
+        bool(is_hilbert),
+        inferred,
+        _is_consistent(rough, inferred, max(3 * noise, unit, 1e-9)),
+    )
+
+
+def _last_decimal(table: Table) -> float:
+    """The unit to which an array was rounded, if that is coarse."""
+    parts = np.ascontiguousarray(doubles(table.values)).view(float)
+    return next((10.0**-k for k in range(1, 10) if np.abs(parts * 10**k - (parts * 10**k).round()).max() < 1e-5), 0)
+
+
+def _is_consistent(matrix: Array, inferred: bool, tol: Error) -> bool:
+    """As `check` would judge it without a domain."""
+    size = identities.inferred_size(DOUBLES, matrix, [fourier.degree(matrix) // 2 + 1]) if inferred else 1
+    found = identities.verdicts(DOUBLES, matrix * (size or 1), np.ones(matrix.shape), inferred, tol)
+    return all(found[name][1] != "fail" for name in (identities.POSITIVE, identities.SQUARE))
 
 
 def _refuse_implausible(matrix: Array, where: str) -> None:
@@ -116,7 +147,9 @@ def _refuse_implausible(matrix: Array, where: str) -> None:
             raise InputError(f"{reasons[name]}, {_ADVICE}")
     hermitian = (scaled + scaled.conj().T) / 2
     if np.linalg.eigvalsh(hermitian - np.diag(n / weights**2))[0] < -0.3:
-        raise InputError(f"it breaks Lambda >= D{where}, {_ADVICE}")
+        raise InputError(f"it breaks Lambda >= D{where}, as a varying conductivity would, {_ADVICE}")
     top = fourier.degree(matrix)
     if top > 2 and abs(identities.square_diagonal(DOUBLES, matrix, np.array([(3 * top + 3) // 4]))[0] - 1) > 1:
-        raise InputError(f"the square of its H is far from the identity{where}, {_ADVICE}")
+        raise InputError(
+            f"the square of its H is far from the identity{where}, as with a varying conductivity, {_ADVICE}"
+        )

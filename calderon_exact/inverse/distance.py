@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from mpmath import mpf
 
 from .. import limits
 from ..arithmetic import fourier
@@ -12,9 +13,11 @@ from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, rescaled, workin
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.types import Array
 from ..domains.base import Domain
-from ..errors import ConvergenceError, InputError
+from ..domains.smooth import SmoothDomain
+from ..errors import ConvergenceError, InputError, LimitError
 from ..files.table import as_table, require_finite
 from ..forward.coefficients import Coefficients, coefficients
+from ..forward.methods import method_for, numeric_domain
 
 
 def aligned(ar: Arithmetic, series: Array, target: Array) -> Array:
@@ -47,16 +50,44 @@ def _given_series(curve: Any) -> tuple[Array, limits.Digits]:
     return table.values, table.digits
 
 
+def _between_domains(first: Domain, second: Domain) -> mpf:
+    """From points of both, so that no mode is left out. More digits are taken while rounding would show."""
+    wiggles = max(
+        len(curve.given_series(DOUBLES.bits)) if isinstance(curve, SmoothDomain) else 0 for curve in (first, second)
+    )
+    value = mpf(0)
+    for digits in ("double", 34, 70):
+        count = fourier.grid_size(max(2048 if digits == "double" else 128, min(4 * wiggles, 8192)))
+        with (
+            working(digits) as ar,
+            contextlib.suppress(*(() if digits == "double" else (ConvergenceError, LimitError))),
+        ):
+            a, b = (ar.array(method_for(curve).equispaced(curve, count, digits)) for curve in (first, second))
+            a, b = a - a.sum() / count, b - b.sum() / count
+            overlap = (b * ar.conj(a)).sum(keepdims=True)
+            value = ar.largest(ar.mid(a * (overlap / ar.abs(overlap) if ar.largest(overlap) else 1) - b))
+            if log10(value) - log10(ar.largest(b)) < (-12.5 if digits == "double" else 2 - digits) and first != second:
+                continue
+        break
+    return value
+
+
 def distance(first: Any, second: Any) -> Any:
     """max_s |γ₁(s) − γ₂(s)| once γ₁ is shifted and rotated onto γ₂ by least squares, to about 1%.
 
     Each curve is a domain, a reconstruction, or arc-length coefficients (a sequence in the order −N…N, or a mapping).
-    Both start at s = 0. A domain counts in full: its modes beyond the other curve's are part of the distance. Near a
-    cusp, the part beyond 2000 modes is left out.
+    Both start at s = 0. A domain counts in full: its modes beyond the other curve's are part of the distance. Beside
+    a list of coefficients, its part beyond 2000 modes is left out. A fitted reconstruction counts as its `shape`.
 
     >>> print(f"{float(distance('disk(1)', {0: 5, 1: 1.5j})):.3f}")    # radii 1 and 1.5, anywhere, at any angle
     0.500
     """
+    first, second = (
+        getattr(curve, "shape", None) or curve if isinstance(curve, Coefficients) else curve
+        for curve in (first, second)
+    )
+    if isinstance(first, Domain | str) and isinstance(second, Domain | str):
+        return _between_domains(*(numeric_domain(shape).contours[0].curve for shape in (first, second)))
     given = {k: _given_series(curve) for k, curve in enumerate((first, second)) if not isinstance(curve, Domain | str)}
     most = max((digits for _, digits in given.values() if digits != "double"), default=16)
     modes = max((fourier.degree(series) for series, _ in given.values()), default=16)

@@ -24,11 +24,13 @@ from .data import Data, prepare
 from .direct import direct_series
 from .distance import series_distance
 from .estimate import direct_error
+from .fit import fitted
+from .identities import CONDUCTIVITY
 from .iteration import Iterate, descent, newton
 from .subspace import Extension
 from .system import System
 
-METHODS = ("direct", "newton", "descent")
+METHODS = ("direct", "newton", "descent", "fit")
 _NEAR_SOLUTION = 1e-2  # a curve of another turning number with a residual below this is a wrong solution
 
 
@@ -42,6 +44,8 @@ def reconstruct(
     least_squares: bool = False,
     threshold: float | None = None,
     max_iterations: int | None = None,
+    degree: int | None = None,
+    noise: Any = None,
     var: str | None = None,
     imag: Any = None,
 ) -> Reconstruction:
@@ -50,7 +54,9 @@ def reconstruct(
     "direct" evaluates γ′ = e₁′·exp(−u − Hu), u = log|e₁′|, and needs no start. "newton" solves the paper's
     (5.13)–(5.14) on W to a residual of 10^−digits, from the direct result or from `start`, the coordinates in e_k at
     perimeter 2π. "descent" is the paper's algorithm, from e₁ or from `start`, with W by (5.12) if a `threshold` is
-    given. `least_squares` makes either use all the equations k ≤ 2N.
+    given. `least_squares` makes either use all the equations k ≤ 2N. "fit" finds the trigonometric curve whose own
+    matrix is the input, of the least `degree` that the data's error explains; it is by far the most accurate from few modes.
+    `noise` states that error, in an entry of Λ at perimeter 2π.
 
     `digits` defaults to what the matrix carries, and to "double" for the descent. `perimeter` defaults to the one
     that a result of ours states, to the one that H² = I implies for an array of Λ, and to 2π for an array of H.
@@ -59,9 +65,14 @@ def reconstruct(
     >>> curve = reconstruct(ce.dtn("example3", modes=40, digits="double"))
     >>> curve.turning_number, ce.distance(curve, "example3") < curve.error < 0.01
     (1, True)
+    >>> curve = reconstruct(ce.dtn("kite", modes=10, digits="double"), "fit")
+    >>> curve.trusted, ce.distance(curve.shape, "kite") < curve.error < 1e-9
+    (True, True)
     """
     choose("method", method, METHODS)
-    if method == "direct" and (start is not None or least_squares or max_iterations is not None):
+    if degree is not None and method != "fit":
+        raise InputError('degree needs method="fit"')
+    if method in ("direct", "fit") and (start is not None or least_squares or max_iterations is not None):
         raise InputError('start, least_squares and max_iterations need method="newton" or "descent"')
     if threshold is not None and (method != "descent" or digits not in (None, "double")):
         raise InputError('threshold needs method="descent" in double precision')
@@ -78,14 +89,18 @@ def reconstruct(
             entries * (5 * size + 400 * (method == "newton")), entries * product * ar.bits, "lower the digits"
         )
         announce("direct formula")
-        data = prepare(ar, table, perimeter)
+        data = prepare(ar, table, perimeter, noise)
+        if method == "fit":
+            return _judged(
+                fitted(data, digits, degree, is_stated=noise is not None or table.accuracy is not None), data
+            )
         extension = Extension(data)
         long_series = direct_series(data, extension)
         direct, error = fourier.resize(ar, long_series, data.modes), direct_error(data, long_series)
         system = System(extension, least_squares)
         if method == "direct":
             residual = ar.largest(system.equations(system.velocity(direct[None])))
-            return Reconstruction(direct, data.size, method, digits, error, [residual], [direct])
+            return _judged(Reconstruction(direct, data.size, method, digits, error, [residual], [direct]), data)
         if threshold is not None:
             system = System(Extension(data, threshold), least_squares)
         default = direct[data.modes + 1 :] if method == "newton" else ar.array(np.eye(1, data.modes)[0])
@@ -104,12 +119,17 @@ def reconstruct(
         )
         # Wrong solutions come in families, on which the cut system is singular and no method gains many digits.
         if log10(history[-1].defect) <= goal or curve.is_wrong_solution and curve.residual < _NEAR_SOLUTION:
-            return curve
+            return _judged(curve, data)
         raise ConvergenceError(
             f"{method} stopped after {len(history) - 1} steps with a residual of {show_error(curve.residual)} and "
             f'turning number {curve.turning_number}: try another start, more modes, least squares or method="direct"',
             curve,
         )
+
+
+def _judged(curve: Reconstruction, data: Data) -> Reconstruction:
+    curve.doubt = curve.doubt if data.is_consistent else CONDUCTIVITY
+    return curve
 
 
 def _coordinates(ar: Arithmetic, start: Any, data: Data) -> Array:

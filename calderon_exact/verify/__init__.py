@@ -1,1 +1,1 @@
-"""Judging a matrix from elsewhere: identities, conventions, nodal forms and the report."""
+"""Judging a result from elsewhere in three stages: what was `given`, the `measure` of its error, and the `causes`."""

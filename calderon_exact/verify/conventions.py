@@ -14,17 +14,23 @@ from ..errors import InputError, choose, quoted
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import exact
 from ..files.table import Table
-from ..forward.grids.boundary import OPERATORS
 from ..inverse.data import centred, default_modes
 from ..inverse.identities import divisors
 
+NAMES = {"dtn": "DtN map", "hilbert": "Hilbert transform", "ntd": "Neumann-to-Dirichlet map"}
+OPERATORS = tuple(NAMES)
+FORMS = {
+    "values": "a map between values at the points",
+    "weak": "a weak form",
+    "currents": "a map from nodal currents to voltages",
+}
 ORDERS = ("centered", "fft", "fft-without-0", "cos-sin", "cos-then-sin")
 CHOICES = {
     "operator": OPERATORS,
     "order": ORDERS,
     "parameter": ("arclength", "own"),
     "normal": ("outward", "inward"),
-    "form": ("values", "weak"),
+    "form": tuple(FORMS),
 }
 POWERS = {"dtn": 1, "hilbert": 0, "ntd": -1}  # an operator scales as size^−power
 
@@ -133,9 +139,17 @@ def undo(ar: Arithmetic, matrix: Array, convention: Convention, size: Any) -> Ar
     return matrix * factor(ar, convention, size)
 
 
+def length_power(convention: Convention) -> int:
+    """The matrix scales as size^−power. A weak form carries one more length, and currents carry one themselves."""
+    return POWERS[convention.operator] - (convention.form == "weak") + (convention.form == "currents")
+
+
 def factor(ar: Arithmetic, convention: Convention, size: Any) -> Any:
-    """What undoes the sign and the scale and goes to perimeter 2π. A weak form carries one more length."""
+    """What undoes the sign and the scale and goes to perimeter 2π."""
     if convention.perimeter is not None:
         size = number(ar, convention.perimeter) / (2 * ar.pi)
-    power = POWERS[convention.operator] - (convention.form == "weak")
-    return ar.number(size) ** power / number(ar, convention.scale) * (-1 if convention.normal == "inward" else 1)
+    return (
+        ar.number(size) ** length_power(convention)
+        / number(ar, convention.scale)
+        * (-1 if convention.normal == "inward" else 1)
+    )

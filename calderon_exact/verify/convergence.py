@@ -4,6 +4,7 @@ import html
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,18 +18,24 @@ from .report import Report
 
 @dataclass(frozen=True, repr=False)
 class Convergence(Lossless):
-    """`kind` is "algebraic", with error ∝ n^−order; "geometric", with error ∝ rate^n; or "none"."""
+    """`kind` is "algebraic", with error ∝ n^−order; "geometric", with error ∝ rate^n; "none"; or "undecided".
+
+    If it is undecided, `order` is that of the last step. `remark` says which order a polygon's corners allow.
+    """
 
     resolutions: list[float]
     errors: list[Any]
     kind: str
     order: float | None
     rate: float | None
+    remark: str = ""
 
     def headline(self) -> str:
         """The finding in a few words."""
         if self.kind == "none":
             return "no convergence: the error does not fall"
+        if self.kind == "undecided":
+            return f"the data cannot tell an order from a geometric rate; the last step has order {self.order:.2f}"
         return f"order {self.order:.2f}" if self.order else f"geometric convergence, {self.rate:.4g}^n"
 
     def __str__(self) -> str:
@@ -37,7 +44,7 @@ class Convergence(Lossless):
             drop = log10(self.errors[k - 1]) - log10(error)
             step = f"{drop / math.log10(n / self.resolutions[k - 1]):5.2f}" if k and math.isfinite(drop) else ""
             lines.append(f"{n:8g}  {show_error(error):>9}  {step}".rstrip())
-        return "\n".join(lines)
+        return "\n".join([*lines, self.remark] if self.remark else lines)
 
     __repr__ = __str__
 
@@ -46,11 +53,11 @@ class Convergence(Lossless):
 
 
 def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = None) -> Convergence:
-    """Fit error ∝ n^−order or error ∝ rate^n to reports of `check`, or to plain errors, whichever fits better.
-    From three results on, an order above 12 is read as geometric: a short range cannot tell the two apart.
+    """Fit error ∝ n^−order or error ∝ rate^n to reports of `check`, or to plain errors, or say that they cannot tell.
+    Geometric convergence needs four results whose order keeps rising, or three with an order above 10.
 
     `resolutions` are the n, or mesh sizes h = 1/n if all are below 1; for nodal reports they default to the numbers of
-    points. Results that have sunk to the reference's error or to rounding are left out of the fit.
+    unknowns, and for values inside a domain to their square root. Results that have sunk to the reference's error or to rounding are left out of the fit.
 
     >>> convergence([0.21, 0.053, 0.013], [32, 64, 128])
     order 2.01
@@ -86,11 +93,27 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = No
         raise InputError("fewer than two errors stand above rounding and the reference's error: add coarser results")
     n, y = sizes[usable][-4:], logs[usable][-4:]
     slope = np.polyfit(np.log10(n), y, 1)[0]
+    steps = -np.diff(y) / np.diff(np.log10(n))
+    limit = next((result.order_limit for result in results if isinstance(result, Report) and result.order_limit), None)
+    remark = (
+        ""
+        if limit is None
+        else f"the corner of {limit[0]:.4g} degrees allows order {limit[1]:.2f} at most, unless the mesh is graded"
+    )
+    found = partial(Convergence, sizes.tolist(), errors, remark=remark)
     if slope > -0.1:
-        return Convergence(sizes.tolist(), errors, "none", None, None)
-    if len(n) > 2 and (_misfit(n, y) < _misfit(np.log10(n), y) / 2 or slope < -12):
-        return Convergence(sizes.tolist(), errors, "geometric", None, float(10 ** np.polyfit(n, y, 1)[0]))
-    return Convergence(sizes.tolist(), errors, "algebraic", float(-slope), None)
+        return found("none", None, None)
+    rises = len(n) > 2 and _misfit(n, y) < _misfit(np.log10(n), y) / 2
+    if (
+        len(n) > 2
+        and slope < -12
+        or rises
+        and (steps[-1] > 10 or len(n) > 3 and (np.diff(steps) > 0).all() and steps[-1] > 1.6 * steps[0] > 0)
+    ):
+        return found("geometric", None, float(10 ** np.polyfit(n, y, 1)[0]))
+    if rises and steps[-1] > 1.15 * steps[-2]:
+        return found("undecided", float(steps[-1]), None)
+    return found("algebraic", float(-slope), None)
 
 
 def _misfit(x: Any, y: Any) -> float:

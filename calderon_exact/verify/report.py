@@ -10,6 +10,9 @@ import mpmath
 from ..arithmetic.convert import log10
 from ..arithmetic.decimals import show, show_error, supported_places
 from ..arithmetic.pickling import Lossless
+from ..arithmetic.types import Array, Error
+from ..domains.base import Domain
+from ..domains.polyline import place
 
 
 def verdict_of(error: Any, uncertainty: Any, tol: Any) -> str:
@@ -24,6 +27,7 @@ class Report(Lossless):
     `mode_errors[k]` is the largest error among the entries whose higher mode is k, or that of the k-th eigenvalue.
     `causes` names what explains a failure; `options` declares it to `check`, and `corrected_error` is the error then.
     Without a domain, `identities` holds each identity's miss and verdict, and `shape` the curve that is implied.
+    For one solution errors are at the domain's own size: `point_errors` at `points`, with the root mean square `rms_error`.
     """
 
     verdict: str
@@ -38,11 +42,16 @@ class Report(Lossless):
     options: dict[str, Any] = field(default_factory=dict)
     corrected_error: Any = None
     form: str | None = None
-    resolution: int | None = None
+    resolution: float | None = None
     identities: dict[str, tuple[Any, str]] = field(default_factory=dict)
     shape: Any = None
     notes: list[str] = field(default_factory=list)
     unit: str = "mode"
+    order_limit: tuple[float, float] | None = None  # on a polygon: the widest angle, and the order that it allows
+    rms_error: Error | None = None
+    points: Array | None = None
+    point_errors: Array | None = None
+    domain: Domain | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "pass"
@@ -68,9 +77,17 @@ class Report(Lossless):
     def __str__(self) -> str:
         lines = [
             f"{self.verdict.upper()}: {self.subject}",
-            f"  error {show_error(self.error)} against the tolerance {mpmath.nstr(self.tol, 3)}, at perimeter 2*pi",
+            f"  error {show_error(self.error)} against the tolerance {mpmath.nstr(self.tol, 3)}, "
+            + ("at perimeter 2*pi" if self.rms_error is None else "at the domain's own size"),
         ]
-        if self.worst:
+        if self.rms_error is not None and self.worst:
+            where, mine, truth = self.worst
+            places = supported_places(self.reference_error, max(self.digits + 3, 4))
+            lines += [
+                f"  root mean square {show_error(self.rms_error)}; the reference's own error is {show_error(self.reference_error)}",
+                f"  worst at {place(where)}: yours {show(mine, places)}, true {show(truth, places)}, both rounded",
+            ]
+        elif self.worst:
             where, mine, truth = self.worst
             places = supported_places(self.reference_error, max(self.digits + 3, 4))
             reach = f"up to {self.unit} {self.holds_up_to}" if self.holds_up_to else f"for no {self.unit}"
@@ -116,11 +133,11 @@ class Report(Lossless):
                 "notes",
             )
         }
-        for name in ("error", "tol", "reference_error", "corrected_error"):
+        for name in ("error", "tol", "reference_error", "corrected_error", "rms_error"):
             data[name] = _plain(getattr(self, name))
         data["mode_errors"] = [_plain(error) for error in self.mode_errors]
         data["worst"] = self.worst and {
-            "at": self.worst[0],
+            "at": [at.real, at.imag] if isinstance(at := self.worst[0], complex) else at,
             **{key: [float(x.real), float(x.imag)] for key, x in zip(("yours", "true"), self.worst[1:])},
         }
         data["identities"] = {name: {"miss": _plain(m), "verdict": v} for name, (m, v) in self.identities.items()}

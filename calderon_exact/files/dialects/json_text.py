@@ -26,7 +26,12 @@ def read(lines: list[Line]) -> Variables | None:
         return {"entries": (table.shape, lambda: table)}
     data = document.parse_json(text, parse_float=str, parse_int=str, parse_constant=str)
     if isinstance(data, dict):  # of what our commands print, only one member is the result
-        for key, mark in (("eigenvalues", "multiplicities"), ("values", "basis"), ("coefficients", "turning_number")):
+        for key, mark in (
+            ("eigenvalues", "multiplicities"),
+            ("values", "basis"),
+            ("rows", "energy"),
+            ("coefficients", "turning_number"),
+        ):
             if data.get(key) and mark in data:
                 by_mode = isinstance(data[key], dict) and [{"re": x, "im": y} for x, y in data[key].values()]
                 return _members(key, by_mode or data[key], 0)

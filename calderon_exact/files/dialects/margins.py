@@ -157,9 +157,12 @@ def _take_side(grid: Grid, purpose: Purpose) -> None:
     has_corner = grid.header is not None and (len(grid.header) == rest or bool(grid.names and not grid.names[0]))
     side = _indices([row.cells[grid.start] if row.cells[grid.start :] else "" for row in grid.rows], has_corner)
     is_list = (
-        rest == 1 and purpose != "points" and (count > 2 or grid.header == ()) and side == tuple(sorted(side or ()))
+        rest == 1
+        and purpose in ("matrix", "values")
+        and (count > 2 or grid.header == ())
+        and side == tuple(sorted(side or ()))
     )
-    is_square = rest == count and not (count in (2, 3) and side and _may_be_triplets(grid))
+    is_square = purpose == "matrix" and rest == count and not (count in (2, 3) and side and _may_be_triplets(grid))
     if side is not None and (is_square or has_corner or is_list) and not (grid.names and grid.names[0] in ("x", "y")):
         grid.side, grid.columns = side, grid.columns[1:]
 

@@ -11,6 +11,7 @@ from mpmath import mpf
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
+from ...arithmetic.convert import log10
 from ...arithmetic.linear import refine
 from ...arithmetic.types import Array, Samples, Scalar, Series
 from ...domains.base import Contour
@@ -55,6 +56,18 @@ class CurveGrid:
     def centre(self) -> Scalar:
         """A point well inside it."""
         return self.ar.number(deepest_point(fourier.synthesize(DOUBLES, doubles(self.series), 512)))
+
+    def equispaced(self, count: int) -> Samples:
+        """z at `count` points equispaced in arc length, by Newton's method for t."""
+        ar, s = self.ar, self.ar.real(fourier.nodes(self.ar, count))
+        known = (np.append(doubles(each).real, 2 * np.pi) for each in (self.s, self.t))
+        t = reals(ar, np.interp(doubles(s).real, *known))
+        for _ in range(30):
+            lag, speed = ar.real(fourier.evaluate(ar, np.stack([self.lag, self.speed_series / self.length]), t))
+            t = ar.mid(t - (step := (t + lag - s) / speed))
+            if log10(ar.largest(step)) < -0.16 * ar.bits - 1:
+                break
+        return fourier.evaluate(ar, self.series, t)
 
     def miss_off_grid(self) -> mpf:
         """How far the speed's series is from the speed, at points of no grid."""

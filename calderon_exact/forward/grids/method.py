@@ -40,6 +40,11 @@ class OnGrids(Method):
             size = to_mpmath(result.boundary.size)
             return Estimate(result.values * result.boundary.size, (result.error + result.size_error) * size, size)
 
+    def equispaced(self, shape: Domain, count: int, digits: Digits) -> Array:
+        with working(digits) as ar:
+            result = converge(ar, shape, digits, Task(lambda boundary: boundary.grids[0].equispaced(16), 1, 2))
+            return result.boundary.grids[0].equispaced(count) * result.boundary.size
+
     def arclength(self, shape: Domain, places: Places, digits: Digits) -> Estimate:
         def compute(boundary: Boundary) -> Array:
             ar, series = boundary.ar, []

@@ -7,9 +7,10 @@ from flint import arb
 
 from ... import limits
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, working
+from ...arithmetic.backends import BALLS, DOUBLES, doubles, working
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.precision import precision
+from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.locate import Places
 from ...domains.polygon import Polygon
@@ -124,6 +125,13 @@ class RationalFit(Method):
                 size * len(vertices) * 2.0**-48 if ar is DOUBLES else size * to_mpmath(2) ** (16 - ar.bits),
                 size,
             )
+
+    def equispaced(self, shape: Domain, count: int, digits: limits.Digits) -> Array:
+        assert isinstance(shape, Polygon)
+        with working(digits) as ar:
+            (vertices, sides, ends), s = shape.path(ar), ar.real(fourier.nodes(ar, count))
+            k = (np.searchsorted(doubles(ends).real, doubles(s).real, side="right") - 1).clip(0, len(sides) - 1)
+            return vertices[k] + sides[k] * (s - ends[k]) / np.diff(ends)[k]
 
     def arclength(self, shape: Domain, places: Places, digits: limits.Digits) -> Estimate:
         return Estimate(np.stack([places.t, places.t * 0 + 1, places.t * 0 + 1]), 0)

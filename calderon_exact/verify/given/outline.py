@@ -5,12 +5,12 @@ import warnings
 
 import numpy as np
 
-from ..arithmetic.backends import DOUBLES
-from ..arithmetic.fourier import grid_size
-from ..arithmetic.types import Array
-from ..domains.curve import Curve
-from ..domains.polyline import first_crossing, plane
-from ..errors import InputError
+from ...arithmetic.backends import DOUBLES
+from ...arithmetic.fourier import grid_size
+from ...arithmetic.types import Array
+from ...domains.curve import Curve
+from ...domains.polyline import first_crossing, plane
+from ...errors import InputError
 
 
 def _in_order(points: Array) -> Array:

@@ -1,0 +1,1 @@
+"""What a user gave: arrays, points and options, sorted and checked."""

@@ -1,0 +1,144 @@
+"""The arguments of a check, from arrays, files or functions, as one of three kinds of thing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from mpmath import mpf
+
+from ...arithmetic.backends import DOUBLES, doubles
+from ...arithmetic.convert import to_mpmath
+from ...arithmetic.precision import precision
+from ...arithmetic.types import Array, Given
+from ...domains.locate import as_points
+from ...errors import InputError, quoted
+from ...expressions.enclosures import ball
+from ...expressions.numbers import exact
+from ...files.read import load_table
+from ...files.table import Matrix, Sparse, Table, as_table, require_finite, require_square
+
+Operator = Callable[[Array], Given]
+
+
+@dataclass(frozen=True)
+class FourierMatrix:
+    table: Table
+
+
+@dataclass(frozen=True)
+class EigenvalueList:
+    values: Array
+
+
+@dataclass(frozen=True)
+class NodalOperator:
+    """It acts on values at `points`, or on the coefficients of the functions whose values there are `basis`'s columns."""
+
+    operator: Matrix | Operator
+    points: Array  # as given: complex, or rows or columns of coordinates
+    mass: Matrix | None
+    basis: Array | None
+
+
+def tolerance(tol: Given) -> mpf:
+    with precision(64):
+        value = ball(exact(tol, "tol", ()))
+        if not (value.real > 0 and value.imag == 0):
+            raise InputError(f"tol must be a positive number, not {quoted(tol)}")
+        return to_mpmath(value)
+
+
+def applied(function: Operator, rows: Array) -> Table:
+    """The user's function on each row."""
+    images = [as_table(function(row.copy())).values.ravel() for row in rows]
+    if any(len(image) != rows.shape[1] for image in images):
+        raise InputError(f"the function must return one value for each of the {rows.shape[1]} that it is given")
+    table = as_table(np.array(images))
+    require_finite(table.values, "the function's result")
+    return table
+
+
+def panel_order(points: Array) -> tuple[Array, str]:
+    """Points that come in panels, as one list; and "F" or "C" for the order in which they follow the boundary."""
+    if points.ndim == 3 and 2 in (points.shape[0], points.shape[2]):
+        coordinates = list(points if points.shape[0] == 2 else np.moveaxis(points, 2, 0))
+    elif points.ndim == 2 and min(points.shape) > 3 and len(set(doubles(points).imag.flat)) > max(points.shape):
+        coordinates = [points]
+    else:
+        return points, "C"
+    rough = sum(np.asarray(part, dtype=complex) * unit for part, unit in zip(coordinates, (1, 1j)))
+    order = min("FC", key=lambda order: np.abs(np.diff(np.ravel(rough, order))).sum())  # type: ignore[call-overload]
+    return np.stack([np.ravel(part, order) for part in coordinates], axis=1), order  # type: ignore[call-overload]
+
+
+def _beside(source: Given, matrix: Given, var: str | None, **options: Given) -> Table | None:
+    """A further array: from its own source, or by its name from the matrix's file."""
+    return None if source is None and var is None else load_table(matrix if source is None else source, var, **options)
+
+
+def sort_out(
+    matrix: Given, modes: int | None, var: str | None, imag: Given, **extras: tuple[Given, str | None]
+) -> tuple[FourierMatrix | EigenvalueList | NodalOperator, Table]:
+    """What was given, and the table that it came in. `extras` has the source and the name of points, mass and basis."""
+    table = Table(np.zeros(0)) if callable(matrix) else load_table(matrix, var, imag)
+    source, name = extras["points"]
+    points = _beside(source, matrix, name or (table.points_var if source is None else None), purpose="points")
+    mass, basis = (_beside(extras[key][0], matrix, extras[key][1]) for key in ("mass", "basis"))
+    if points is not None:
+        notes = (
+            f"{name}: {note}" for name, each in (("points", points), ("mass", mass)) if each for note in each.notes
+        )
+        return _nodal(matrix if callable(matrix) else table.held, points, mass, basis), table.noted(*notes)
+    if mass is not None or basis is not None:
+        raise InputError(
+            f"a {'mass matrix' if basis is None else 'basis'} belongs to a nodal matrix: give its points too"
+        )
+    if callable(matrix):
+        if modes is None:
+            raise InputError("for a function, give points= if it acts on values, or modes= if it acts on coefficients")
+        table = applied(matrix, np.eye(2 * modes + 1))
+        table = replace(table, held=table.values.T)
+    if len(table.shape) in (1, 2) and table.held.size == max(table.shape):
+        require_finite(table.values, "the list of eigenvalues")
+        return EigenvalueList(table.values.ravel()), table
+    _require_operator(table.held)
+    return FourierMatrix(table), table
+
+
+def _require_operator(matrix: Matrix) -> None:
+    if matrix.ndim == 2 and min(matrix.shape) <= 4 < max(matrix.shape) or matrix.ndim == 1 and matrix.size:
+        raise InputError(
+            f"the matrix must be square, but its shape is {matrix.shape}: if it is one solution's values or flux at points, "
+            "use ce.check_solution (calderon check-solution)"
+        )
+    require_square(matrix)
+
+
+def _nodal(operator: Matrix | Operator, points: Table, mass: Table | None, basis: Table | None) -> NodalOperator:
+    listed, order = panel_order(points.values)
+    count = size = len(as_points(DOUBLES, listed))
+    if basis is not None:
+        require_finite(basis.values, "the basis")
+        if len(basis.shape) != 2 or basis.shape[0] != count or basis.shape[1] > count:
+            raise InputError(
+                f"the basis has the shape {basis.shape} and there are {count} points: give a row for each point and a column "
+                "for each function, with at least as many points as functions"
+            )
+        size = basis.shape[1]
+    each = (
+        f"{size} points: give one for each, or the basis"
+        if basis is None
+        else f"{size} basis functions: give one for each"
+    )
+    if not callable(operator):
+        _require_operator(operator)
+        if len(operator) != size:
+            raise InputError(f"the matrix has {len(operator)} rows and there are {each}")
+    weights = None if mass is None else mass.held
+    if mass is not None and mass.held.size == size:
+        weights = Sparse(np.arange(size), np.arange(size), np.ravel(mass.values, order), (size, size))  # type: ignore[call-overload]
+    if weights is not None:
+        require_square(weights)
+        if len(weights) != size:
+            raise InputError(f"the mass matrix has {len(weights)} rows and there are {each}")
+    return NodalOperator(operator, listed, weights, None if basis is None else np.asarray(basis.values, dtype=complex))
