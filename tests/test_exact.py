@@ -183,7 +183,7 @@ def test_symbolic_and_numeric_series_agree():
     assert symbolic.subs(a, 1 + 2 * I).expand() == numeric
 
 
-@pytest.mark.parametrize("text", ["z + z^2/4 + eps z^3", "z + sin(eps) z^2", "kite"])
+@pytest.mark.parametrize("text", ["z + z^2/4 + eps z^3", "z + z^2/eps", "kite"])
 def test_a_series_needs_a_disk_at_zero(text):
     with pytest.raises(ce.CalderonError):
         ce.exact.series(text, "eps")

@@ -18,7 +18,10 @@ from .terminal import (
 
 def exact(
     domain: Annotated[
-        str, typer.Argument(metavar="DOMAIN", help="A disk, an ellipse, a polynomial map or concentric layers.")
+        str,
+        typer.Argument(
+            metavar="DOMAIN", help="A disk, an ellipse, a polynomial map, concentric layers, or a family in eps."
+        ),
     ],
     modes: Modes = 2,
     basis: Annotated[str, typer.Option(metavar="NAME", help="arclength, conformal or harmonic.")] = "arclength",
@@ -32,6 +35,10 @@ def exact(
     ] = None,
     symbols: Annotated[str | None, typer.Option(metavar="A,B", help="Real symbols in the domain, besides eps.")] = None,
     elliptic: Annotated[bool, typer.Option("--elliptic", help="Write 2F1 in terms of K and E.")] = False,
+    steklov: Annotated[
+        bool, typer.Option("--steklov", help="Print Steklov eigenvalues, or their series in eps.")
+    ] = False,
+    count: Annotated[int, typer.Option(metavar="N", help="How many eigenvalues, with --steklov.")] = 11,
     normalize: Normalize = False,
     multisheet: Multisheet = False,
     as_json: Json = False,
@@ -43,9 +50,13 @@ def exact(
       calderon exact "z + z^2/4 + z^3/48" --normalize
       calderon exact example3 --basis conformal --elliptic --format latex
       calderon exact "ellipse(1 + eps, 1 - eps)" --series 4 --format julia
+      calderon exact "polar(1 + eps cos(3t))" --steklov --series 4
     """
+    import sympy
+
     from .. import exact, limits
-    from ..exact.printing import LANGUAGES, decimals, render, spellable
+    from ..exact.printing import LANGUAGES, decimals, render, render_list, spellable
+    from ..expressions.numbers import EPS
 
     choose("--format", language, LANGUAGES)
     limits.whole_number("digits", digits, 1, limits.EXACT_DIGITS)
@@ -53,6 +64,14 @@ def exact(
         raise InputError("a series is in the basis arclength: leave out --basis")
     with progress_bar():
         shape = read_domain(domain, None, normalize, multisheet, symbols)
+        if steklov:
+            is_series = order is not None or any(x.has(EPS) for x in shape.parameters) and len(shape.contours) == 1
+            top = 6 if order is None else order
+            values = exact.steklov_series(shape, "eps", top, count) if is_series else exact.steklov(shape, count)
+            numbers = decimals(sympy.Matrix([values]), digits) if as_json else None
+            listed = {"eigenvalues": list(map(str, values)), "values": numbers and numbers[0]}
+            print(json.dumps(listed) if as_json else render_list(values, language, digits))
+            return
         matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
         matrix = exact.to_elliptic(matrix) if elliptic else matrix
         if as_json:

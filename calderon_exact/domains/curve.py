@@ -41,7 +41,6 @@ class Curve(SmoothDomain):
     def __init__(self, expression: Any) -> None:
         formula = exact(expression, "the curve", (T, Z, EPS))
         formula = formula.xreplace({x: {"t": T, "z": Z}.get(x.name, x) for x in formula.free_symbols})
-        require_numbers(formula.free_symbols - {T, Z})
         self._text = expression if isinstance(expression, str) else str(formula)
         self._start("expression", (formula,))
 
@@ -90,6 +89,8 @@ class Curve(SmoothDomain):
     def _start(self, form: str, data: tuple[Any, ...]) -> None:
         self.form, self.data, self.is_reversed = form, data, False
         self._cache: dict[int, tuple[Array, arb]] = {}
+        if self.given_parameters():  # a family for `ce.exact.series`, which is taken on trust
+            return
         with precision(128):
             if form == "expression":
                 self._check_closed()
@@ -112,6 +113,9 @@ class Curve(SmoothDomain):
                 "the curve ran clockwise: it was turned round, keeping its starting point", Note, stacklevel=3
             )
 
+    def given_parameters(self) -> tuple[sympy.Expr, ...]:
+        return tuple(sorted(self.data[0].free_symbols - {T, Z}, key=str)) if self.form == "expression" else ()
+
     def _function(self, continued: bool = False) -> Callable[[acb], acb]:
         evaluator = compile_expression(self.data[0], continued=continued)
         uses_z, unit = self.data[0].has(Z), acb(0, 1)
@@ -132,6 +136,7 @@ class Curve(SmoothDomain):
 
     def _resolved(self, bits: int) -> tuple[Array, arb]:
         """The series before any turning round, and the size of what is unknown in each coefficient."""
+        require_numbers(self.given_parameters())
         bits = -(-(bits + _GUARD) // 8) * 8
         if bits not in self._cache:
             if self.form == "expression":

@@ -13,7 +13,7 @@ from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Mp
 from ..errors import ConvergenceError, InputError, LimitError, quoted
-from ..expressions.constants import Constant
+from ..expressions.constants import Constant, Label
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import EPS, Z, exact
 from ..expressions.polynomials import Ring, generators
@@ -157,7 +157,10 @@ class Perimeter(Constant):
         speed = sympy.Abs(polynomial_in(sympy.exp(sympy.I * t), self.args[0]), evaluate=False)
         return sympy.Integral(speed, (t, 0, 2 * sympy.pi))
 
-    def label(self) -> tuple[str, str, list[Any]]:
+    def taylor(self, x: sympy.Symbol, order: int) -> list[sympy.Expr]:
+        return [2 * sympy.pi * c for c in Speed(self.args[0]).moment_series(1, 0, x, order)]
+
+    def label(self) -> Label:
         return "perimeter", "L", [map_of(self.args[0])]
 
 

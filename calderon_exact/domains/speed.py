@@ -18,6 +18,7 @@ from ..arithmetic.types import Array
 from ..errors import ConvergenceError, InputError
 from ..expressions.enclosures import ball
 from ..expressions.sealing import is_real, vetted
+from ..expressions.taylor import taylor
 from .validity.zeros import zero_free_width
 
 
@@ -73,6 +74,16 @@ class Speed:
         w = fourier.roots_of_unity(ar, size, size // 2 + 1 if self.is_even else size)
         values = ar.abs(ar.polyval(p, w))
         return np.concatenate([values, values[size - len(w) : 0 : -1]])
+
+    def moment_series(self, power: int, mode: int, x: sympy.Symbol, order: int) -> list[Expr]:
+        """The Taylor coefficients in x of (1/2π) ∫ |P|^power e^{−i·mode·t} dt, where P is constant at x = 0."""
+        w = sympy.Dummy("w")
+        if any(taylor(c, x, 0) != [0] for c in self.coefficients[1:]):
+            raise InputError(f"the domain must be a disk where {x.name} is 0, as z + eps*z^2 is")
+        forward = sum(c * w**k for k, c in enumerate(self.coefficients))
+        backward = sum(sympy.conjugate(c) * w**-k for k, c in enumerate(self.coefficients))
+        root = sympy.Pow(sympy.expand(forward * backward), sympy.Rational(power, 2), evaluate=False)
+        return [sympy.expand(c).coeff(w, mode) for c in taylor(root, x, order)]
 
     def moment(self, power: int, mode: int = 0) -> acb:
         """(1/2π) ∫ v^power e^{−i·mode·t} dt at the working precision, for power ±1, by Arb's rigorous quadrature."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy
+from sympy import Expr
 from sympy.polys.matrices import DomainMatrix
 
 from ..arithmetic.precision import precision
@@ -71,6 +72,23 @@ def to_elliptic(expression: Any) -> Any:
         return expression.xreplace({key: reduced for key, f in found.items() if (reduced := _reduced(f)) != f})
 
 
+class _AtZero(sympy.Function):
+    """₂F₁(½, j + ½; j + 1; m) for the branch m = 0, where it is 1. Its derivatives are those of the function."""
+
+    @classmethod
+    def eval(cls, j: Expr, m: Expr) -> Expr | None:
+        return sympy.S.One if m.is_zero else None
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        j, m = self.args
+        return sympy.hyper([_HALF, j + _HALF], [j + 1], m).fdiff(3)
+
+    def _sympystr(self, printer: object) -> str:
+        return "1"
+
+    _latex = _pythoncode = _mpmathcode = _numpycode = _lambdacode = _ccode = _octave = _julia = _sympystr
+
+
 def _reduced(f: Any) -> Any:
     m, j = f.argument, f.bq[0] - 1 if len(f.bq) == 1 else _HALF
     basis = sympy.Matrix([[build(sympy.elliptic_k, m), build(sympy.elliptic_e, m)]]) * 2 / sympy.pi
@@ -81,4 +99,5 @@ def _reduced(f: Any) -> Any:
     before, now = sympy.Matrix([1, 0]), sympy.Matrix([2 / m, -2 / m])  # the weights of K and E in F_0 and F_1
     for i in range(1, int(j) + 1):  # Gauss's contiguous relation for F_i = ₂F₁(½, i + ½; i + 1; m)
         before, now = now, (((1 + m) * now - before) * 4 * i * (i + 1) / (m * (2 * i + 1) ** 2)).applyfunc(sympy.cancel)
-    return basis.dot(before.applyfunc(sympy.factor))
+    reduced = basis.dot(before.applyfunc(sympy.factor))
+    return sympy.Piecewise((_AtZero(j, m), sympy.Eq(m, 0)), (reduced, True)) if j and m.free_symbols else reduced

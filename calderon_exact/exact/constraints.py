@@ -1,31 +1,34 @@
 """The paper's system (5.13)–(5.14), derived from |γ′|² = 1."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
-from flint import fmpq
+from sympy import Expr, Matrix
+from sympy.core.symbol import Str
+from sympy.printing.printer import Printer
 
 from .. import limits
 from ..arithmetic.precision import precision
 from ..errors import InputError
-from ..expressions.enclosures import approximate
-from ..expressions.numbers import exact
+from ..expressions.constants import Constant, Named
 from ..expressions.polynomials import Ring, generators
-from .perturbation import small_parameter, with_real_parameter
+from .given import SeriesMatrix, dtn_of
 
 
 @dataclass(frozen=True)
 class Constraints:
     """Polynomials `equations` that must vanish, in `unknowns`. `coefficients[n]` is γ̂_n in the unknowns.
 
-    It iterates over its equations.
+    It iterates over its equations. Special functions stand in them under short names: `definitions` gives each name's
+    formula, and `evalf`, `subs` and `nsolve` see through the names.
     """
 
     equations: list[Any]
     unknowns: list[Any]
     coefficients: dict[int, Any]
+    definitions: dict[Expr, Expr] = field(default_factory=dict)
 
     def jacobian(self) -> Any:
         """The Matrix of the equations' derivatives by the unknowns."""
@@ -40,58 +43,13 @@ class Constraints:
     def __getitem__(self, index: Any) -> Any:
         return self.equations[index]
 
+    def _latex(self, printer: Printer) -> str:
+        rows = [f"{printer._print(equation)} &= 0" for equation in self.equations]
+        rows += [f"{printer._print(name)} &= {printer._print(value)}" for name, value in self.definitions.items()]
+        return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+
     def _repr_latex_(self) -> str:
-        rows = r" \\ ".join(sympy.latex(equation) + " &= 0" for equation in self.equations)
-        return rf"$$\begin{{aligned}}{rows}\end{{aligned}}$$"
-
-
-def dtn_of(matrix: Any) -> Any:
-    """Λ from an exact Matrix of H or of Λ at perimeter 2π. H is negative on the diagonal of its negative modes."""
-    if not isinstance(matrix, sympy.MatrixBase) or not matrix.is_square or matrix.rows % 2 == 0 or matrix.rows < 3:
-        raise InputError("give H as a square sympy Matrix for the modes -N..N, such as a result of ce.exact.series")
-    matrix = matrix.applyfunc(lambda entry: exact(entry, "an entry of H"))
-    modes = matrix.rows // 2
-    corner = matrix[modes - 1, modes - 1]
-    near_disk = corner.xreplace(dict.fromkeys(corner.free_symbols, sympy.S.Zero))
-    if not near_disk.has(sympy.nan, sympy.zoo) and approximate(near_disk).real > 0:
-        return matrix
-    return sympy.diag(*range(-modes, modes + 1)) * matrix
-
-
-class SeriesMatrix:
-    """A Λ that is polynomial in a small parameter and the disk's at 0, with its conjugate, in a truncated ring."""
-
-    def __init__(self, matrix: Any, eps: Any, order: int | None, unknowns: list[Any]) -> None:
-        self.eps, self.x, self.modes = small_parameter(eps), sympy.Dummy("x", real=True), matrix.rows // 2
-        self.eps = next((x for x in matrix.free_symbols if x.name == self.eps.name), self.eps)
-        matrix = with_real_parameter(matrix, self.eps, self.x).applyfunc(sympy.expand)
-        disk = sympy.diag(*(abs(n) for n in range(-self.modes, self.modes + 1)))
-        mixed = any(part != self.x and part.has(self.x) for entry in matrix for part in generators(entry))
-        if mixed or matrix.subs(self.x, 0) != disk:
-            raise InputError("the matrix must be a polynomial in the small parameter, and the unit disk's at 0")
-        if order is None:
-            order = max(int(term.as_coeff_exponent(self.x)[1]) for e in matrix for term in sympy.Add.make_args(e))
-        self.order = limits.whole_number("order", order, 0, limits.SERIES_ORDER)
-        sides = [matrix - disk, (matrix - disk).conjugate().applyfunc(sympy.expand)]
-        self.ring = Ring([self.x], [*sides[0], *sides[1], *unknowns], self.order)
-        self._rows = [[[self.ring.embed(e) for e in side.row(i)] for i in range(self.modes)] for side in sides]
-
-    def negative_modes(self, series: list[Any], conjugated: bool) -> list[Any]:
-        """One sweep of (Λ − D)γ = 0 on the negative modes, which gains one order."""
-        return [
-            sum((self.ring.times(a, b) for a, b in zip(row, series)), self.ring.zero) * fmpq(-1, 2 * (self.modes - i))
-            for i, row in enumerate(self._rows[conjugated])
-        ]
-
-    def extend(self, positive: list[Any], conjugated: bool) -> list[Any]:
-        """The series in W with these positive modes."""
-        series = [self.ring.zero] * (self.modes + 1) + positive
-        for _ in range(self.order):
-            series[: self.modes] = self.negative_modes(series, conjugated)
-        return series
-
-    def expression(self, element: Any) -> Any:
-        return self.ring.expression(element).xreplace({self.x: self.eps})
+        return f"$${sympy.latex(self)}$$"
 
 
 def speed_coefficient(ring: Ring, series: list[Any], conjugates: list[Any], k: int) -> Any:
@@ -110,8 +68,9 @@ def constraints(
 
     In complex form γ̂_n and its conjugate are separate unknowns, g1 and gbar1 (gm1 for n = −1), and the conjugate
     equations follow the others. With `real=True`, γ̂_n = x_n + iy_n and the equations are real. Given `hilbert`, an
-    exact Matrix of H or Λ at perimeter 2π, γ is restricted to W and γ̂_1 is real, which leaves a square system. If that
-    matrix is a series, name its parameter `eps`: the equations are then cut after `order`.
+    exact Matrix of H or Λ, γ is restricted to W and γ̂_1 is real, which leaves a square system. A result of `dtn` is
+    scaled to perimeter 2π; any other matrix must be there already. If it is a series, name its parameter `eps`: the
+    equations are then cut after `order`.
 
     >>> constraints(modes=1).equations
     [g1*gbar1 + gbarm1*gm1 - 1]
@@ -151,7 +110,9 @@ def constraints(
                 [ring.times(b - a, half_i) for a, b in zip(rest, mirrored)],
             )
         coefficients = {n: back(c) for n, c in enumerate(elements[0], -modes)}
-        return Constraints([back(equation) for equation in (first, *rest, *mirrored)], unknowns, coefficients)
+        names = sorted(set().union(*(c.atoms(Named) for side in sides for c in side)), key=str)
+        equations = [back(equation) for equation in (first, *rest, *mirrored)]
+        return Constraints(equations, unknowns, coefficients, {name: name.definition() for name in names})
 
 
 def _unknowns(modes: Any, real: bool, gauge: bool) -> tuple[list[tuple[Any, Any]], list[Any]]:
@@ -172,13 +133,27 @@ def _unknowns(modes: Any, real: bool, gauge: bool) -> tuple[list[tuple[Any, Any]
 def _in_w(matrix: Any, sides: list[list[Any]]) -> list[list[Any]]:
     """Both lists extended by their negative modes, from the Hermitian system (Λ − D)₋₋ x = −Λ₋₊ γ̂₊."""
     modes = matrix.rows // 2
+    is_special = matrix.has(sympy.besselj, sympy.hyper, Constant)
+    matrix = _named(matrix[:modes, :], "L", -modes, -modes) if is_special else matrix
     block = matrix[:modes, :modes] + sympy.diag(*range(modes, 0, -1))
     try:
         extension = -block.LUsolve(matrix[:modes, modes + 1 :], iszerofunc=lambda entry: entry == 0)
     except ValueError:
         raise InputError("the block (Lambda - D) of the negative modes is singular, so this is no DtN matrix") from None
-    if all(generators(entry) <= {sympy.I} for entry in matrix):
+    if is_special:
+        extension = _named(extension, "w", -modes, 1)
+    elif all(generators(entry) <= {sympy.I} for entry in matrix):
         extension = extension.applyfunc(sympy.expand_complex)
     return [
         [*(e * sympy.Matrix(side)), sympy.S.Zero, *side] for e, side in zip((extension, extension.conjugate()), sides)
     ]
+
+
+def _named(matrix: Matrix, letter: str, first_row: int, first_column: int) -> Matrix:
+    """Each entry but the fractions under a name with its modes, such as L_m1_2 for λ_{−1,2}."""
+
+    def name(i: int, j: int) -> Expr:
+        text = f"{letter}_{i + first_row}_{j + first_column}".replace("-", "m")
+        return matrix[i, j] if matrix[i, j].is_Rational else Named(Str(text), matrix[i, j])
+
+    return Matrix(*matrix.shape, name)

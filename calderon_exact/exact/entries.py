@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import sympy
 from flint import acb, arb, ctx
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic import fourier
@@ -16,7 +17,7 @@ from ..domains.ellipse import Ellipse
 from ..domains.polynomial import PolynomialMap, map_of, polynomial_in
 from ..domains.smooth import AlgebraicDomain
 from ..domains.speed import Speed
-from ..expressions.constants import Constant
+from ..expressions.constants import Constant, Label
 from ..expressions.enclosures import ball
 from ..expressions.sealing import modulus
 from ..forward.fourier_sum.entries import certified_matrix
@@ -88,7 +89,13 @@ class DtNEntry(Constant):
 
         return n * int(m == n) + sympy.Sum(2 * k / (1 - q ** (2 * k)) * x(-1, m) * x(1, n), (k, 1, sympy.oo))
 
-    def label(self) -> tuple[str, str, list[Any]]:
+    def taylor(self, x: sympy.Symbol, order: int) -> list[Expr]:
+        from .perturbation.matrix import entry_series
+
+        p, q, m, n = self.args
+        return entry_series(p, q != 0, x, order, int(m), int(n))
+
+    def label(self) -> Label:
         p, q, m, n = self.args
         return "dtn_entry", rf"\lambda_{{{m},{n}}}", [_name(p, q), m, n]
 
@@ -127,7 +134,15 @@ class ConformalCoefficient(Constant):
         integrand = sympy.exp(-sympy.I * j * theta) * slope**2 / _speed(p, _t)
         return sympy.Integral(integrand, (_t, 0, 2 * sympy.pi)) / (2 * sympy.pi)
 
-    def label(self) -> tuple[str, str, list[Any]]:
+    def taylor(self, x: sympy.Symbol, order: int) -> list[Expr]:
+        from .perturbation.outlines import conformal_derivative
+
+        p, q, j = self.args
+        if q != 0:
+            p = conformal_derivative({1: p[0], -1: -p[2]}, x, order)
+        return Speed(p).moment_series(-1, int(j), x, order)
+
+    def label(self) -> Label:
         p, q, j = self.args
         return "conformal_coefficient", rf"\hat{{a}}_{{{j}}}", [_name(p, q), j]
 

@@ -6,18 +6,33 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from ..domains.base import Domain
+from ..domains.composite.exterior import Exterior
+from ..domains.ellipse import Ellipse
 from ..domains.gallery import domain
+from ..domains.polynomial import PolynomialMap
 from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
 from ..expressions.sealing import is_real, may_vanish, modulus, vetted
 
 
-def algebraic_domain(shape: Any, symbols: Sequence[Any] = ()) -> AlgebraicDomain:
+def algebraic_domain(shape: Domain | str) -> AlgebraicDomain:
     """A domain, or its text, that has exact formulas."""
-    result = domain(shape, symbols=symbols)
+    result = domain(shape)
     if not isinstance(result, AlgebraicDomain):
-        raise InputError("exact results need a disk, an ellipse or a polynomial map: use ce.dtn for a curve")
+        raise InputError(
+            "this exact result needs a disk, an ellipse or a polynomial map: use ce.dtn for other domains, "
+            "or ce.exact.series for a family near the disk"
+        )
     return result
+
+
+def with_same_matrix(shape: Domain) -> Domain:
+    """The outside of an ellipse has the Dirichlet form |k|, and so the matrix of the map that has its speed."""
+    if not (isinstance(shape, Exterior) and isinstance(ellipse := shape.obstacle, Ellipse)):
+        return shape
+    twin = PolynomialMap([0, *(c / k for k, c in enumerate(ellipse.speed.coefficients, 1))], multisheet=True)
+    return (twin.normalized() if ellipse.is_normalized else twin).moved(scale=ellipse.placement.zoom)
 
 
 def quotient(numerator: Any, denominator: Any) -> Any:
@@ -85,4 +100,4 @@ def perimeter(shape: AlgebraicDomain) -> Any:
 
 def scale(shape: AlgebraicDomain) -> Any:
     """The factor from the size given to the domain's own size."""
-    return 2 * sympy.pi / perimeter(shape) if shape.is_normalized else sympy.S.One
+    return shape.placement.zoom * (2 * sympy.pi / perimeter(shape) if shape.is_normalized else sympy.S.One)

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.precision import precision
 from ..domains.base import Domain
+from ..domains.composite.body import Body
+from ..domains.gallery import domain
 from ..domains.smooth import AlgebraicDomain
 from ..errors import choose
 from ..expressions.polynomials import Ring
@@ -15,6 +18,7 @@ from . import families
 from .bessel import bessel_entry
 from .conformal import reciprocal_speed
 from .entries import DtNEntry, descriptor
+from .spectra import layered
 
 BASES = ("arclength", "conformal", "harmonic")
 
@@ -26,6 +30,7 @@ def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Any
     "conformal" is e^{ikθ} on the unit circle, where the entry is â_{m−n}|n| with a = 1/|Φ′|. It is in closed form if
     Φ′ is a binomial or a square. "harmonic" gives the Dirichlet form ∫ conj(u_m) Λu_n ds of u_n = z^n for n ≥ 0 and
     u_n = conj(z)^|n| for n < 0. Any other entry is an object with a `definition()` whose `evalf(n)` is certified.
+    Concentric layers, and the outside of a disk or an ellipse, have the first basis only.
 
     >>> dtn("disk(2)", modes=1)
     Matrix([
@@ -39,7 +44,12 @@ def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Any
     modes = limits.whole_number("modes", modes, 1, limits.EXACT_MODES)
     build = {"arclength": _arclength, "conformal": _conformal, "harmonic": _harmonic}[choose("basis", basis, BASES)]
     with precision(64):  # sympy settles signs with mpmath
-        return build(families.algebraic_domain(shape), modes)
+        shape = domain(shape)
+        if basis == "arclength" and isinstance(shape, Body):
+            return sympy.diag(*(layered(shape, abs(n)) for n in range(-modes, modes + 1)))
+        return build(
+            families.algebraic_domain(families.with_same_matrix(shape) if basis == "arclength" else shape), modes
+        )
 
 
 def symmetric_matrix(modes: int, entry: Callable[[int, int], Any], conjugate: Callable[[Any], Any]) -> Any:
@@ -62,7 +72,7 @@ def _conjugate(value: Any) -> Any:
 
 
 def _arclength(shape: AlgebraicDomain, modes: int) -> Any:
-    factor = sympy.S.One if shape.is_normalized else 2 * sympy.pi / families.perimeter(shape)
+    factor = (sympy.S.One if shape.is_normalized else 2 * sympy.pi / families.perimeter(shape)) / shape.placement.zoom
     root = families.square_root(shape.speed.coefficients) if shape.q == 0 else None
     binomial = root and families.as_binomial(root)
     if not binomial:
@@ -83,7 +93,10 @@ def _conformal(shape: AlgebraicDomain, modes: int) -> Any:
 
 def _harmonic(shape: AlgebraicDomain, modes: int) -> Any:
     """On a holomorphic function Λ is D, so the form is 2π Σ_k k conj(a_k^(m)) a_k^(n) over the series of z(t)^n."""
-    w, terms = sympy.Dummy("w"), shape.laurent()
+    w, scale, put = sympy.Dummy("w"), families.scale(shape), shape.placement
+    terms = {k: c * put.turn for k, c in shape.laurent().items()}
+    if put.before != 0 or put.after != 0:
+        terms[0] = terms.get(0, 0) + put.before * put.turn + put.after / scale
     low = min(terms)
     sides = [sum(f(c) * w ** (k - low) for k, c in terms.items()) for f in (sympy.conjugate, lambda c: c)]
     ring = Ring([w], sides)
@@ -94,7 +107,6 @@ def _harmonic(shape: AlgebraicDomain, modes: int) -> Any:
             power = ring.times(power, side)
             collected.append({k + n * low: c for k, c in ring.collect(power, w).items()})
         powers.append(collected)
-    scale = families.scale(shape)
     matrix = sympy.zeros(2 * modes + 1)
     for m, left in enumerate(powers[0], 1):
         for n, right in enumerate(powers[1], 1):
@@ -102,3 +114,17 @@ def _harmonic(shape: AlgebraicDomain, modes: int) -> Any:
             value = 2 * sympy.pi * scale ** (m + n) * ring.expression(total)
             matrix[modes + m, modes + n] = matrix[modes - n, modes - m] = value
     return matrix
+
+
+def thin_limit(modes: int = 3) -> sympy.Matrix:
+    """The limit of λ_mn·b/a at perimeter 2π as an ellipse's a/b → ∞: (j(m − n) − j(m + n))/2, j(x) = cos(πx/2) J₀(πx/2).
+
+    >>> thin_limit(1)[2, :]
+    Matrix([[-1/2 - besselj(0, pi)/2, 0, besselj(0, pi)/2 + 1/2]])
+    """
+
+    def j(x: int) -> Expr:
+        return sympy.cos(sympy.pi * x / 2) * sympy.besselj(0, sympy.pi * abs(x) / 2)
+
+    modes = limits.whole_number("modes", modes, 1, limits.EXACT_MODES)
+    return symmetric_matrix(modes, lambda m, n: (j(m - n) - j(m + n)) / 2, lambda value: value)

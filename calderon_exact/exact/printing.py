@@ -24,7 +24,7 @@ _CALLED = "pi sqrt exp log abs Abs re im real imag conj conjugate besselj hyper 
 _RESERVED = {
     "text": "I E oo nan zoo lambda",
     "python": " ".join([*keyword.kwlist, "mpmath"]),
-    "c": " ".join([*c.reserved_words, *c.reserved_words_c99, "I complex NAN INFINITY bool jn pow cexp fabs cbrt"]),
+    "c": " ".join([*c.reserved_words, *c.reserved_words_c99, "I complex NAN INFINITY bool jn pow cpow cexp fabs cbrt"]),
     "octave": "break case catch continue do else elseif end end_try_catch end_unwind_protect endfor endfunction endif "
     "endswitch endwhile for function global if otherwise parfor persistent return switch try until while "
     "unwind_protect",
@@ -36,6 +36,16 @@ _RESERVED = {
 class _Python(MpmathPrinter):
     def _print_besselj(self, expression: Any) -> str:
         return f"mpmath.besselj({self._print(expression.order)}, {self._print(expression.argument)})"
+
+    def _print_hyper(self, f: Expr) -> str:
+        above, below = (", ".join(map(self._print, part)) for part in (f.ap, f.bq))
+        return f"mpmath.hyper([{above}], [{below}], {self._print(f.argument)})"
+
+    def _print_elliptic_k(self, f: Expr) -> str:
+        return f"mpmath.ellipk({self._print(f.args[0])})"
+
+    def _print_elliptic_e(self, f: Expr) -> str:
+        return f"mpmath.ellipe({self._print(f.args[0])})"
 
     def _print_Float(self, expression: Any) -> str:
         return f"mpmath.mpf('{expression}')"
@@ -54,6 +64,15 @@ class _C(C99CodePrinter):
     def _print_exp(self, expression: Any) -> str:
         return f"{'cexp' if expression.has(sympy.I) else 'exp'}({self._print(expression.args[0])})"
 
+    def _print_Pow(self, power: Expr) -> str:
+        if power.base.has(sympy.I):
+            return f"cpow({self._print(power.base)}, {self._print(power.exp)})"
+        return super()._print_Pow(power)
+
+    def _print_Piecewise(self, choice: Expr) -> str:
+        (value, condition), (other, _) = choice.args
+        return f"({self._print(condition)} ? {self._print(value)} : {self._print(other)})"
+
     def _print_Integer(self, expression: Any) -> str:
         return f"{expression}.0"
 
@@ -67,14 +86,27 @@ class _Julia(JuliaCodePrinter):
         return f"{expression.p}.0" if expression.q == 1 else f"({expression.p}.0 / {expression.q}.0)"
 
 
+_PRINTERS = {"python": _Python, "c": _C, "octave": OctaveCodePrinter, "julia": _Julia}
+
+
 def _value(entry: Expr, digits: int) -> Expr:
     """The digits come from a ball around the whole entry. sympy's own have no bound."""
     return digits_of(entry, bits_for(digits) + 10).evalf(digits)
 
 
-def _decimals(entry: Any, digits: int) -> Any:
+def _by_bessel(f: Expr) -> Expr:
+    """₀F₁(; k + 1; −u) = k! J_k(2√u)/u^{k/2}, with 1 added above and below where that is 0/0."""
+    k, u = f.bq[0] - 1, -f.argument
+    guard = sympy.Piecewise((1, sympy.Eq(u, 0)), (0, True)) if k else 0
+    return (sympy.factorial(k) * sympy.besselj(k, 2 * sympy.sqrt(u)) + guard) / (sympy.sqrt(u) ** k + guard)
+
+
+def _decimals(entry: Expr, digits: int, language: str) -> Expr:
     """Special functions that the language may lack become decimals. A number goes whole, as its terms may cancel."""
     entry = entry.xreplace({x: _value(x, digits + 10) for x in entry.atoms(Sealed)}) if entry.free_symbols else entry
+    if entry.free_symbols and language == "python" and not entry.has(Constant):
+        return entry
+    entry = entry.xreplace({f: _by_bessel(f) for f in entry.atoms(sympy.hyper) if not f.ap and f.free_symbols})
     if not entry.has(Sealed, *_SPECIAL):
         return entry
     if entry.free_symbols:
@@ -117,14 +149,13 @@ def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str
             return str(sympy.latex(matrix, mat_str="array", mat_delim="("))
         if language == "text":
             return "".join(f"{line}\n" for line in renamed) + "\n".join(
-                f"{name}[{i - modes}, {j - modes}] = {entry}"
-                + (f"\n    = {_value(entry, digits)}" if entry.is_number and not entry.is_Rational else "")
+                f"{name}[{i - modes}, {j - modes}] = {_shown(entry, digits)}"
                 for i, row in enumerate(matrix.tolist())
                 for j, entry in enumerate(row)
                 if entry != 0
             )
-        printer = {"python": _Python, "c": _C, "octave": OctaveCodePrinter, "julia": _Julia}[language]()
-        rows = [[printer.doprint(_decimals(entry, digits)) for entry in row] for row in matrix.tolist()]
+        printer = _PRINTERS[language]()
+        rows = [[printer.doprint(_decimals(entry, digits, language)) for entry in row] for row in matrix.tolist()]
     note = f"rows and columns are the modes {-modes}..{modes}"
     if matrix.free_symbols:
         note += "; set " + ", ".join(sorted(symbol.name for symbol in matrix.free_symbols)) + " first"
@@ -139,4 +170,27 @@ def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str
     body = "".join("    " + (", " if language == "octave" else " ").join(f"({x})" for x in row) + ";\n" for row in rows)
     if language == "octave":
         return f"% {note}\n{name} = [\n{body}];"
-    return f"{'using SpecialFunctions' + chr(10) if matrix.has(sympy.besselj) else ''}# {note}\n{name} = [\n{body}]"
+    return f"{'using SpecialFunctions' + chr(10) if 'besselj' in body else ''}# {note}\n{name} = [\n{body}]"
+
+
+def render_list(values: list[Expr], language: str, digits: int = 30, name: str = "sigma") -> str:
+    """Eigenvalues from σ_0 up, as `render` writes a matrix."""
+    choose("the format", language, LANGUAGES)
+    row, renamed = spellable(Matrix([values]), language, name)
+    with precision(bits_for(digits) + 20):
+        if language == "latex":
+            lines = (rf"\sigma_{{{k}}} &= {sympy.latex(value)}" for k, value in enumerate(row))
+            return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        if language == "text":
+            return "\n".join([*renamed, *(f"{name}[{k}] = {_shown(value, digits)}" for k, value in enumerate(row))])
+        body = ", ".join(_PRINTERS[language]().doprint(_decimals(value, digits, language)) for value in row)
+    note = "; ".join(["the Steklov eigenvalues from sigma_0 = 0", *renamed])
+    if language == "python":
+        return f"import mpmath\n\n# {note}\nwith mpmath.workdps({digits + 10}):\n  {name} = [{body}]"
+    if language == "c":
+        return f"/* {note}; needs <math.h> */\nconst double {name}[{len(row)}] = {{{body}}};"
+    return f"{'%' if language == 'octave' else '#'} {note}\n{name} = [{body}];"
+
+
+def _shown(entry: Expr, digits: int) -> str:
+    return f"{entry}" + (f"\n    = {_value(entry, digits)}" if entry.is_number and not entry.is_Rational else "")

@@ -1,14 +1,22 @@
 """The constraint system solved exactly: completely for the disk, and order by order near it."""
 
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import sympy
 from flint import fmpq
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.precision import precision
+from ..errors import InputError, Note
 from ..expressions.numbers import EPS
-from .constraints import SeriesMatrix, constraints, dtn_of, speed_coefficient
+from ..expressions.polynomials import Element
+from .constraints import constraints, speed_coefficient
+from .given import SeriesMatrix, dtn_of
+from .perturbation.matrix import matrix_series
+from .perturbation.outlines import conformal_derivative
 
 
 def disk_solutions(modes: int = 3) -> list[dict[int, Any]]:
@@ -40,8 +48,9 @@ def disk_solutions(modes: int = 3) -> list[dict[int, Any]]:
 def shape_series(matrix: Any, eps: Any = EPS, order: int | None = None) -> dict[int, Any]:
     """n → γ̂_n through eps**order, from a series of Λ or H, by solving (5.13)–(5.14) on W order by order.
 
-    At the disk the equations' Jacobian is diagonal, so each sweep below gains one order. The result is the shape's own
-    series if the matrix has at least 1 + order·deg Φ′ modes (deg Φ′ counts as 2 for an ellipse).
+    At the disk the equations' Jacobian is diagonal, so each sweep below gains one order. Only the orders that the matrix
+    determines are returned, with a warning if those are not all of its own; a higher `order` is refused. Modes up to
+    1 + order·deg Φ′ are always enough, where deg Φ′ counts as 2 for an ellipse.
 
     >>> import calderon_exact as ce
     >>> gamma = shape_series(ce.exact.series("ellipse(1 + eps, 1 - eps)", "eps", order=1, modes=3))
@@ -61,4 +70,30 @@ def shape_series(matrix: Any, eps: Any = EPS, order: int | None = None) -> dict[
             ]
             for side, step in zip(sides, steps):
                 side[modes + 1 :] = [c - change for c, change in zip(side[modes + 1 :], step)]
-        return {n: data.expression(c) for n, c in enumerate(sides[0], -modes)}
+        if (known := _determined(data, sides)) < data.order:
+            text = f"the matrix determines the shape through order {known} only: give it more modes, or a higher order"
+            if order is not None:
+                raise InputError(text)
+            warnings.warn(text, Note, stacklevel=2)
+        return {n: data.expression(c % ring.gens[data.x] ** (known + 1)) for n, c in enumerate(sides[0], -modes)}
+
+
+def _determined(data: SeriesMatrix, sides: list[list[Element]]) -> int:
+    """The last order at which the solution of the cut system is the shape's own.
+
+    It is whole as long as it has unit speed in every mode and its own matrix is the given one. A mode that is missing
+    at the next order reaches the others one order later still. One that was missing unseen shows in the block of the
+    positive modes, which has no term that is linear in the shape.
+    """
+    ring, x, modes = data.ring, data.x, data.modes
+
+    def last_zero(values: Iterable[Expr]) -> int:
+        terms = (term for value in values for term in sympy.Add.make_args(sympy.expand(value)) if term != 0)
+        return min((int(term.as_coeff_exponent(x)[1]) - 1 for term in terms), default=data.order)
+
+    whole = last_zero(ring.expression(speed_coefficient(ring, *sides, k)) for k in range(modes, 2 * modes + 1))
+    top = min(whole + 1, data.order)
+    p = conformal_derivative({n: ring.expression(c) for n, c in enumerate(sides[0], -modes)}, x, top)
+    difference = matrix_series(tuple(p), False, x, top, modes) - data.matrix
+    whole = min(whole, last_zero(difference), top)
+    return whole + (whole < min(data.degree, data.order, last_zero(difference[modes:, modes:])))

@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import Any
 
 import sympy
+from sympy.printing.printer import Printer
 
 from .. import limits
 from ..arithmetic.precision import precision
@@ -45,8 +46,11 @@ class WrongSolution:
         order = limits.whole_number("n", n, -limits.DEGREE, limits.DEGREE)
         return sympy.expand(self.map.diff(Z, order).subs(Z, 0) / sympy.factorial(order)) if order > 0 else sympy.S.Zero
 
+    def _latex(self, printer: Printer) -> str:
+        return printer._print(self.curve)
+
     def _repr_latex_(self) -> str:
-        return f"${sympy.latex(self.curve)}$"
+        return f"${sympy.latex(self)}$"
 
 
 def _zero(value: Any, name: str) -> Any:
@@ -103,7 +107,7 @@ def blaschke_solution(shape: Domain | str, zeros: Sequence[Any]) -> WrongSolutio
             raise InputError("a zero cannot be told from another, or from 0: write equal zeros in the same way")
         numerator = polynomial_in(Z, domain.speed.coefficients) * sympy.Mul(*(Z - a for a in points))
         poles = Counter(sympy.conjugate(a) for a in points if a != 0)
-        return WrongSolution(scale(domain) * _integral(numerator, poles), _T, 1 + len(points))
+        return WrongSolution(scale(domain) * domain.placement.turn * _integral(numerator, poles), _T, 1 + len(points))
 
 
 def _integral(numerator: Any, poles: Counter[Any]) -> Any:

@@ -22,7 +22,7 @@ FUNCTIONS: dict[type, Callable[[acb], acb]] = {
 _CLOSED_FORMS: dict[type, Callable[..., acb]] = {  # these stand in exact results, and not in text
     sympy.elliptic_k: acb.elliptic_k,
     sympy.besselj: lambda order, x: x.bessel_j(order),
-    sympy.hyper: lambda a, b, c, x: x.hypgeom_2f1(a, b, c),
+    sympy.hyper: lambda *args: args[-1].hypgeom_2f1(*args[:3]) if len(args) == 4 else args[1].hypgeom_0f1(args[0]),
 }
 # A branch cut is the real axis outside an interval, once the argument has been multiplied by 1 or i.
 _CUTS = {
@@ -96,7 +96,9 @@ def _operation(node: Expr) -> tuple[Callable[..., acb], tuple[Expr, ...]]:
         return (acb.sqrt, (node.base,)) if node.exp == sympy.S.Half else (operator.pow, node.args)
     if node.func in FUNCTIONS and len(node.args) == 1:
         return FUNCTIONS[node.func], node.args
-    if node.func in _CLOSED_FORMS and (node.func is not sympy.hyper or (len(node.ap), len(node.bq)) == (2, 1)):
+    if node.func in _CLOSED_FORMS and (
+        node.func is not sympy.hyper or (len(node.ap), len(node.bq)) in ((2, 1), (0, 1))
+    ):
         return _CLOSED_FORMS[node.func], (*node.ap, *node.bq, node.argument) if node.func is sympy.hyper else node.args
     raise InputError(
         f"cannot evaluate {quoted(node)}: use finite numbers, pi, E, I, powers and "

@@ -5,17 +5,19 @@ constants such as pi or sqrt(2). I² is reduced to −1 at once; other relations
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.precision import bits_for
 from ..errors import LimitError
 
+Element = fmpq_mpoly
 
-def generators(expression: Any) -> set[Any]:
+
+def generators(expression: Expr) -> set[Expr]:
     """The parts of an expression that it is a polynomial in."""
     if expression.is_Rational:
         return set()
@@ -29,16 +31,17 @@ def generators(expression: Any) -> set[Any]:
 class Ring:
     """Polynomials in `variables` that can hold `expressions`, cut after variables[0]^order if an order is given."""
 
-    def __init__(self, variables: Sequence[Any], expressions: Iterable[Any], order: int | None = None) -> None:
+    def __init__(self, variables: Sequence[Expr], expressions: Iterable[Expr], order: int | None = None) -> None:
         others = set().union(*map(generators, expressions)) - {*variables, sympy.I}
         self.symbols = [*variables, sympy.I, *sorted(others, key=sympy.default_sort_key)]
         self.context = fmpq_mpoly_ctx.get(("x", len(self.symbols)), "lex")
         self.gens = dict(zip(self.symbols, self.context.gens()))
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self._i_squared = self.gens[sympy.I] ** 2 + 1
+        self.order = order
         self._cut = None if order is None else self.gens[variables[0]] ** (order + 1)
 
-    def times(self, left: Any, right: Any) -> Any:
+    def times(self, left: Element, right: Element) -> Element:
         """The reduced product."""
         if len(left) * len(right) > 2 * 10**9:
             raise LimitError("the exact expansion has too many terms: use fewer symbols, or lower the order or degree")
@@ -47,7 +50,7 @@ class Ring:
             product %= self._cut
         return product % self._i_squared
 
-    def embed(self, expression: Any) -> Any:
+    def embed(self, expression: Expr) -> Element:
         """A sympy expression as an element."""
         if expression.is_Rational:
             return self.context.constant(fmpq(int(expression.p), int(expression.q)))
@@ -70,7 +73,15 @@ class Ring:
                 raise LimitError(f"the expansion needs over {limits.NUMBER_DIGITS} digits: use shorter numbers")
         return product
 
-    def expression(self, element: Any) -> Any:
+    def power(self, small: Element, exponent: fmpq) -> Element:
+        """(1 + small)^exponent, where `small` vanishes with the first variable."""
+        result = term = self.one
+        for j in range(self.order or 0):
+            term = self.times(term, small) * ((exponent - j) / (j + 1))
+            result += term
+        return result
+
+    def expression(self, element: Element) -> Expr:
         """An element as an expanded sympy expression."""
         return sympy.Add(
             *(
@@ -79,10 +90,10 @@ class Ring:
             )
         )
 
-    def collect(self, element: Any, variable: Any) -> dict[int, Any]:
+    def collect(self, element: Element, variable: Expr) -> dict[int, Element]:
         """The coefficient of each power of `variable` that occurs."""
         place = self.symbols.index(variable)
-        groups: dict[int, dict[tuple[int, ...], Any]] = {}
+        groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
         for powers, coefficient in element.terms():
             groups.setdefault(int(powers[place]), {})[(*powers[:place], 0, *powers[place + 1 :])] = coefficient
         return {power: self.context.from_dict(terms) for power, terms in groups.items()}

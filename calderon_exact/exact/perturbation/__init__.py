@@ -1,0 +1,1 @@
+"""Power series about the disk, by exact arithmetic on polynomials."""
