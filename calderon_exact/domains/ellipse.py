@@ -39,7 +39,7 @@ class Ellipse(MappedDomain):
         if not (a / b).free_symbols:
             with precision(64):
                 if abs(log10(ball(a / b))) > math.log10(limits.ASPECT) + 1e-12:
-                    raise LimitError(f"the ratio of the axes is over the limit of {limits.ASPECT}: lower it")
+                    raise LimitError(f"the ratio of the axes is over the limit of {limits.ASPECT:.0e}: lower it")
 
     @property
     def a(self) -> Any:
@@ -99,6 +99,8 @@ class Ellipse(MappedDomain):
 
     def _crowding_bits(self) -> int:
         a, b = sorted(self._floats())[::-1]
+        if a / b > limits.MAPPED_ASPECT * (1 + 1e-12):
+            raise LimitError(f"the conformal map's limit for the ratio of the axes is {limits.MAPPED_ASPECT}: lower it")
         return 0 if b / a > 0.9 else int(mp.pi**2 / (4 * mp.atanh(b / a) * mp.ln2)) + 30
 
     def _map(self) -> tuple[EllipseMap | None, Any]:

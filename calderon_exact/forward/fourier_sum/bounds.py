@@ -140,13 +140,12 @@ def choose_plan(shape: AlgebraicDomain, modes: int, digits: int) -> Plan:
     return replace(plan, speed_grid=grid_size(speed_grid), grid=grid_size(grid), bits=bits_for(digits) + guard)
 
 
-def check_plan(shape: AlgebraicDomain, modes: int, plan: Plan, bits: int) -> None:
-    """Refuse a plan that is too large, before any memory is taken."""
+def cost(shape: AlgebraicDomain, modes: int, plan: Plan, bits: int) -> tuple[float, float]:
+    """The bytes and the seconds that a plan will take."""
     size, product = limits.number_cost(bits)
     fold, share = shape.speed.fold, 0.5 if shape.speed.is_even else 1
     stored = 2 * modes * plan.terms / fold * share
     memory = size * (1.3 * stored + 3.5 * plan.speed_grid + 4 * plan.grid + 5 * modes**2)
     transforms = (modes * share + 1) * plan.grid + plan.speed_grid
     seconds = product * (1.5 * transforms * math.log2(plan.grid) + 0.4 * stored * modes * share / fold)
-    shape_advice = "the ratio of the axes" if shape.q != 0 else "the coefficients that bring the map near a cusp"
-    limits.check_cost(memory, seconds, f"lower the modes, the digits or {shape_advice}")
+    return memory, seconds

@@ -2,10 +2,12 @@
 
 import copy
 
+import numpy as np
 import sympy
+from flint import arb
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, working
+from ...arithmetic.backends import BALLS, doubles, working
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.types import Samples
 from ...domains.base import Contour, Domain
@@ -43,6 +45,18 @@ class Multipliers(Solver):
         )
 
 
+def _disk_spectrum(disk: AlgebraicDomain, count: int, digits: Digits) -> Eigenpairs:
+    """σ = |k|/radius, for cas kt."""
+    modes, size = [(j + 1) // 2 * (-1) ** j for j in range(count)], own_size(disk, arb(1))
+    functions = Eigenfunctions((np.array([fourier.wavenumbers(count // 2) == k for k in modes], dtype=float),))
+    values = BALLS.array([abs(k) for k in modes]) / size
+    if digits == "double":
+        return Eigenpairs(
+            doubles(values).real, upper(values[-1].real * 2**-52), "estimated", to_mpmath(size), functions
+        )
+    return Eigenpairs(values, upper(max(x.rad() for x in values)), "certified", to_mpmath(size), functions)
+
+
 class FourierSum(OnGrids):
     solver = Multipliers
 
@@ -59,6 +73,8 @@ class FourierSum(OnGrids):
     def spectrum(self, shape: Domain, count: int, digits: Digits) -> Eigenpairs:
         curve = _algebraic(shape.contours[0])
         with working(digits, 50):
+            if curve.speed.is_constant:
+                return _disk_spectrum(curve, count, digits)
             if digits == "double":
                 values, error, vectors, mean = double_spectrum(curve, count)
                 size = own_size(curve, mean)
