@@ -286,6 +286,6 @@ def test_rectangle_roots_solve_their_equations_to_any_precision():
             (nu,) = equation.free_symbols
             value, left, right = (sympy.lambdify(nu, x, "mpmath") for x in (root.definition(), *equation.args))
             found = mpmath.findroot(
-                lambda x: value(x) - sigma, (1e-30, 100), solver="bisect", maxsteps=500, verify=False
-            )  # noqa: B023
+                lambda x, f=value, y=sigma: f(x) - y, (1e-30, 100), solver="bisect", maxsteps=500, verify=False
+            )
             assert abs(left(found) / right(found) - 1) < 1e-90

@@ -9,7 +9,7 @@ import calderon_exact as ce
 from calderon_exact.arithmetic import fourier
 from calderon_exact.arithmetic.backends import BALLS
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.forward.fourier_sum import eigenvalue_bounds, eigenvalues
+from calderon_exact.forward.fourier_sum import dirichlet_form, eigenvalue_bounds, eigenvalues
 
 # Swan, Nasser, Hakula and Vuorinen, github.com/mmsnasser/steklov, commit 5070c96, in double precision.
 PUBLISHED = [
@@ -108,10 +108,11 @@ def test_the_least_speed_between_samples_is_bounded():
 
 
 @pytest.mark.parametrize("spoiled", ["vectors", "speed", "values", "norms"])
-def test_the_enclosure_holds_for_poor_input(spoiled):
+def test_the_enclosure_holds_for_poor_input(spoiled, monkeypatch):
     """The Ritz values miss by far more than rounding, so each case fails without the bound that covers it."""
     shape = ce.domain("example3")
     truth = ce.steklov(shape, 16, digits=40)
+    monkeypatch.setattr(eigenvalues, "_sectors", lambda speed: [None])
     with precision(150):
         samples = shape.speed.samples(BALLS, 256)
         series, error = fourier.analyze(BALLS, samples), arb(1e-20)
@@ -120,8 +121,10 @@ def test_the_enclosure_holds_for_poor_input(spoiled):
             error = arb(1.01e-6)
         start, level = eigenvalues._isolate(shape, series.astype(complex), 4)
         modes = 16 if spoiled == "vectors" else 70
-        rough, precondition, _, x = eigenvalues._rough_pairs(shape, series.astype(complex), start, level, modes)
-        pencil = eigenvalues._algebraic_pencil(BALLS, shape, series, modes)
+        sector, rough, precondition, _, x = eigenvalues._rough_blocks(
+            shape, series.astype(complex), start, level, modes
+        )[0]
+        pencil = eigenvalues._pencil(BALLS, series, *dirichlet_form.multipliers(BALLS, shape.q, modes), sector)
         theta, x = eigenvalues.improve(pencil, rough, precondition, BALLS.real(BALLS.array(x)), 15)
         if spoiled == "values":
             theta = theta + arb(1e-6)
@@ -141,3 +144,11 @@ def test_eigenfunctions(text):
     speed = np.abs(np.fft.ifft(np.fft.fftfreq(512) * np.fft.fft(points)))
     assert np.abs(functions * speed / speed.sum() @ functions.T - np.eye(4)).max() < 1e-7
     assert np.abs(np.asarray(ce.apply(text, functions[3])) - float(sigma[3]) * functions[3]).max() < 1e-6
+
+
+@pytest.mark.parametrize("text", ["ellipse(7, 1)", "ellipse(1, 3)", "example3", "z + z^5/9", "z + z^4/9"])
+def test_symmetry_classes_give_the_whole_spectrum(text, monkeypatch):
+    parted = ce.steklov(text, 13, digits=20)
+    monkeypatch.setattr(eigenvalues, "_sectors", lambda speed: [None])
+    whole = ce.steklov(text, 13, digits=25)
+    assert all(abs(a - b) <= parted.error + whole.error for a, b in zip(parted, whole, strict=True))

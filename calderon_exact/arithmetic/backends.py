@@ -4,19 +4,22 @@ Values are numpy arrays: of complex128 for `Doubles`, of Arb balls for `Balls`. 
 on both; whatever differs is a method here. `Balls` must be used inside `precision`, which `working` sees to.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
 import mpmath
 import numpy as np
-from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx, fmpz_poly
 
 from ..limits import Digits
-from .convert import PIECE, elementwise, objects, to_ball, to_mpmath
+from .convert import PIECE, elementwise, log10, objects, to_ball, to_mpmath
 from .precision import bits_for, precision
 from .types import Array
+
+Convolver = Callable[[Array, slice], Array]
 
 
 class Doubles:
@@ -50,13 +53,19 @@ class Doubles:
         """Σ_k c_k w^k at each point w."""
         return np.polynomial.polynomial.polyval(points, coefficients)
 
-    def convolve(self, rows: Array, kernel: Array) -> Array:
-        """The full convolution of each real row with a real kernel."""
+    def convolver(self, kernel: Array) -> Convolver:
+        """The function that convolves real rows with this real kernel, and keeps a slice of each."""
         from scipy.fft import irfft, next_fast_len, rfft
 
-        length = rows.shape[1] + len(kernel) - 1
-        size = next_fast_len(length, real=True)
-        return irfft(rfft(rows, size) * rfft(kernel, size), size)[:, :length]
+        spectrum = lru_cache(lambda size: rfft(kernel, size))
+
+        def convolve(rows: Array, kept: slice) -> Array:
+            length = rows.shape[1] + len(kernel) - 1
+            start, stop, _ = kept.indices(length)
+            size = next_fast_len(max(stop, length - start, len(kernel), rows.shape[1]), real=True)
+            return irfft(rfft(rows, size) * spectrum(size), size)[:, start:stop]
+
+        return convolve
 
     def largest(self, values: Array) -> Any:
         """The largest modulus, as an mpf."""
@@ -124,13 +133,17 @@ class Balls:
     def polyval(self, coefficients: Array, points: Array) -> Array:
         return elementwise(acb_poly(coefficients.tolist()), points)
 
-    def convolve(self, rows: Array, kernel: Array) -> Array:
-        result = np.full((len(rows), rows.shape[1] + len(kernel) - 1), arb(0), dtype=object)
-        factor = arb_poly(kernel.tolist())
-        for target, row in zip(result, rows):
-            product = objects((arb_poly(row.tolist()) * factor).coeffs())
-            target[: len(product)] = product
-        return result
+    def convolver(self, kernel: Array) -> Convolver:
+        """In integers, which is several times quicker than Arb's product. One radius covers all that they lose."""
+        factor, unit, miss = _fixed_point(kernel)
+
+        def convolve(row: Array, kept: slice) -> Array:
+            own, own_unit, own_miss = _fixed_point(row)
+            radius = arb(0, own_miss * (2 ** factor.height_bits() + miss) + miss * 2 ** own.height_bits())
+            product, scale = own * factor, unit * own_unit
+            return objects((radius + product[k]) * scale for k in range(len(row) + len(kernel) - 1)[kept])
+
+        return lambda rows, kept: np.stack([convolve(row, kept) for row in rows])
 
     def matmul(self, left: Array, right: Array) -> Array:
         product = self.matrix(left) * self.matrix(right)
@@ -147,6 +160,15 @@ class Balls:
         candidates = values.ravel()[rounded >= top * (1 - 1e-14)] if 1e-290 < top < np.inf else values.ravel()
         sizes = [abs(to_ball(x).mid()).mid() for x in candidates.tolist()]
         return to_mpmath(max(sizes, default=0)) if all(size.is_finite() for size in sizes) else mpmath.inf
+
+
+def _fixed_point(values: Array) -> tuple[fmpz_poly, arb, arb]:
+    """Real balls as whole multiples of a unit, and the sum of what is left over, in that unit."""
+    size = max(abs(x).upper() for x in values.tolist())
+    unit = arb(2) ** (int(log10(size if size > 0 else 1) * 3.33) - int(ctx.prec) - 8)
+    scaled = (values / unit).tolist()
+    integers = [x.mid().floor().unique_fmpz() for x in scaled]
+    return fmpz_poly(integers), unit, sum((x - n).abs_upper() for x, n in zip(scaled, integers)) + arb(0)
 
 
 def _is_real(values: Array) -> bool:

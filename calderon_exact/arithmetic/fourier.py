@@ -106,6 +106,8 @@ def resize(ar: Arithmetic, series: Array, modes: int) -> Array:
 
 def evaluate(ar: Arithmetic, series: Array, angles: Array) -> Array:
     """The values of a series, or of each row of several, at any angles. Balls lose their radii, which would explode."""
+    if series.ndim == 1 and ar is DOUBLES and np.ndim(angles) == 1 and 0 < len(angles) < 32:
+        return evaluate(ar, series[None], angles)[0]
     if series.ndim == 1:
         return ar.mid(ar.polyval(series, expi(ar, angles))) * expi(ar, angles * -degree(series))
     if ar is not DOUBLES:

@@ -38,6 +38,8 @@ class Curve(SmoothDomain):
     3.28296432300133 3.28296432300133
     """
 
+    _symbols: tuple[sympy.Expr, ...] = ()
+
     def __init__(self, expression: Any) -> None:
         formula = exact(expression, "the curve", (T, Z, EPS))
         formula = formula.xreplace({x: {"t": T, "z": Z}.get(x.name, x) for x in formula.free_symbols})
@@ -89,7 +91,8 @@ class Curve(SmoothDomain):
     def _start(self, form: str, data: tuple[Any, ...]) -> None:
         self.form, self.data, self.is_reversed = form, data, False
         self._cache: dict[int, tuple[Array, arb]] = {}
-        if self.given_parameters():  # a family for `ce.exact.series`, which is taken on trust
+        if form == "expression" and (symbols := data[0].free_symbols - {T, Z}):  # a family, taken on trust
+            self._symbols = tuple(sorted(symbols, key=str))
             return
         with precision(128):
             if form == "expression":
@@ -114,7 +117,7 @@ class Curve(SmoothDomain):
             )
 
     def given_parameters(self) -> tuple[sympy.Expr, ...]:
-        return tuple(sorted(self.data[0].free_symbols - {T, Z}, key=str)) if self.form == "expression" else ()
+        return self._symbols
 
     def _function(self, continued: bool = False) -> Callable[[acb], acb]:
         evaluator = compile_expression(self.data[0], continued=continued)

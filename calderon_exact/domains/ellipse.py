@@ -97,10 +97,16 @@ class Ellipse(MappedDomain):
     def _floats(self) -> tuple[Any, ...]:
         return tuple(to_mpmath(ball(axis).real) for axis in self.axes)
 
+    def check_aspect(self, work: str) -> None:
+        """Refuse work whose cost grows in proportion to a/b."""
+        if abs(log10(ball(self.axes[0] / self.axes[1]))) > math.log10(limits.GRID_ASPECT) + 1e-12:
+            raise LimitError(
+                f"{work} is limited to a ratio of the axes of {limits.GRID_ASPECT}: lower it, or use dtn, which goes on"
+            )
+
     def _crowding_bits(self) -> int:
+        self.check_aspect("the conformal map")
         a, b = sorted(self._floats())[::-1]
-        if a / b > limits.MAPPED_ASPECT * (1 + 1e-12):
-            raise LimitError(f"the conformal map's limit for the ratio of the axes is {limits.MAPPED_ASPECT}: lower it")
         return 0 if b / a > 0.9 else int(mp.pi**2 / (4 * mp.atanh(b / a) * mp.ln2)) + 30
 
     def _map(self) -> tuple[EllipseMap | None, Any]:

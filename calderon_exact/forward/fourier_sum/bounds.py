@@ -136,7 +136,7 @@ def choose_plan(shape: AlgebraicDomain, modes: int, digits: int) -> Plan:
     smallest = 2 * plan.terms // bounds.fold + 1
     grid = least(lambda size: bool(bounds.aliasing(replace(plan, grid=size)) < target), smallest)
     speed_grid = least(lambda size: bool(bounds.arclength(replace(plan, speed_grid=size)) < target))
-    guard = 18 + math.ceil(math.log2(modes * (plan.terms + float(bounds.g))))
+    guard = 16 + math.ceil(math.log2(modes**3 * (plan.terms + float(bounds.g))))
     return replace(plan, speed_grid=grid_size(speed_grid), grid=grid_size(grid), bits=bits_for(digits) + guard)
 
 

@@ -12,7 +12,7 @@ from ...arithmetic.types import Array
 from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
 from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures, square_sum
-from ..eigensolver.pencil import Pencil, centre, multiplication_matrix
+from ..eigensolver.pencil import Pencil, multiplication_matrix
 from . import dirichlet_form
 
 
@@ -56,9 +56,9 @@ def enclose(pencil: Pencil, theta: Array, x: Array, level: float, low: arb, seri
     distortion = series_error / low  # (S4)
     ax, tx = pencil.stiffness(x), pencil.whole_mass(x)
     theta = BALLS.mid(theta)
-    stiffness, mass = BALLS.matmul(ax, x.T), BALLS.matmul(centre(tx, fourier.degree(x)), x.T)
+    stiffness, mass = BALLS.matmul(ax, x.T), BALLS.matmul(tx[:, pencil.own_modes(x)], x.T)
     for row, value, image in zip(tx, theta, ax):
         row *= value
-        centre(row, fourier.degree(x))[:] -= image
+        row[pencil.own_modes(x)] -= image
     balls = ritz_enclosures(theta, stiffness, mass, square_sum(tx) / low, level / (1 + distortion))
     return balls and [value * arb(1, distortion) for value in balls]

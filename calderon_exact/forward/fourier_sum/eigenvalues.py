@@ -1,7 +1,8 @@
 """Steklov eigenpairs at perimeter 2π, certified or in double precision."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -16,8 +17,8 @@ from ...arithmetic.types import Array, Series
 from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
 from ...errors import ConvergenceError
-from ...progress import announce
-from ..eigensolver.pencil import Pencil, multiplication_matrix, padded
+from ...progress import announce, track
+from ..eigensolver.pencil import Pencil, Sector, SectorPencil, multiplication_matrix, padded
 from ..eigensolver.ritz import block_size, improve
 from . import dirichlet_form, eigenvalue_bounds
 from .bounds import SpeedBounds, best_width, least
@@ -25,21 +26,36 @@ from .bounds import SpeedBounds, best_width, least
 _MOST_DENSE_MODES = 1000
 
 
-def _algebraic_pencil(ar: Arithmetic, shape: AlgebraicDomain, series: Array, modes: int) -> Pencil:
-    even, odd = dirichlet_form.multipliers(ar, shape.q, modes)
-    return Pencil(ar, partial(dirichlet_form.multiply, even=even, odd=odd), ar.array(series), shape.speed.is_even)
+class _Block(NamedTuple):
+    """The trial functions of one symmetry, or with no sector all of them."""
+
+    sector: Sector | None
+    rough: Pencil
+    precondition: Callable[[Array], Array]
+    theta: Array
+    x: Array
 
 
-def _preconditioner(q: Any, modes: int, shift: float) -> Any:
-    even, odd = dirichlet_form.multipliers(DOUBLES, q, modes)
-    return partial(dirichlet_form.multiply, even=1 / (even + shift), odd=1 / (odd + shift))
+def _sectors(speed: Speed) -> list[Sector | None]:
+    """Four on an ellipse, two if the speed is only even."""
+    stride = 2 - speed.fold % 2
+    classes = (Sector(sign, r + (sign < 0), stride) for sign in (1, -1) for r in range(stride))
+    return [*classes] if speed.is_even else [None]
+
+
+def _pencil(ar: Arithmetic, series: Series, even: Array, odd: Array, sector: Sector | None) -> Pencil:
+    """With these multipliers as its Dirichlet form."""
+    if sector is None:
+        return Pencil(ar, partial(dirichlet_form.multiply, even=even, odd=odd), ar.array(series))
+    factors = (even if sector.sign > 0 else odd)[fourier.degree(even) + sector.first :: sector.stride]
+    return SectorPencil(ar, lambda rows: rows * factors, ar.array(series[:: sector.stride]), sector=sector)
 
 
 def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, float]:
     """Rough rows for a block of at least `count` eigenvectors, and a level in the gap above them."""
     modes = count + 12
     while modes <= _MOST_DENSE_MODES:
-        stiffness = _algebraic_pencil(DOUBLES, shape, series, modes).stiffness(np.eye(2 * modes + 1))
+        stiffness = dirichlet_form.multiply(np.eye(2 * modes + 1), *dirichlet_form.multipliers(DOUBLES, shape.q, modes))
         values, vectors = eigh(stiffness, multiplication_matrix(DOUBLES, series, modes))
         size = block_size(values, count)
         level, stricter = (values[size - 1] + share * (values[size] - values[size - 1]) for share in (0.5, 0.9))
@@ -49,10 +65,26 @@ def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, 
     raise ConvergenceError("the eigenvalues could not be counted: ask for fewer, or choose a milder domain")
 
 
-def _rough_pairs(shape: AlgebraicDomain, series: Array, start: Array, level: float, modes: int) -> tuple[Any, ...]:
-    pencil = _algebraic_pencil(DOUBLES, shape, series, modes)
-    precondition = _preconditioner(shape.q, modes, level)
-    return pencil, precondition, *improve(pencil, pencil, precondition, padded(DOUBLES, start, modes), 12)
+def _rough_blocks(shape: AlgebraicDomain, series: Series, start: Array, level: float, modes: int) -> list[_Block]:
+    """The span of `start`, parted by symmetry and refined in doubles. It ends at a gap, so its parts make it up."""
+    even, odd = dirichlet_form.multipliers(DOUBLES, shape.q, modes)
+    basis, blocks = padded(DOUBLES, np.linalg.qr(start.T)[0].T, modes), []
+    for sector in _sectors(shape.speed):
+        part = sector.reduced(basis) if sector else basis
+        shares, directions = np.linalg.eigh(part @ part.T)
+        if (shares > 0.5).any():
+            rough = _pencil(DOUBLES, series, even, odd, sector)
+            precondition = _pencil(DOUBLES, series, 1 / (even + level), 1 / (odd + level), sector).stiffness
+            pairs = improve(rough, rough, precondition, directions[:, shares > 0.5].T @ part, 12)
+            blocks.append(_Block(sector, rough, precondition, *pairs))
+    return blocks
+
+
+def _joined(blocks: list[_Block], modes: int) -> tuple[Array, Array]:
+    """All their values in order, and their vectors over all modes."""
+    theta = np.concatenate([block.theta for block in blocks])
+    rows = np.vstack([block.sector.expanded(block.x, modes) if block.sector else block.x for block in blocks])
+    return np.sort(theta), rows[np.argsort(theta)]
 
 
 def _speed_grid(speed: Speed, count: int, digits: int, bits: int) -> tuple[SpeedBounds, int]:
@@ -95,15 +127,18 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
                 BALLS, shape, series, series_error, fourier.degree(start), level, len(start)
             ):
                 raise ConvergenceError("the eigenvalues could not be counted: choose a domain further from a cusp")
-        modes = _modes_for(series, speed.fold, start, wanted / 2 + 4)
+        modes, total = _modes_for(series, speed.fold, start, wanted / 2 + 4), len(start)
         for _ in range(4):
-            rough, precondition, _, start = _rough_pairs(shape, doubles(series), start, level, modes)
-            pencil = _algebraic_pencil(BALLS, shape, series, modes)
-            theta, x = improve(pencil, rough, precondition, reals(BALLS, start), wanted / 2 + 3 - log10(low) / 2)
-            announce("enclosing eigenvalues")
-            balls = eigenvalue_bounds.enclose(pencil, theta, x, level, low, series_error)
-            if balls and all((ball * mean).rad() < arb(10) ** -wanted / 8 for ball in balls):
-                return [ball * mean for ball in balls[:count]], doubles(x[:count]).real * float(mean) ** 0.5, mean
+            blocks, balls = _rough_blocks(shape, doubles(series), start, level, modes), []
+            even, odd = dirichlet_form.multipliers(BALLS, shape.q, modes)
+            for block in track(blocks, "enclosing eigenvalues"):
+                pencil, goal = _pencil(BALLS, series, even, odd, block.sector), wanted / 2 + 3 - log10(low) / 2
+                theta, x = improve(pencil, block.rough, block.precondition, reals(BALLS, block.x), goal)
+                balls += eigenvalue_bounds.enclose(pencil, theta, x, level, low, series_error) or []
+            start = _joined(blocks, modes)[1]
+            if len(balls) == total and all((ball * mean).rad() < arb(10) ** -wanted / 8 for ball in balls):
+                ends = zip(sorted(ball.lower() for ball in balls), sorted(ball.upper() for ball in balls))
+                return [a.union(b) * mean for a, b in ends][:count], start[:count] * float(mean) ** 0.5, mean
             modes = 3 * modes // 2
     raise ConvergenceError(f"the eigenvalues could not be enclosed to {digits} digits: ask for fewer")
 
@@ -119,10 +154,10 @@ def double_spectrum(shape: AlgebraicDomain, count: int) -> tuple[Array, float, A
     series[:: speed.fold] = fourier.analyze(DOUBLES, speed.samples(DOUBLES, grid))
     start, level = _isolate(shape, series, count)
     modes, mean = _modes_for(series, speed.fold, start, 7.5), series[fourier.degree(series)].real
-    *_, theta, start = _rough_pairs(shape, series, start, level, modes)
+    theta, start = _joined(_rough_blocks(shape, series, start, level, modes), modes)
     for _ in range(6):
         modes, before = 3 * modes // 2 + 2 * speed.fold, theta
-        *_, theta, start = _rough_pairs(shape, series, start, level, modes)
+        theta, start = _joined(_rough_blocks(shape, series, start, level, modes), modes)
         error = 4 * float(np.abs(theta - before)[:count].max()) + 2.0**-49 * (theta[-1] + 1) * len(theta) ** 0.5
         if error < 1e-12 * (theta[-1] + 1):
             return theta[:count] * mean, error * mean, start[:count] * mean**0.5, arb(mean, mean * 2.0**-50)

@@ -11,6 +11,7 @@ from ...arithmetic.backends import DOUBLES, doubles
 from ...arithmetic.convert import log10
 from ...arithmetic.types import Array
 from ...domains.base import Contour
+from ...domains.ellipse import Ellipse
 from ...domains.polyline import deepest_point, plane
 from ...domains.smooth import SmoothDomain
 from .boundary import smooth
@@ -45,6 +46,8 @@ def plan_curve(shape: SmoothDomain, digits: float, demand: Demand, bits: int = D
     a^j at jk, and a grid of M points loses those beyond M/2 squared. So two grids differ by at least 2k: a harmonic
     then lies between them, and they cannot miss the same ones.
     """
+    if isinstance(shape, Ellipse):
+        shape.check_aspect("work at boundary points")
     series = shape.given_series(bits)
     top = fourier.degree(series)
     k = np.arange(1, top + 1)

@@ -139,13 +139,12 @@ class Contour:
 
     def rule(self, tolerance: arb, shares: list[arb]) -> tuple[list[Panel], arb]:
         """The panels, each with an error below its share, and the mean speed. `tolerance` is that of arc length."""
-        so_far, lengths = acb(0), []
-        for index, disk in enumerate(track(self.lead_in + self.disks, "arc length")):
-            start = so_far if index == len(self.lead_in) else start if index else so_far
+        ends, lengths = [acb(0)], []
+        for disk in track(self.lead_in + self.disks, "arc length"):
             along = self._length_along(disk, tolerance)
-            lengths.append(along + (so_far - along(-1)))
-            so_far = lengths[-1](1)
-        mean = (so_far - start).real / self.length
+            lengths.append(along + (ends[-1] - along(-1)))
+            ends.append(lengths[-1](1))
+        mean = (ends[-1] - ends[len(self.lead_in)]).real / self.length
         panels = zip(track(self.disks, "panels"), lengths[len(self.lead_in) :], shares)
         return [self._panel(disk, length * (1 / mean), mean, share) for disk, length, share in panels], mean
 
