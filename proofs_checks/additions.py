@@ -9,6 +9,9 @@ from mpmath import mp
 
 import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
+from calderon_exact.arithmetic.types import Error
+from calderon_exact.domains.base import Domain
+from calderon_exact.limits import Digits
 
 from .ledger import CERTIFIED, COMPUTED, PROVED, check, random_check
 from .tools import MAPS
@@ -105,3 +108,30 @@ def far_from_round(flaw: Any) -> bool:
         return np.abs(np.asarray(curve) - np.asarray(ce.coefficients(shape, 160, digits="double"))).max()
 
     return all(miss(ce.domain(text).normalized()) < 1e-4 for text in ("ellipse(20, 1)", "horseshoe"))
+
+
+def _fit_is_within(texts: tuple[str, ...], digits: Digits, distance: float, flaw: float) -> bool:
+    def miss(shape: Domain) -> Error:
+        curve = ce.reconstruct(ce.dtn(shape, 10, digits=digits), "fit")
+        return ce.distance(curve.shape.moved(scale=1 + float(flaw)), shape)
+
+    return all(miss(ce.domain(text).normalized()) < distance for text in texts)
+
+
+@check(
+    "ours", "the paper's 21×21 matrix holds the shape", "the fit on Examples 1 to 4, in doubles: within 1e-11", COMPUTED
+)
+def fitted(flaw: float) -> bool:
+    return _fit_is_within(("example1", "example2", "example3", "example4"), "double", 1e-11, flaw)
+
+
+@check(
+    "ours", "it holds as many digits as the matrix has", "the fit on Example 3, from 30 digits: within 1e-25", COMPUTED
+)
+def fitted_precisely(flaw: float) -> bool:
+    return _fit_is_within(("example3",), 30, 1e-25, flaw)
+
+
+@check("ours", "the fit needs no nearness to the disk", "a/b = 20 and the horseshoe, N = 10: within 1e-6", COMPUTED)
+def fitted_far_from_round(flaw: float) -> bool:
+    return _fit_is_within(("ellipse(20, 1)", "horseshoe"), "double", 1e-6, flaw)

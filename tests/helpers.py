@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import mpmath
@@ -26,3 +27,13 @@ def quick(shape, modes):
 
 def unit(text):
     return ce.domain(text).normalized()
+
+
+def reference(text):
+    return json.loads((DATA / "references-corners-and-thin.json").read_text())[text]
+
+
+def miss_of_entries(matrix, listed):
+    """The largest difference from entries keyed "m,n"."""
+    with mpmath.workdps(80):
+        return max(abs(matrix[tuple(map(int, key.split(",")))] - mpmath.mpc(*value)) for key, value in listed.items())
