@@ -1,7 +1,5 @@
 """Assertions for your own test suite. Their failure message is the checker's diagnosis."""
 
-from typing import Any
-
 from .arithmetic.types import Given
 from .domains.base import Domain
 from .errors import InputError
@@ -12,7 +10,7 @@ from .verify.report import Report
 __all__ = ["assert_dtn_close", "assert_solution_close", "assert_steklov_close"]
 
 
-def _passed(actual: Any, shape: Domain | str, tol: Any, options: dict[str, Any], unit: str) -> Report:
+def _passed(actual: Given, shape: Domain | str, tol: Given, options: dict[str, Given], unit: str) -> Report:
     __tracebackhide__ = True  # pytest then points at the caller
     if shape is None:
         raise InputError("an assertion needs the domain: identities alone cannot show that a matrix is right")
@@ -31,7 +29,7 @@ class _Unusable(InputError, AssertionError):
     """NaN, an empty array and the like: bad input, and a failed assertion too."""
 
 
-def assert_dtn_close(matrix: Any, shape: Domain | str, tol: Any = 1e-8, **options: Any) -> Report:
+def assert_dtn_close(matrix: Given, shape: Domain | str, tol: Given = 1e-8, **options: Given) -> Report:
     """Assert max |matrix − true| ≤ tol at perimeter 2π. The options are those of `ce.check`; "undecided" fails.
 
     >>> assert_dtn_close([[1, 0, 0], [0, 0, 0], [0, 0, 1]], "disk(2)")
@@ -42,7 +40,7 @@ def assert_dtn_close(matrix: Any, shape: Domain | str, tol: Any = 1e-8, **option
     return _passed(matrix, shape, tol, options, "mode")
 
 
-def assert_steklov_close(eigenvalues: Any, shape: Domain | str, tol: Any = 1e-8, **options: Any) -> Report:
+def assert_steklov_close(eigenvalues: Given, shape: Domain | str, tol: Given = 1e-8, **options: Given) -> Report:
     """Assert max |σ_k − true| ≤ tol at perimeter 2π. The list has multiplicities, and may start at σ_0 = 0 or at σ_1.
 
     >>> assert_steklov_close([0.5, 0.5, 1, 1], "disk(2)").verdict

@@ -113,6 +113,7 @@ def far_from_round(flaw: Any) -> bool:
 def _fit_is_within(texts: tuple[str, ...], digits: Digits, distance: float, flaw: float) -> bool:
     def miss(shape: Domain) -> Error:
         curve = ce.reconstruct(ce.dtn(shape, 10, digits=digits), "fit")
+        assert curve.shape is not None
         return ce.distance(curve.shape.moved(scale=1 + float(flaw)), shape)
 
     return all(miss(ce.domain(text).normalized()) < distance for text in texts)

@@ -9,6 +9,8 @@ from numpy.random import Generator
 import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.domains.base import Domain
+from calderon_exact.domains.composite.body import Body
+from calderon_exact.domains.smooth import AlgebraicDomain
 from calderon_exact.forward.fourier_sum import entries
 from calderon_exact.forward.fourier_sum.bounds import choose_plan
 from calderon_exact.forward.fourier_sum.graded.matrix import Graded
@@ -45,8 +47,8 @@ def polygons(rng: Generator) -> Iterator[Claim]:
             yield claim(f"dtn({shape!r}, {modes}, {digits})", ce.dtn(shape, modes, digits=digits), truth)
     elif isinstance(shape, ce.Polygon):
         other = ce.Polygon([*shape.given[1:], shape.given[0]])
-        truth = ce.steklov(other, modes + 1, digits="double")
-        yield claim(f"steklov({shape!r}, {modes + 1}, 5)", ce.steklov(shape, modes + 1, digits=5), truth)
+        turned = ce.steklov(other, modes + 1, digits="double")
+        yield claim(f"steklov({shape!r}, {modes + 1}, 5)", ce.steklov(shape, modes + 1, digits=5), turned)
 
 
 @trial
@@ -94,6 +96,7 @@ def bodies(rng: Generator) -> Iterator[Claim]:
     shape = hostile_body(rng)
     found = ce.dtn(shape, 3, digits="double")
     yield claim(f"dtn({shape!r}, 3, 'double')", found, ce.dtn(shape, 3, digits=17))
+    assert isinstance(shape, Body)
     dual = shape.base
     for inner, conductivity in shape.members:
         dual = dual.with_inclusion(inner, 1 / conductivity if conductivity else "inf")
@@ -130,6 +133,7 @@ def contours(rng: Generator) -> Iterator[Claim]:
         rng, f"ellipse({size(rng, -2.5, 2.5)}, 1)", near, f"{near} + {turn(rng)}*{gap}/20 z^{rng.integers(2, 5)}"
     )
     shape, modes, digits = ce.domain(text, multisheet=True), int(rng.integers(1, 9)), pick(rng, 1, 4, 12)
+    assert isinstance(shape, AlgebraicDomain)
     with precision(64):
         plan = choose_plan(shape, modes, 26)
     graded, even = (entries.enclose(shape, modes, digits, route) for route in (Graded(shape, modes, digits), plan))

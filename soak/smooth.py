@@ -145,6 +145,6 @@ def identities(rng: Generator) -> Iterator[Claim]:
     text = pick(rng, hostile_map(rng), hostile_map(rng), f"ellipse({size(rng, -1.7, 1.7)}, 1)")
     for modes in rng.integers(1, pick(rng, 9, 25), 4).tolist():
         matrix, tol = ce.dtn(text, modes, digits=pick(rng, 3, 16, 25)), pick(rng, 1e-3, 1e-6, 1e-12)
-        given = [matrix, matrix.hilbert(), *([np.asarray(matrix)] if matrix.digits > 3 else [])]
+        given = [matrix, matrix.hilbert(), *([np.asarray(matrix)] if matrix.digits != 3 else [])]
         fails = any(ce.check(each, tol=tol).verdict == "fail" for each in given)
         yield Claim(f"check(dtn({text!r}, {modes}, {matrix.digits}), tol={tol})", "verdict", np.inf if fails else 0)

@@ -1,5 +1,6 @@
 import ast
 import inspect
+import re
 import subprocess
 import sys
 
@@ -71,3 +72,10 @@ def test_the_docs_state_every_limit():
         if name.isupper() and isinstance(value, int):
             (row,) = [line for line in page.splitlines() if f"`{name}`" in line]
             assert f"{value // 2**20 if name.endswith('BYTES') else value:,}" in row, name
+
+
+def test_the_package_stays_easy_to_read():
+    lines = [line for path in PACKAGE.rglob("*.py") for line in path.read_text(encoding="utf-8").splitlines()]
+    assert sum(bool(re.search(r"\bAny\b", line)) for line in lines) < len(lines) / 50
+    folders = {path.parent for path in PACKAGE.rglob("__init__.py")}
+    assert [folder.name for folder in folders if len([*folder.glob("[!_]*.py")]) > 12] == []

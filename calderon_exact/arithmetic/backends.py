@@ -122,7 +122,7 @@ class Balls:
         if len(values) <= 4 * PIECE or len(values) % 64:
             return objects(acb.dft(values.tolist(), inverse))
         # One step of Cooley and Tukey's, since Arb's own transform of this length could not be interrupted.
-        turns = elementwise(acb.exp_pi_i, np.arange(len(values) // 64) * (acb(2 if inverse else -2) / len(values)))
+        turns = elementwise(acb.exp_pi_i, objects(range(len(values) // 64)) * (acb(2 if inverse else -2) / len(values)))
         parts, twiddles = self.dft(values.reshape(-1, 64).T, inverse), [turns * 0 + 1, turns]
         for j in range(2, 64):
             twiddles.append(twiddles[j // 2] * twiddles[(j + 1) // 2])
@@ -151,7 +151,7 @@ class Balls:
 
     def matrix(self, values: Array) -> Any:
         """An Arb matrix, real if the entries are."""
-        return (arb_mat if _is_real(values) else acb_mat)(*values.shape, values.ravel().tolist())
+        return (arb_mat if _is_real(values) else acb_mat)(len(values), values.shape[1], values.ravel().tolist())
 
     def largest(self, values: Array) -> Any:
         with np.errstate(all="ignore"):

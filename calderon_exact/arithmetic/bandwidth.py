@@ -60,7 +60,8 @@ def telling_points(enclosure: Enclosure, size: float, spacing: float) -> list[fl
     Squares are halved until the function is analytic and moderate on each, so they crowd toward every kink and bump.
     None if there are too many of those.
     """
-    points, squares = [], [(math.pi, math.pi)]
+    points: list[float] = []
+    squares = [(math.pi, math.pi)]
     with precision(64):
         for _ in range(_MOST_BOXES):
             if not squares:

@@ -41,8 +41,8 @@ def integral(integrand: Callable[[acb, bool], acb], end: arb, tolerance: arb) ->
 def gauss_error(ratio: arb, count: int) -> arb:
     """The error of a Gauss rule on [−1, 1] per unit of mass, for a function that is at most 1 in |x| ≤ ratio.
 
-    The disk holds the Bernstein ellipse ρ, where the Chebyshev series of degree 2n − 1 is off by 2ρ^{1−2n}/(ρ − 1). Both
-    the measure and the rule are positive, and agree on that polynomial.
+    The disk holds the Bernstein ellipse ρ, where the Chebyshev series of degree 2n − 1 is off by 2ρ^{1−2n}/(ρ − 1).
+    Both the measure and the rule are positive, and agree on that polynomial.
     """
     rho = ratio + (ratio**2 - 1).sqrt()
     return 4 * rho ** (1 - 2 * count) / (rho - 1)

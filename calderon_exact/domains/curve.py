@@ -3,11 +3,12 @@
 import copy
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import sympy
 from flint import acb, arb
+from mpmath import mpf
 
 from .. import limits
 from ..arithmetic import fourier
@@ -15,11 +16,11 @@ from ..arithmetic.backends import BALLS, DOUBLES, doubles
 from ..arithmetic.convert import elementwise, log10
 from ..arithmetic.periodic import chop, periodic_series, tail_size, variation
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Given
 from ..errors import ConvergenceError, InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, compile_expression, require_numbers
 from ..expressions.numbers import EPS, T, Z, exact
-from .base import check_magnitude
+from .base import Description, check_magnitude
 from .polyline import place
 from .smooth import SmoothDomain
 from .validity.smoothness import check_resolved, check_simple
@@ -40,19 +41,19 @@ class Curve(SmoothDomain):
 
     _symbols: tuple[sympy.Expr, ...] = ()
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: Given) -> None:
         formula = exact(expression, "the curve", (T, Z, EPS))
         formula = formula.xreplace({x: {"t": T, "z": Z}.get(x.name, x) for x in formula.free_symbols})
         self._text = expression if isinstance(expression, str) else str(formula)
         self._start("expression", (formula,))
 
     @classmethod
-    def polar(cls, radius: Any) -> Self:
+    def polar(cls, radius: Given) -> Self:
         """z(t) = r(t) e^{it}, for an expression r in t."""
         return cls(exact(radius, "the radius", (T, EPS)) * sympy.exp(sympy.I * T))
 
     @classmethod
-    def from_coefficients(cls, coefficients: Any) -> Self:
+    def from_coefficients(cls, coefficients: Given) -> Self:
         """z(t) = Σ c_k e^{ikt}, from a mapping k → c_k or a sequence in the order −K…K."""
         if isinstance(coefficients, Mapping):
             most = limits.CURVE_SAMPLES // 2
@@ -63,7 +64,7 @@ class Curve(SmoothDomain):
         return cls._from_numbers("coefficients", coefficients)
 
     @classmethod
-    def from_samples(cls, points: Any) -> Self:
+    def from_samples(cls, points: Given) -> Self:
         """The trigonometric interpolant of points equispaced in a parameter: complex, or rows x, y.
 
         What the samples leave open about the curve is counted in the error of every result.
@@ -79,7 +80,7 @@ class Curve(SmoothDomain):
         return cls._from_numbers("samples", samples)
 
     @classmethod
-    def _from_numbers(cls, form: str, values: Any) -> Self:
+    def _from_numbers(cls, form: str, values: Given) -> Self:
         if len(values) > limits.CURVE_SAMPLES + 1:
             raise LimitError(f"there are over {limits.CURVE_SAMPLES} {form}, which is the limit: give fewer")
         numbers = tuple(exact(value, f"each of the {form}", ()) for value in values)
@@ -88,7 +89,7 @@ class Curve(SmoothDomain):
         curve._start(form, _without_repeated_end(numbers) if form == "samples" else numbers)
         return curve
 
-    def _start(self, form: str, data: tuple[Any, ...]) -> None:
+    def _start(self, form: str, data: tuple[sympy.Expr, ...]) -> None:
         self.form, self.data, self.is_reversed = form, data, False
         self._cache: dict[int, tuple[Array, arb]] = {}
         if form == "expression" and (symbols := data[0].free_symbols - {T, Z}):  # a family, taken on trust
@@ -199,7 +200,7 @@ class Curve(SmoothDomain):
             size, previous = fourier.grid_size(1.7 * size), mean
         raise ConvergenceError("the perimeter did not settle: ask for fewer digits, or use a more even parameter")
 
-    def _measure(self, quantity: Any, digits: int, dimension: int) -> Any:
+    def _measure(self, quantity: Callable[[], arb], digits: int, dimension: int) -> mpf:
         digits = limits.whole_number("digits", digits, 1, limits.CURVE_DIGITS)
         with precision(64):
             noise = self.noise(bits_for(digits) + 50) if self.form == "expression" else 0
@@ -207,7 +208,7 @@ class Curve(SmoothDomain):
                 raise ConvergenceError(f"the curve is smooth enough for {int(-log10(noise)) - 4} digits: ask for fewer")
         return super()._measure(quantity, digits, dimension)
 
-    def given_data(self) -> dict[str, Any]:
+    def given_data(self) -> Description:
         values = [str(value) for value in self.data]
         return {"kind": "curve", self.form: values[0] if self.form == "expression" else values}
 
@@ -216,11 +217,11 @@ class Curve(SmoothDomain):
             return f"Curve({quoted(self._text, 200)})"
         return f"Curve.from_{self.form}(<{len(self.data)} values>)"
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> Description:
         return {**self.__dict__, "_cache": {}, "_perimeters": {}}
 
 
-def _without_repeated_end(samples: tuple[Any, ...]) -> tuple[Any, ...]:
+def _without_repeated_end(samples: tuple[sympy.Expr, ...]) -> tuple[sympy.Expr, ...]:
     with precision(64):
         values = BALLS.array([ball(z) for z in samples])
         steps = np.abs(doubles(np.roll(values, -1) - values))

@@ -5,15 +5,17 @@ from typing import Any
 
 import sympy
 from flint import acb, arb
-from mpmath import mp
+from mpmath import mp, mpf
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Given
 from ..errors import InputError, LimitError
 from ..expressions.enclosures import ball
 from ..expressions.sealing import build, vetted
-from .base import positive_length
+from .base import Description, positive_length
 from .maps.ellipse_map import EllipseMap
 from .maps.interface import ROUNDING, MappedDomain
 from .placement import argument_text
@@ -32,7 +34,7 @@ class Ellipse(MappedDomain):
     15.8654395892906 15.8654395892906
     """
 
-    def __init__(self, a: Any, b: Any) -> None:
+    def __init__(self, a: Given, b: Given) -> None:
         self.axes = a, b = positive_length(a, "the semi-axis a"), positive_length(b, "the semi-axis b")
         self.q = vetted(vetted(a - b) / vetted(a + b))
         self.speed = Speed([(a + b) / 2, sympy.S.Zero, (b - a) / 2])
@@ -42,23 +44,23 @@ class Ellipse(MappedDomain):
                     raise LimitError(f"the ratio of the axes is over the limit of {limits.ASPECT:.0e}: lower it")
 
     @property
-    def a(self) -> Any:
+    def a(self) -> Expr:
         """The semi-axis along x at the domain's own size, exactly."""
         return self.axes[0] * self.exact_scale()
 
     @property
-    def b(self) -> Any:
+    def b(self) -> Expr:
         """The semi-axis along y at the domain's own size, exactly."""
         return self.axes[1] * self.exact_scale()
 
-    def given_parameters(self) -> tuple[Any, ...]:
+    def given_parameters(self) -> tuple[Expr, ...]:
         return self.axes
 
-    def laurent(self) -> dict[int, Any]:
+    def laurent(self) -> dict[int, Expr]:
         a, b = self.axes
         return {1: (a + b) / 2, -1: (a - b) / 2}
 
-    def exact_perimeter(self) -> Any:
+    def exact_perimeter(self) -> Expr:
         a, b = self.axes
         return 4 * a * build(sympy.elliptic_e, vetted(1 - (b / a) ** 2))
 
@@ -66,13 +68,13 @@ class Ellipse(MappedDomain):
         a, b = (ball(axis) for axis in self.axes)
         return 8 * acb.elliptic_rg(0, a**2, b**2).real
 
-    def given_data(self) -> dict[str, Any]:
+    def given_data(self) -> Description:
         return {"kind": "ellipse", "a": str(self.axes[0]), "b": str(self.axes[1])}
 
     def given_text(self) -> str:
         return f"Ellipse({', '.join(map(argument_text, self.axes))})"
 
-    def disk_angle(self, t: Any, *, digits: int = 30) -> Any:
+    def disk_angle(self, t: Given, *, digits: int = 30) -> Given:
         """The boundary correspondence: the θ with Φ(e^{iθ}) = z(t), continuous in t and equal to t on the axes.
 
         Like `to_disk`, it carries the extra digits that its inverse, `boundary_parameter`, needs.
@@ -84,17 +86,17 @@ class Ellipse(MappedDomain):
 
         return self._pointwise(angle, t, digits)
 
-    def boundary_parameter(self, theta: Any, *, digits: int = 30) -> Any:
+    def boundary_parameter(self, theta: Given, *, digits: int = 30) -> Any:
         """The inverse of `disk_angle`: the t with z(t) = Φ(e^{iθ})."""
 
-        def parameter(theta: Any, bits: int, *_: Any) -> Any:
+        def parameter(theta: Given, bits: int, *_: Any) -> Any:
             a, b = self._floats()
             z = self._from_disk(mp.expj(_real(theta)), bits)
             return _lift(mp.atan2(z.imag / b, z.real / a), theta)
 
         return self._pointwise(parameter, theta, digits)
 
-    def _floats(self) -> tuple[Any, ...]:
+    def _floats(self) -> tuple[mpf, ...]:
         return tuple(to_mpmath(ball(axis).real) for axis in self.axes)
 
     def check_aspect(self, work: str) -> None:
@@ -144,16 +146,16 @@ class Disk(Ellipse):
     12.5663706143592 12.5663706143592
     """
 
-    def __init__(self, radius: Any = 1) -> None:
+    def __init__(self, radius: Given = 1) -> None:
         radius = positive_length(radius, "the radius")
         super().__init__(radius, radius)
 
     @property
-    def radius(self) -> Any:
+    def radius(self) -> Expr:
         """The radius at the domain's own size, exactly."""
         return self.a
 
-    def given_data(self) -> dict[str, Any]:
+    def given_data(self) -> Description:
         return {"kind": "disk", "radius": str(self.axes[0])}
 
     def given_text(self) -> str:

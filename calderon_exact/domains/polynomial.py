@@ -7,18 +7,19 @@ import numpy as np
 import sympy
 from flint import arb
 from mpmath import mp
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.types import Mp
+from ..arithmetic.types import Given, Mp
 from ..errors import ConvergenceError, InputError, LimitError, quoted
 from ..expressions.constants import Constant, Label
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import EPS, Z, exact
 from ..expressions.polynomials import Ring, generators
 from ..expressions.sealing import modulus, vetted
-from .base import check_magnitude
+from .base import Description, check_magnitude
 from .maps.interface import ROUNDING, MappedDomain
 from .polyline import place
 from .speed import Speed
@@ -39,7 +40,7 @@ class PolynomialMap(MappedDomain):
     34.5575191894877 34.5575191894877
     """
 
-    def __init__(self, polynomial: Any, *, multisheet: bool = False) -> None:
+    def __init__(self, polynomial: Given, *, multisheet: bool = False) -> None:
         self.given = _coefficients(polynomial)
         self.multisheet = bool(multisheet)
         self.speed = Speed([k * c for k, c in enumerate(self.given) if k])
@@ -67,24 +68,24 @@ class PolynomialMap(MappedDomain):
             )
 
     @property
-    def coefficients(self) -> tuple[Any, ...]:
+    def coefficients(self) -> tuple[Expr, ...]:
         """a_0, a_1, … at the domain's own size, exactly."""
         factor, shift = self.placement.exact_similarity(self.exact_unit())
         return (self.given[0] * factor + shift, *(c * factor for c in self.given[1:]))
 
-    def given_parameters(self) -> tuple[Any, ...]:
+    def given_parameters(self) -> tuple[Expr, ...]:
         return self.given
 
-    def laurent(self) -> dict[int, Any]:
+    def laurent(self) -> dict[int, Expr]:
         return dict(enumerate(self.given))
 
-    def exact_perimeter(self) -> Any:
+    def exact_perimeter(self) -> Expr:
         return Perimeter(sympy.Tuple(*self.speed.coefficients))
 
     def given_perimeter(self) -> arb:
         return Perimeter.of(self.speed)
 
-    def given_data(self) -> dict[str, Any]:
+    def given_data(self) -> Description:
         return {"kind": "polynomial", "coefficients": [str(c) for c in self.given], "multisheet": self.multisheet}
 
     def given_text(self) -> str:
@@ -128,7 +129,7 @@ def _horner(polynomial: list[Mp], w: Mp) -> tuple[Mp, Mp]:
 def _polish(polynomial: list[Any], w: Any) -> Any:
     for _ in range(200):
         value, slope = _horner(polynomial, w)
-        if abs(value) <= 16 * len(polynomial) * mp.eps * _horner([abs(c) for c in polynomial], max(abs(w), 1))[0]:
+        if abs(value) <= 16 * len(polynomial) * mp.eps * _horner([abs(c) for c in polynomial], max(abs(w), mp.one))[0]:
             return w
         w -= value / slope if slope else mp.sqrt(mp.eps)
     raise ConvergenceError("the map could not be inverted at this point: move it further inside the domain")
@@ -141,7 +142,7 @@ class Perimeter(Constant):
     is_finite = True
 
     @classmethod
-    def eval(cls, coefficients: Any) -> Any:
+    def eval(cls, coefficients: sympy.Tuple) -> Expr | None:  # type: ignore[override]
         return 2 * sympy.pi * modulus(coefficients[0]) if Speed(coefficients).is_constant else None
 
     @staticmethod
@@ -149,10 +150,10 @@ class Perimeter(Constant):
         """The value as a ball."""
         return 2 * arb.pi() * speed.unit() * speed.moment(1).real
 
-    def enclosure(self) -> Any:
+    def enclosure(self) -> arb:
         return self.of(Speed(self.args[0]))
 
-    def definition(self) -> Any:
+    def definition(self) -> Expr:
         t = sympy.Symbol("t", real=True)
         speed = sympy.Abs(polynomial_in(sympy.exp(sympy.I * t), self.args[0]), evaluate=False)
         return sympy.Integral(speed, (t, 0, 2 * sympy.pi))
@@ -164,22 +165,22 @@ class Perimeter(Constant):
         return "perimeter", "L", [map_of(self.args[0])]
 
 
-def polynomial_in(variable: Any, coefficients: Any) -> Any:
+def polynomial_in(variable: Expr, coefficients: sympy.Tuple) -> Expr:
     """Σ c_k variable^k."""
     return sympy.Add(*(c * variable**k for k, c in enumerate(coefficients)))
 
 
-def map_of(derivative: Any) -> Any:
+def map_of(derivative: sympy.Tuple) -> Expr:
     """The Φ(z) with Φ(0) = 0 whose derivative has these coefficients."""
     return polynomial_in(Z, [0, *(c / k for k, c in enumerate(derivative, 1))])
 
 
-def is_polynomial(expression: Any, variable: Any) -> bool:
+def is_polynomial(expression: Expr, variable: Expr) -> bool:
     """Whether an expression is a polynomial in `variable` as it stands."""
     return not any(part != variable and part.has(variable) for part in generators(expression))
 
 
-def _degree(expression: Any, variable: Any) -> int:
+def _degree(expression: Expr, variable: Expr) -> int:
     """An upper bound of the degree, found without expanding."""
     if not expression.has(variable) or expression == variable:
         return int(expression == variable)
@@ -194,7 +195,7 @@ def _check_degree(degree: int) -> None:
         raise LimitError(f"the degree {quoted(degree)} is over the limit of {limits.DEGREE}: lower the degree")
 
 
-def _coefficients(polynomial: Any) -> tuple[Any, ...]:
+def _coefficients(polynomial: Given) -> tuple[Expr, ...]:
     if isinstance(polynomial, list | tuple | sympy.Tuple) or np.ndim(polynomial) == 1:
         _check_degree(len(polynomial) - 1)
         values = [exact(c, "a coefficient") for c in polynomial]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import sympy
@@ -25,7 +24,7 @@ from .validity.zeros import zero_free_width
 class Speed:
     """v = |P| on the unit circle, where P has exact coefficients and no zero in the closed disk."""
 
-    def __init__(self, coefficients: Sequence[Any]) -> None:
+    def __init__(self, coefficients: Sequence[Expr]) -> None:
         self.coefficients = tuple(map(vetted, coefficients))
         powers = [k for k, c in enumerate(coefficients) if k and c != 0]
         self.is_constant = not powers
@@ -60,7 +59,7 @@ class Speed:
         product = acb_poly(p) * acb_poly([c.conjugate() for c in reversed(p)])
         return BALLS.array([product[k] for k in range(2 * len(p) - 1)])
 
-    def strip_bound(self) -> Callable[[Any], arb]:
+    def strip_bound(self) -> Callable[[arb | float], arb]:
         """A function of y ≤ ρ that bounds |v(t)| in |Im t| ≤ y, by the triangle inequality on the series of v²."""
         square = self.square()
         terms = [(k, abs(c)) for k, c in enumerate(square[fourier.degree(square) :]) if not c.is_zero()]
@@ -95,7 +94,7 @@ class Speed:
 
 
 @lru_cache(maxsize=256)
-def _moment(coefficients: tuple[Any, ...], power: int, mode: int, bits: int) -> acb:
+def _moment(coefficients: tuple[Expr, ...], power: int, mode: int, bits: int) -> acb:
     speed = Speed(coefficients)
     with precision(bits + 30):
         p = speed.balls()[:: speed.fold].tolist()

@@ -4,8 +4,6 @@ Here s = t + β sin pt with β = 2ε/(p(1 + ε²)), so C_kn = J_{(k−n)/p}(nβ)
 recurrence of J. A complex ε moves the starting point, which multiplies λ_mn by a phase.
 """
 
-from typing import Any
-
 import sympy
 from sympy import Expr
 
@@ -13,7 +11,7 @@ from ..expressions.sealing import build, is_real, modulus, vetted
 from .families import modulus_squared
 
 
-def _bessel(order: int, factor: int, beta: Any) -> Any:
+def _bessel(order: int, factor: int, beta: Expr) -> Expr:
     """J_order(factor·β), with both signs taken outside."""
     sign = (-1) ** (abs(order) * ((order < 0) + (factor < 0)))
     return sign * sympy.besselj(abs(order), abs(factor) * beta)
@@ -31,7 +29,7 @@ def _entire_product(i: int, m: int, j: int, n: int, rate: Expr, square: Expr, tu
     return result
 
 
-def bessel_entry(eps: Any, p: int, m: int, n: int) -> Any:
+def bessel_entry(eps: Expr, p: int, m: int, n: int) -> Expr:
     """λ_mn for m > 0 and n ≠ 0, where p divides m − n."""
     square = modulus_squared(eps)
     real = is_real(eps)
@@ -42,7 +40,7 @@ def bessel_entry(eps: Any, p: int, m: int, n: int) -> Any:
         rest = sum(2 * (n - p * j) * _bessel(j, n, beta) ** 2 for j in range(1, (n - 1) // p + 1))
         return n * j0**2 + p * x**2 * (j0**2 + j1**2) - p * x * j0 * j1 + rest
 
-    def c(k: int, mode: int) -> Any:
+    def c(k: int, mode: int) -> Expr:
         return _bessel((k - mode) // p, mode, beta)
 
     k = (n - 1) % p + 1

@@ -1,10 +1,9 @@
 """â_j, the Fourier coefficients of a = 1/|Φ′|, which give the matrix â_{m−n}|n| of the paper's (6.2)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Matrix
 from sympy.polys.matrices import DomainMatrix
 
 from ..arithmetic.precision import precision
@@ -17,7 +16,7 @@ from .families import as_binomial, gauss, modulus_squared, square_root
 _HALF = sympy.S.Half
 
 
-def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Any]:
+def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Expr]:
     """â_0 … â_top at the size given."""
     p = shape.speed.coefficients
     if shape.q == 0 and (root := square_root(p)):
@@ -28,11 +27,11 @@ def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Any]:
     return [ConformalCoefficient(*descriptor(shape), j) for j in range(top + 1)]
 
 
-def _binomial(eps: Any, j: int) -> Any:
+def _binomial(eps: Expr, j: int) -> Expr:
     return sympy.binomial(-_HALF, j) * sympy.expand(eps**j) * gauss(_HALF, j + _HALF, j + 1, modulus_squared(eps))
 
 
-def _by_residues(root: Sequence[Any], top: int) -> list[Any]:
+def _by_residues(root: Sequence[Expr], top: int) -> list[Expr]:
     """The coefficients of a = 1/(R(w) R̄(1/w)), as sums of residues that need no zeros of R.
 
     R·a has no pole in |w| ≥ 1 and is 1 at infinity, so Σ_k r_k â_{j−k} = δ_j0 for j ≥ 0. With the conjugate equations,
@@ -57,7 +56,7 @@ def _by_residues(root: Sequence[Any], top: int) -> list[Any]:
     return [(value if value.is_number else sympy.factor(value)).xreplace(restored) for value in values[: top + 1]]
 
 
-def to_elliptic(expression: Any) -> Any:
+def to_elliptic(expression: Matrix | Expr) -> Matrix:
     """The ₂F₁ in a result of `dtn`, rewritten in the complete elliptic integrals K(m) and E(m), with m = |ε|².
 
     >>> import calderon_exact as ce
@@ -89,7 +88,7 @@ class _AtZero(sympy.Function):
     _latex = _pythoncode = _mpmathcode = _numpycode = _lambdacode = _ccode = _octave = _julia = _sympystr
 
 
-def _reduced(f: Any) -> Any:
+def _reduced(f: Expr) -> Expr:
     m, j = f.argument, f.bq[0] - 1 if len(f.bq) == 1 else _HALF
     basis = sympy.Matrix([[build(sympy.elliptic_k, m), build(sympy.elliptic_e, m)]]) * 2 / sympy.pi
     if list(f.ap) == [-_HALF, -_HALF] and j == 0:

@@ -1,8 +1,7 @@
 """The paper's system (5.13)–(5.14), derived from |γ′|² = 1."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import sympy
 from sympy import Expr, Matrix
@@ -11,9 +10,10 @@ from sympy.printing.printer import Printer
 
 from .. import limits
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Given
 from ..errors import InputError
 from ..expressions.constants import Constant, Named
-from ..expressions.polynomials import Ring, generators
+from ..expressions.polynomials import Element, Ring, generators
 from .given import SeriesMatrix, dtn_of
 
 
@@ -25,22 +25,22 @@ class Constraints:
     formula, and `evalf`, `subs` and `nsolve` see through the names.
     """
 
-    equations: list[Any]
-    unknowns: list[Any]
-    coefficients: dict[int, Any]
+    equations: list[Expr]
+    unknowns: list[Expr]
+    coefficients: dict[int, Expr]
     definitions: dict[Expr, Expr] = field(default_factory=dict)
 
-    def jacobian(self) -> Any:
+    def jacobian(self) -> Matrix:
         """The Matrix of the equations' derivatives by the unknowns."""
         return sympy.Matrix(self.equations).jacobian(self.unknowns)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Expr]:
         return iter(self.equations)
 
     def __len__(self) -> int:
         return len(self.equations)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: int) -> Expr:
         return self.equations[index]
 
     def _latex(self, printer: Printer) -> str:
@@ -52,7 +52,7 @@ class Constraints:
         return f"$${sympy.latex(self)}$$"
 
 
-def speed_coefficient(ring: Ring, series: list[Any], conjugates: list[Any], k: int) -> Any:
+def speed_coefficient(ring: Ring, series: list[Element], conjugates: list[Element], k: int) -> Element:
     """The coefficient of e^{−iks} in |γ′|² − 1, where γ′ = Σ inγ̂_n e^{ins} and both lists run over −N…N."""
     modes = len(series) // 2
     indices = range(max(-modes, -modes - k), min(modes, modes - k) + 1)
@@ -62,7 +62,7 @@ def speed_coefficient(ring: Ring, series: list[Any], conjugates: list[Any], k: i
 
 
 def constraints(
-    modes: int | None = None, *, hilbert: Any = None, real: bool = False, eps: Any = None, order: int | None = None
+    modes: int | None = None, *, hilbert: Given = None, real: bool = False, eps: Given = None, order: int | None = None
 ) -> Constraints:
     """Σ m²|γ̂_m|² = 1 and Σ m(m + k) γ̂_m conj γ̂_{m+k} = 0 for k = 1…N − 1, as polynomials.
 
@@ -115,7 +115,7 @@ def constraints(
         return Constraints(equations, unknowns, coefficients, {name: name.definition() for name in names})
 
 
-def _unknowns(modes: Any, real: bool, gauge: bool) -> tuple[list[tuple[Any, Any]], list[Any]]:
+def _unknowns(modes: Iterable[int], real: bool, gauge: bool) -> tuple[list[tuple[Expr, Expr]], list[Expr]]:
     """γ̂_n and its conjugate for each n, and the symbols in them."""
     pairs, unknowns = [], []
     for n in modes:
@@ -130,7 +130,7 @@ def _unknowns(modes: Any, real: bool, gauge: bool) -> tuple[list[tuple[Any, Any]
     return pairs, unknowns
 
 
-def _in_w(matrix: Any, sides: list[list[Any]]) -> list[list[Any]]:
+def _in_w(matrix: Matrix, sides: list[list[Expr]]) -> list[list[Expr]]:
     """Both lists extended by their negative modes, from the Hermitian system (Λ − D)₋₋ x = −Λ₋₊ γ̂₊."""
     modes = matrix.rows // 2
     is_special = matrix.has(sympy.besselj, sympy.hyper, Constant)

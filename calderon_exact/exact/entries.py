@@ -1,7 +1,6 @@
 """Matrix entries without a closed form, as exact objects that the certified engine evaluates."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import sympy
@@ -13,6 +12,7 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS
 from ..arithmetic.convert import objects, to_ball
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Ball
 from ..domains.ellipse import Ellipse
 from ..domains.polynomial import PolynomialMap, map_of, polynomial_in
 from ..domains.smooth import AlgebraicDomain
@@ -26,28 +26,28 @@ from ..forward.matrix import DtNMatrix
 _t, _u = sympy.symbols("t u", real=True)
 
 
-def descriptor(shape: AlgebraicDomain) -> tuple[Any, Any]:
+def descriptor(shape: AlgebraicDomain) -> tuple[sympy.Tuple, Expr]:
     """The arguments that name a domain inside an entry: the coefficients of P, and the ratio q."""
     return sympy.Tuple(*shape.speed.coefficients), shape.q
 
 
 @lru_cache(maxsize=32)
-def _domain(p: Any, q: Any) -> AlgebraicDomain:
+def _domain(p: sympy.Tuple, q: Expr) -> AlgebraicDomain:
     if q != 0:
         return Ellipse(p[0] - p[2], p[0] + p[2]).normalized()
     return PolynomialMap([0, *(c / k for k, c in enumerate(p, 1))], multisheet=True).normalized()
 
 
 @lru_cache(maxsize=16)
-def _matrix(p: Any, q: Any, modes: int, digits: int) -> DtNMatrix:
+def _matrix(p: sympy.Tuple, q: Expr, modes: int, digits: int) -> DtNMatrix:
     return certified_matrix(_domain(p, q), modes, digits)
 
 
-def _name(p: Any, q: Any) -> Any:
+def _name(p: sympy.Tuple, q: Expr) -> Expr:
     return sympy.Function("ellipse")(p[0] - p[2], p[0] + p[2]) if q != 0 else map_of(p)
 
 
-def _speed(p: Any, angle: Any) -> Any:
+def _speed(p: sympy.Tuple, angle: Expr) -> Expr:
     return sympy.Abs(polynomial_in(sympy.exp(sympy.I * angle), p), evaluate=False)
 
 
@@ -57,7 +57,7 @@ class DtNEntry(Constant):
     is_finite = True
 
     @classmethod
-    def eval(cls, p: Any, q: Any, m: Any, n: Any) -> Any:
+    def eval(cls, p: sympy.Tuple, q: Expr, m: Expr, n: Expr) -> Expr | None:  # type: ignore[override]
         speed = Speed(p)
         if m * n == 0 or (m - n) % speed.fold:
             return sympy.S.Zero
@@ -66,24 +66,24 @@ class DtNEntry(Constant):
     def _eval_is_extended_real(self) -> bool | None:
         return True if self.args[2] == self.args[3] or Speed(self.args[0]).is_even else None
 
-    def _eval_conjugate(self) -> Any:
+    def _eval_conjugate(self) -> Expr:
         p, q, m, n = self.args
         return self if self.is_extended_real else DtNEntry(p, q, -m, -n)
 
-    def enclosure(self) -> Any:
+    def enclosure(self) -> Ball:
         p, q, m, n = self.args
         digits = limits.whole_number("digits", 16 * (int(0.302 * ctx.prec) // 16 + 1), 1, limits.DIGITS)
         matrix = _matrix(p, q, 4 * -(-int(max(abs(m), abs(n))) // 4), digits)  # coarse steps, so that entries share it
         value = to_ball(matrix[int(m), int(n)])
         return acb(arb(value.real, matrix.error), 0 if self.is_extended_real else arb(value.imag, matrix.error))
 
-    def definition(self) -> Any:
+    def definition(self) -> Expr:
         p, q, m, n = self.args
         k = sympy.Symbol("k", integer=True, positive=True)
         period = (0, 2 * sympy.pi)
         s = 2 * sympy.pi * sympy.Integral(_speed(p, _u), (_u, 0, _t)) / sympy.Integral(_speed(p, _u), (_u, *period))
 
-        def x(sign: int, mode: Any) -> Any:
+        def x(sign: int, mode: Expr) -> Expr:
             kernel = sympy.exp(sign * sympy.I * k * _t) - q**k * sympy.exp(-sign * sympy.I * k * _t)
             return sympy.Integral(kernel * sympy.exp(sign * sympy.I * mode * s), (_t, *period)) / (2 * sympy.pi)
 
@@ -106,7 +106,7 @@ class ConformalCoefficient(Constant):
     is_finite = True
 
     @classmethod
-    def eval(cls, p: Any, q: Any, j: Any) -> Any:
+    def eval(cls, p: sympy.Tuple, q: Expr, j: Expr) -> Expr | None:  # type: ignore[override]
         speed = Speed(p)
         if j % speed.fold:
             return sympy.S.Zero
@@ -115,16 +115,16 @@ class ConformalCoefficient(Constant):
     def _eval_is_extended_real(self) -> bool | None:
         return True if self.args[2] == 0 or Speed(self.args[0]).is_even else None
 
-    def _eval_conjugate(self) -> Any:
+    def _eval_conjugate(self) -> Expr:
         p, q, j = self.args
         return self if self.is_extended_real else ConformalCoefficient(p, q, -j)
 
-    def enclosure(self) -> Any:
+    def enclosure(self) -> Ball:
         p, q, j = self.args
         value = _conformal_coefficient(p, q, int(j), 64 * (int(ctx.prec) // 64 + 1))
         return value.real if self.is_extended_real else value
 
-    def definition(self) -> Any:
+    def definition(self) -> Expr:
         p, q, j = self.args
         theta = _t
         if q != 0:
@@ -148,7 +148,7 @@ class ConformalCoefficient(Constant):
 
 
 @lru_cache(maxsize=256)
-def _conformal_coefficient(p: Any, q: Any, j: int, bits: int) -> acb:
+def _conformal_coefficient(p: sympy.Tuple, q: Expr, j: int, bits: int) -> acb:
     speed = _domain(p, q).speed
     with precision(bits):
         return (speed.moment(-1, j) if q == 0 else _ellipse_mean(speed, ball(q).real, j)) / speed.unit()

@@ -1,7 +1,6 @@
 """Recognising the maps whose matrices have closed forms, at any scale and rotation."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -35,7 +34,7 @@ def with_same_matrix(shape: Domain) -> Domain:
     return (twin.normalized() if ellipse.is_normalized else twin).moved(scale=ellipse.placement.zoom)
 
 
-def quotient(numerator: Any, denominator: Any) -> Any:
+def quotient(numerator: Expr, denominator: Expr) -> Expr:
     """A ratio in a plain form: x + iy for numbers."""
     if denominator.is_number and not is_real(denominator):
         conjugate = sympy.conjugate(denominator)
@@ -44,7 +43,7 @@ def quotient(numerator: Any, denominator: Any) -> Any:
     return vetted(sympy.expand(ratio) if denominator.is_number else sympy.cancel(ratio))
 
 
-def modulus_squared(x: Any) -> Any:
+def modulus_squared(x: Expr) -> Expr:
     """|x|², as a polynomial in x and its conjugate."""
     return vetted(sympy.expand(x * sympy.conjugate(x)))
 
@@ -54,7 +53,7 @@ def gauss(a: Expr, b: Expr, c: int, x: Expr) -> Expr:
     return vetted(sympy.hyper([a, b], [c], x))
 
 
-def monic(coefficients: Sequence[Any]) -> list[Any]:
+def monic(coefficients: Sequence[Expr]) -> list[Expr]:
     """The coefficients of P/P(0), without zeros at the end."""
     result = [quotient(c, coefficients[0]) for c in coefficients]
     while result[-1] == 0:
@@ -62,13 +61,13 @@ def monic(coefficients: Sequence[Any]) -> list[Any]:
     return result
 
 
-def as_binomial(coefficients: Sequence[Any]) -> tuple[Any, int] | None:
+def as_binomial(coefficients: Sequence[Expr]) -> tuple[Expr, int] | None:
     """(ε, p) if P = P(0)(1 + εz^p)."""
     terms = [(c, k) for k, c in enumerate(monic(coefficients)) if k and c != 0]
     return terms[0] if len(terms) == 1 and not may_vanish(terms[0][0]) else None
 
 
-def square_root(coefficients: Sequence[Any]) -> list[Any] | None:
+def square_root(coefficients: Sequence[Expr]) -> list[Expr] | None:
     """The coefficients of R if P = P(0) R², R(0) = 1."""
     p = monic(coefficients)
     if len(p) % 2 == 0:
@@ -85,7 +84,7 @@ def square_root(coefficients: Sequence[Any]) -> list[Any] | None:
     return root
 
 
-def perimeter(shape: AlgebraicDomain) -> Any:
+def perimeter(shape: AlgebraicDomain) -> Expr:
     """The perimeter at the size given, in closed form where there is one."""
     p = shape.speed.coefficients
     if shape.q != 0:
@@ -98,6 +97,6 @@ def perimeter(shape: AlgebraicDomain) -> Any:
     return shape.exact_perimeter()
 
 
-def scale(shape: AlgebraicDomain) -> Any:
+def scale(shape: AlgebraicDomain) -> Expr:
     """The factor from the size given to the domain's own size."""
     return shape.placement.zoom * (2 * sympy.pi / perimeter(shape) if shape.is_normalized else sympy.S.One)

@@ -1,10 +1,9 @@
 """Exact DtN matrices in three bases."""
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Matrix
 
 from .. import limits
 from ..arithmetic.precision import precision
@@ -23,13 +22,13 @@ from .spectra import layered
 BASES = ("arclength", "conformal", "harmonic")
 
 
-def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Any:
+def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Matrix:
     """The matrix of Λ at the domain's own size as a sympy Matrix; entry [m + modes, n + modes] is that of modes m, n.
 
     "arclength" is the basis of `ce.dtn`. Entries are finite sums of Bessel functions if Φ′ = c(1 + εz^p)².
     "conformal" is e^{ikθ} on the unit circle, where the entry is â_{m−n}|n| with a = 1/|Φ′|. It is in closed form if
     Φ′ is a binomial or a square. "harmonic" gives the Dirichlet form ∫ conj(u_m) Λu_n ds of u_n = z^n for n ≥ 0 and
-    u_n = conj(z)^|n| for n < 0. Any other entry is an object with a `definition()` whose `evalf(n)` is certified.
+    u_n = conj(z)^|n| for n < 0. Expr other entry is an object with a `definition()` whose `evalf(n)` is certified.
     Concentric layers, and the outside of a disk or an ellipse, have the first basis only.
 
     >>> dtn("disk(2)", modes=1)
@@ -52,7 +51,7 @@ def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Any
         )
 
 
-def symmetric_matrix(modes: int, entry: Callable[[int, int], Any], conjugate: Callable[[Any], Any]) -> Any:
+def symmetric_matrix(modes: int, entry: Callable[[int, int], Expr], conjugate: Callable[[Expr], Expr]) -> Matrix:
     """The Matrix with λ_mn = conj λ_nm = conj λ_{−m,−n}, from its entries with m ≥ |n| > 0."""
     matrix = sympy.zeros(2 * modes + 1)
     for m in range(1, modes + 1):
@@ -63,7 +62,7 @@ def symmetric_matrix(modes: int, entry: Callable[[int, int], Any], conjugate: Ca
     return matrix
 
 
-def _conjugate(value: Any) -> Any:
+def _conjugate(value: Expr) -> Expr:
     """The conjugate of an expression whose Bessel functions have real arguments, which sympy cannot always tell."""
     reals = {f: sympy.Dummy(real=True) for f in value.atoms(sympy.besselj, sympy.hyper)}
     reals |= {x: sympy.Dummy(real=True) for x in value.atoms(sympy.Pow) if x.base.has(sympy.conjugate) and x.exp == -1}
@@ -71,7 +70,7 @@ def _conjugate(value: Any) -> Any:
     return swapped.xreplace({dummy: f for f, dummy in reals.items()})
 
 
-def _arclength(shape: AlgebraicDomain, modes: int) -> Any:
+def _arclength(shape: AlgebraicDomain, modes: int) -> Matrix:
     factor = (sympy.S.One if shape.is_normalized else 2 * sympy.pi / families.perimeter(shape)) / shape.placement.zoom
     root = families.square_root(shape.speed.coefficients) if shape.q == 0 else None
     binomial = root and families.as_binomial(root)
@@ -84,21 +83,21 @@ def _arclength(shape: AlgebraicDomain, modes: int) -> Any:
     )
 
 
-def _conformal(shape: AlgebraicDomain, modes: int) -> Any:
+def _conformal(shape: AlgebraicDomain, modes: int) -> Matrix:
     values = reciprocal_speed(shape, 2 * modes)
     both = [*(sympy.conjugate(v) if not v.has(sympy.hyper) else _conjugate(v) for v in values[:0:-1]), *values]
     size = 2 * modes + 1
     return sympy.Matrix(size, size, lambda i, j: both[i - j + 2 * modes] * abs(j - modes)) / families.scale(shape)
 
 
-def _harmonic(shape: AlgebraicDomain, modes: int) -> Any:
+def _harmonic(shape: AlgebraicDomain, modes: int) -> Matrix:
     """On a holomorphic function Λ is D, so the form is 2π Σ_k k conj(a_k^(m)) a_k^(n) over the series of z(t)^n."""
     w, scale, put = sympy.Dummy("w"), families.scale(shape), shape.placement
     terms = {k: c * put.turn for k, c in shape.laurent().items()}
     if put.before != 0 or put.after != 0:
         terms[0] = terms.get(0, 0) + put.before * put.turn + put.after / scale
     low = min(terms)
-    sides = [sum(f(c) * w ** (k - low) for k, c in terms.items()) for f in (sympy.conjugate, lambda c: c)]
+    sides = [sympy.Add(*(f(c) * w ** (k - low) for k, c in terms.items())) for f in (sympy.conjugate, lambda c: c)]
     ring = Ring([w], sides)
     powers = []
     for side in map(ring.embed, sides):
@@ -117,7 +116,8 @@ def _harmonic(shape: AlgebraicDomain, modes: int) -> Any:
 
 
 def thin_limit(modes: int = 3) -> sympy.Matrix:
-    """The limit of λ_mn·b/a at perimeter 2π as an ellipse's a/b → ∞: (j(m − n) − j(m + n))/2, j(x) = cos(πx/2) J₀(πx/2).
+    """The limit of λ_mn·b/a at perimeter 2π as an ellipse's a/b → ∞: (j(m − n) − j(m + n))/2, j(x) = cos(πx/2)
+    J₀(πx/2).
 
     >>> thin_limit(1)[2, :]
     Matrix([[-1/2 - besselj(0, pi)/2, 0, besselj(0, pi)/2 + 1/2]])

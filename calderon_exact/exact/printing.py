@@ -2,7 +2,6 @@
 
 import keyword
 import re
-from typing import Any
 
 import sympy
 from sympy import Expr, Matrix
@@ -34,7 +33,7 @@ _RESERVED = {
 
 
 class _Python(MpmathPrinter):
-    def _print_besselj(self, expression: Any) -> str:
+    def _print_besselj(self, expression: Expr) -> str:
         return f"mpmath.besselj({self._print(expression.order)}, {self._print(expression.argument)})"
 
     def _print_hyper(self, f: Expr) -> str:
@@ -47,21 +46,21 @@ class _Python(MpmathPrinter):
     def _print_elliptic_e(self, f: Expr) -> str:
         return f"mpmath.ellipe({self._print(f.args[0])})"
 
-    def _print_Float(self, expression: Any) -> str:
+    def _print_Float(self, expression: Expr) -> str:
         return f"mpmath.mpf('{expression}')"
 
-    def _print_conjugate(self, expression: Any) -> str:
+    def _print_conjugate(self, expression: Expr) -> str:
         return f"mpmath.conj({self._print(expression.args[0])})"
 
-    def _print_ImaginaryUnit(self, _: Any) -> str:
+    def _print_ImaginaryUnit(self, _: Expr) -> str:
         return "1j"
 
 
 class _C(C99CodePrinter):
-    def _print_besselj(self, expression: Any) -> str:
+    def _print_besselj(self, expression: Expr) -> str:
         return f"jn({expression.order}, {self._print(expression.argument)})"
 
-    def _print_exp(self, expression: Any) -> str:
+    def _print_exp(self, expression: Expr) -> str:
         return f"{'cexp' if expression.has(sympy.I) else 'exp'}({self._print(expression.args[0])})"
 
     def _print_Pow(self, power: Expr) -> str:
@@ -73,15 +72,15 @@ class _C(C99CodePrinter):
         (value, condition), (other, _) = choice.args
         return f"({self._print(condition)} ? {self._print(value)} : {self._print(other)})"
 
-    def _print_Integer(self, expression: Any) -> str:
+    def _print_Integer(self, expression: Expr) -> str:
         return f"{expression}.0"
 
-    def _print_ImaginaryUnit(self, _: Any) -> str:
+    def _print_ImaginaryUnit(self, _: Expr) -> str:
         return "I"
 
 
 class _Julia(JuliaCodePrinter):
-    def _print_Rational(self, expression: Any) -> str:
+    def _print_Rational(self, expression: Expr) -> str:
         """Julia's integers overflow at 2^63."""
         return f"{expression.p}.0" if expression.q == 1 else f"({expression.p}.0 / {expression.q}.0)"
 
@@ -139,7 +138,7 @@ def spellable(matrix: Matrix, language: str, name: str = "L") -> tuple[Matrix, l
     return matrix.xreplace(names), [f"{new} stands for the symbol {old}" for old, new in names.items()]
 
 
-def render(matrix: Any, language: str, digits: int = 30, name: str = "L") -> str:
+def render(matrix: Matrix, language: str, digits: int = 30, name: str = "L") -> str:
     """The matrix for the modes −N…N. Code spells closed forms as formulas and the rest to `digits` digits."""
     choose("the format", language, LANGUAGES)
     modes = matrix.rows // 2

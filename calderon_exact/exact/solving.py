@@ -2,14 +2,14 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 from flint import fmpq
-from sympy import Expr
+from sympy import Expr, Matrix
 
 from .. import limits
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Given
 from ..errors import InputError, Note
 from ..expressions.numbers import EPS
 from ..expressions.polynomials import Element
@@ -19,7 +19,7 @@ from .perturbation.matrix import matrix_series
 from .perturbation.outlines import conformal_derivative
 
 
-def disk_solutions(modes: int = 3) -> list[dict[int, Any]]:
+def disk_solutions(modes: int = 3) -> list[dict[int, Expr]]:
     """Every solution n → γ̂_n of the cut system (5.9)–(5.10), up to a rotation.
 
     The search splits on the lowest and the highest nonzero coefficient. If they differ, one equation shrinks to their
@@ -45,12 +45,12 @@ def disk_solutions(modes: int = 3) -> list[dict[int, Any]]:
     return solutions
 
 
-def shape_series(matrix: Any, eps: Any = EPS, order: int | None = None) -> dict[int, Any]:
+def shape_series(matrix: Matrix, eps: Given = EPS, order: int | None = None) -> dict[int, Expr]:
     """n → γ̂_n through eps**order, from a series of Λ or H, by solving (5.13)–(5.14) on W order by order.
 
-    At the disk the equations' Jacobian is diagonal, so each sweep below gains one order. Only the orders that the matrix
-    determines are returned, with a warning if those are not all of its own; a higher `order` is refused. Modes up to
-    1 + order·deg Φ′ are always enough, where deg Φ′ counts as 2 for an ellipse.
+    At the disk the equations' Jacobian is diagonal, so each sweep below gains one order. Only the orders that the
+    matrix determines are returned, with a warning if those are not all of its own; a higher `order` is refused. Modes
+    up to 1 + order·deg Φ′ are always enough, where deg Φ′ counts as 2 for an ellipse.
 
     >>> import calderon_exact as ce
     >>> gamma = shape_series(ce.exact.series("ellipse(1 + eps, 1 - eps)", "eps", order=1, modes=3))
@@ -91,7 +91,9 @@ def _determined(data: SeriesMatrix, sides: list[list[Element]]) -> int:
         terms = (term for value in values for term in sympy.Add.make_args(sympy.expand(value)) if term != 0)
         return min((int(term.as_coeff_exponent(x)[1]) - 1 for term in terms), default=data.order)
 
-    whole = last_zero(ring.expression(speed_coefficient(ring, *sides, k)) for k in range(modes, 2 * modes + 1))
+    whole = last_zero(
+        ring.expression(speed_coefficient(ring, sides[0], sides[1], k)) for k in range(modes, 2 * modes + 1)
+    )
     top = min(whole + 1, data.order)
     p = conformal_derivative({n: ring.expression(c) for n, c in enumerate(sides[0], -modes)}, x, top)
     difference = matrix_series(tuple(p), False, x, top, modes) - data.matrix

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import sympy
+from sympy import Expr
 from sympy.printing.printer import Printer
 
 from .. import limits
 from ..arithmetic.precision import precision
+from ..arithmetic.types import Given
 from ..domains.base import Domain
 from ..domains.polynomial import polynomial_in
 from ..errors import InputError, quoted
@@ -29,16 +30,16 @@ class WrongSolution:
     `map` is the same as a holomorphic function f∘Φ of z. It vanishes at 0.
     """
 
-    map: Any
-    parameter: Any
+    map: Expr
+    parameter: Expr
     turning_number: int
-    _general_term: Any = None  # the coefficient as a function of a symbol n, where there is a formula
+    _general_term: sympy.Lambda = None  # the coefficient as a function of a symbol n, where there is a formula
 
     @property
-    def curve(self) -> Any:
+    def curve(self) -> Expr:
         return self.map.xreplace({Z: sympy.exp(sympy.I * self.parameter)})
 
-    def coefficient(self, n: Any) -> Any:
+    def coefficient(self, n: Given) -> Expr:
         """The coefficient of e^{in·parameter}. For the ζ-family and e^{ins}/n, `n` may be a symbol."""
         n = exact(n, "n", [sympy.Symbol("n", integer=True)])
         if self._general_term is not None and (n.is_Integer or not n.is_number):
@@ -53,7 +54,7 @@ class WrongSolution:
         return f"${sympy.latex(self)}$"
 
 
-def _zero(value: Any, name: str) -> Any:
+def _zero(value: Given, name: str) -> Expr:
     zero = exact(value, name)
     if zero.is_number:
         with precision(256):
@@ -62,7 +63,7 @@ def _zero(value: Any, name: str) -> Any:
     return zero
 
 
-def zeta_solution(zeta: Any) -> WrongSolution:
+def zeta_solution(zeta: Given) -> WrongSolution:
     """The paper's (5.11) for 0 < |ζ| < 1: γ = (e^{is} + (1 − |ζ|²)/ζ̄ · log(1 − ζ̄e^{is}))/|ζ|, of turning number 2.
 
     >>> solution = zeta_solution("1/2")
@@ -89,7 +90,7 @@ def power_solution(n: int) -> WrongSolution:
     return WrongSolution(Z**n / n, _S, n, sympy.Lambda(k, sympy.KroneckerDelta(k, n) / n))
 
 
-def blaschke_solution(shape: Domain | str, zeros: Sequence[Any]) -> WrongSolution:
+def blaschke_solution(shape: Domain | str, zeros: Sequence[Given]) -> WrongSolution:
     """f∘Φ = ∫ B Φ′ dz on a polynomial domain, with B = Π (z − a)/(1 − āz) over `zeros`; turning number 1 + deg B.
 
     >>> blaschke_solution("z + z^2/4", [0]).map
@@ -110,12 +111,12 @@ def blaschke_solution(shape: Domain | str, zeros: Sequence[Any]) -> WrongSolutio
         return WrongSolution(scale(domain) * domain.placement.turn * _integral(numerator, poles), _T, 1 + len(points))
 
 
-def _integral(numerator: Any, poles: Counter[Any]) -> Any:
+def _integral(numerator: Expr, poles: Counter[Expr]) -> Expr:
     """∫_0^z numerator/Π(1 − bz)^k by partial fractions. In the disk Re(1 − bz) > 0, so the logarithms have no cut."""
     tidy = sympy.expand_complex if (numerator * sympy.Mul(*poles)).free_symbols <= {Z} else sympy.factor
     denominator = sympy.Mul(*((1 - b * Z) ** k for b, k in poles.items()))
     whole = sympy.Poly(numerator, Z, domain="EX").quo(sympy.Poly(denominator, Z, domain="EX"))
-    result = sum(tidy(c) * Z ** (k + 1) / (k + 1) for (k,), c in whole.terms())
+    result = sympy.Add(*(tidy(c) * Z ** (k + 1) / (k + 1) for (k,), c in whole.terms()))
     u = sympy.Dummy("u")
     for b, multiplicity in poles.items():
         others = sympy.Mul(*((1 - c * Z) ** k for c, k in poles.items() if c != b))

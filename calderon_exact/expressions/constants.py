@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import sympy
 from flint import acb, arb, ctx
@@ -154,7 +155,9 @@ class Slope(Constant):
 
     @classmethod
     def eval(cls, *args: Basic) -> Expr | None:
-        function, orders, *point = args
+        function: sympy.Lambda = args[0]
+        orders: sympy.Tuple = args[1]
+        point: Sequence[Expr] = sympy.Tuple(*args[2:])
         if any(value.free_symbols for value in point) or function(*point).has(Constant):
             return None
         from .taylor import taylor
@@ -183,7 +186,7 @@ class Slope(Constant):
             weight = math.prod(
                 (-1) ** j * sympy.binomial(k, j) / (2 * h) ** k for k, j, h in zip(orders, counts, steps)
             )
-            total += evaluate(weight) * evaluate(function(*map(exactly, place)))
+            total += evaluate(sympy.S.One * weight) * evaluate(function(*map(exactly, place)))
         return total
 
     def enclosure(self) -> Ball:

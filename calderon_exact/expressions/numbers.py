@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Complex, Integral, Rational, Real
-from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
 from flint import acb, arb, fmpq, fmpz
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.convert import log10, to_ball
 from ..arithmetic.decimals import fraction, read_fraction
 from ..arithmetic.precision import bits_for
+from ..arithmetic.types import Given
 from ..errors import InputError, LimitError, quoted
 from .parser import number_bits, parse
 from .sealing import vetted
@@ -23,7 +24,7 @@ T = sympy.Symbol("t", real=True)
 EPS = sympy.Symbol("eps", real=True)
 
 
-def exact(value: Any, name: str, symbols: Iterable[Any] = (EPS,), *, long: bool = False) -> Any:
+def exact(value: Given, name: str, symbols: Iterable[Expr] = (EPS,), *, long: bool = False) -> Expr:
     """`value` as a sympy expression with no Float in it. `name` says what it is, for the error.
 
     A Python or numpy float stands for its shortest decimal; an mpmath or Arb number for its binary value. `long`
@@ -48,7 +49,7 @@ def exact(value: Any, name: str, symbols: Iterable[Any] = (EPS,), *, long: bool 
     return result
 
 
-def _real(value: Any, name: str) -> Any:
+def _real(value: Given, name: str) -> Expr:
     if isinstance(value, Integral | fmpz) and not isinstance(value, bool):
         return sympy.Integer(int(value))
     if isinstance(value, Rational | fmpq) and not isinstance(value, bool):
@@ -69,13 +70,13 @@ def _real(value: Any, name: str) -> Any:
     return sympy.Rational(int(ratio.p), int(ratio.q))
 
 
-def named_symbols(symbols: str | Iterable[Any] | None) -> list[Any]:
+def named_symbols(symbols: str | Iterable[Given] | None) -> list[Expr]:
     """The symbols that text may use: `eps`, and those given as sympy symbols or as names, which are real."""
     if isinstance(symbols, str):
         symbols = symbols.replace(",", " ").split()
     elif isinstance(symbols, sympy.Symbol):
         symbols = [symbols]
-    result = [EPS]
+    result: list[Expr] = [EPS]
     for symbol in symbols or ():
         if isinstance(symbol, str) and symbol.isascii() and symbol.isidentifier() and symbol not in ("z", "t"):
             symbol = sympy.Symbol(symbol, real=True)

@@ -11,10 +11,11 @@ sympy works out powers of numbers as it builds them, so sizes are checked before
 
 import difflib
 import re
-from collections.abc import Iterable
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterable
+from typing import NoReturn
 
 import sympy
+from sympy import Expr
 
 from .. import limits
 from ..arithmetic.convert import log10
@@ -34,7 +35,7 @@ _TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|([A-Za-
 _NUMBER_BITS = bits_for(limits.NUMBER_DIGITS)
 
 
-def parse(text: str, symbols: Iterable[Any] = ()) -> Any:
+def parse(text: str, symbols: Iterable[Expr] = ()) -> Expr:
     """The expression that `text` spells, in `symbols`.
 
     >>> parse("2z^2 + 0.1i", [sympy.Symbol("z")])
@@ -46,13 +47,13 @@ def parse(text: str, symbols: Iterable[Any] = ()) -> Any:
         return _Parser(text, {**CONSTANTS, **{symbol.name: symbol for symbol in symbols}}).whole()
 
 
-def number_bits(expression: Any) -> int:
+def number_bits(expression: Expr) -> int:
     """The length of the longest numerator or denominator in an expression."""
     return max((max(abs(r.p), r.q).bit_length() for r in expression.atoms(sympy.Rational)), default=0)
 
 
 class _Parser:
-    def __init__(self, text: str, names: dict[str, Any]) -> None:
+    def __init__(self, text: str, names: dict[str, Expr]) -> None:
         self.text, self.names, self.depth = text, names, 0
         self.tokens = list(_TOKEN.finditer(text.translate(_TYPOGRAPHY)))[::-1]
 
@@ -72,19 +73,19 @@ class _Parser:
             self.unexpected(repr(token))
         self.tokens.pop()
 
-    def whole(self) -> Any:
+    def whole(self) -> Expr:
         value = self.sum()
         if self.tokens:
             self.unexpected("an operator")
         return value
 
-    def sum(self) -> Any:
+    def sum(self) -> Expr:
         terms = [self.product()]
         while self.peek() in ("+", "-"):
             terms.append(self.product())
         return vetted(self.checked(sympy.Add(*terms)))
 
-    def product(self) -> Any:
+    def product(self) -> Expr:
         value = self.signed()
         while self.tokens:
             if self.peek() in ("*", "/"):
@@ -98,14 +99,14 @@ class _Parser:
             self.checked(value.as_coeff_Mul()[0])
         return vetted(self.checked(value))
 
-    def signed(self) -> Any:
+    def signed(self) -> Expr:
         negative = False
         while self.peek() in ("+", "-"):
             negative ^= self.tokens.pop()[0] == "-"
         value = self.power()
         return -value if negative else value
 
-    def power(self) -> Any:
+    def power(self) -> Expr:
         self.depth += 1
         if self.depth > limits.NESTING:
             self.fail(f"it nests deeper than the limit of {limits.NESTING}: flatten it", LimitError)
@@ -116,7 +117,7 @@ class _Parser:
         self.depth -= 1
         return value
 
-    def atom(self) -> Any:
+    def atom(self) -> Expr:
         if self.peek() == "(":
             return self.bracket()
         if not self.tokens or self.tokens[-1][3]:
@@ -134,19 +135,19 @@ class _Parser:
         known = f"did you mean {close[0]}?" if close else f"the names are {', '.join([*self.names, *CALLS])}"
         self.fail(f"unknown name {quoted(name, 24)}; {known}")
 
-    def bracket(self) -> Any:
+    def bracket(self) -> Expr:
         self.expect("(")
         value = self.sum()
         self.expect(")")
         return value
 
-    def number(self, text: str) -> Any:
+    def number(self, text: str) -> Expr:
         if len(text) > limits.NUMBER_DIGITS or re.search(r"[eE][+-]?[0-9]{5}", text):
             self.too_large()
         value = read_fraction(text)
         return self.checked(sympy.Rational(int(value.p), int(value.q)))
 
-    def call(self, function: Any, argument: Any) -> Any:
+    def call(self, function: Callable[..., Expr], argument: Expr) -> Expr:
         if function is sympy.sqrt:
             return self.raised(argument, sympy.S.Half)
         if function is sympy.exp and argument.has(sympy.log):  # sympy turns exp(n log x) into x^n
@@ -155,7 +156,7 @@ class _Parser:
             self.check_value(function(argument, evaluate=False))
         return self.checked(build(function, argument))
 
-    def raised(self, base: Any, exponent: Any) -> Any:
+    def raised(self, base: Expr, exponent: Expr) -> Expr:
         if base == sympy.E:
             return self.call(sympy.exp, exponent)
         if exponent != -1:
@@ -164,14 +165,14 @@ class _Parser:
             self.check_value(sympy.Pow(base, exponent, evaluate=False))
         return self.checked(build(sympy.Pow, base, exponent))
 
-    def check_power(self, base: Any, exponent: Any) -> None:
+    def check_power(self, base: Expr, exponent: Expr) -> None:
         largest = max((abs(r.p) for r in exponent.atoms(sympy.Rational)), default=1)
         if largest > limits.EXPONENT:
             self.fail(f"an exponent is over the limit of {limits.EXPONENT}: lower it", LimitError)
         if (number_bits(base) - 1) * largest > _NUMBER_BITS:
             self.too_large()
 
-    def check_value(self, constant: Any) -> None:
+    def check_value(self, constant: Expr) -> None:
         with precision(2 * number_bits(constant) + 256):
             value = ball(constant)
         if not value.is_finite():
@@ -181,7 +182,7 @@ class _Parser:
             if not abs(exponent) < 10**6 or abs(log10(value)) > limits.NUMBER_DIGITS:
                 self.too_large()
 
-    def checked(self, value: Any) -> Any:
+    def checked(self, value: Expr) -> Expr:
         if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
             self.fail("it divides by zero or has no finite value")
         if number_bits(value) > _NUMBER_BITS:

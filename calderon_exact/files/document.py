@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from flint import acb
+from mpmath import mpf
 
 from .. import limits
 from ..arithmetic.convert import objects, to_ball, to_mpmath
@@ -36,9 +37,9 @@ class Document:
     operator: str
     grade: str
     digits: limits.Digits
-    error: Any
-    perimeter: Any
-    perimeter_error: Any
+    error: mpf
+    perimeter: mpf
+    perimeter_error: mpf
     domain: dict[str, Any] | None
 
     def table(self) -> Table:

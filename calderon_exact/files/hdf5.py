@@ -28,7 +28,7 @@ def hdf5_variables(data: bytes) -> Variables:
     nodes: dict[str, Dataset | Group] = {}
     file.visititems(nodes.__setitem__)
     octave_types = {
-        path.removesuffix("/type"): _array(node).decode()
+        path.removesuffix("/type"): _array(node).decode()  # type: ignore[attr-defined]
         for path, node in nodes.items()
         if path.endswith("/type") and "OCTAVE_NEW_FORMAT" in node.parent.attrs
     }
@@ -66,7 +66,7 @@ def _by_columns(group: "Group", keys: tuple[str, str, str], shape: tuple[int, in
     if keys[0] not in group:
         return Table(np.zeros(0)).scattered([], [], shape)
     values, rows, starts = (_array(group[key]).ravel() for key in keys)
-    columns = np.repeat(np.arange(shape[1]), np.diff(starts.astype(np.int64)))
+    columns = np.repeat(np.arange(shape[1]), np.diff(starts).astype(np.int64))
     if min(len(values), len(rows)) < len(columns):
         raise ValueError("a sparse matrix has fewer entries than it states")
     return as_table(values[: len(columns)]).scattered(rows[: len(columns)], columns, shape)

@@ -8,6 +8,7 @@ from ..arithmetic.types import Given
 from ..domains.base import Domain
 from ..errors import InputError, choose
 from .data import Problem, Tabulated, as_functions, each_part, is_python
+from .interface import OnBoundary
 from .methods import numeric_domain, request
 from .number_list import Values
 from .solve import GUARD_BITS, as_numbers, boundary_places, complex_rows, require_digits
@@ -24,9 +25,10 @@ def apply(
 ) -> Values:
     """Λf = ∂u/∂ν, where u is the harmonic function with boundary values f; or Hf = D⁻¹Λf with operator="hilbert".
 
-    `function` is data as for `solve`, or an array of values at the places where the result is wanted. Those are `points`
-    on the boundary, or parameters `t`; with neither, they are equispaced in t (64 of them for a function, and on a polygon from half a step on). `digits`
-    defaults as in `solve`, and to "double" for values. The grade is "estimated", and counts what values leave open.
+    `function` is data as for `solve`, or an array of values at the places where the result is wanted. Those are
+    `points` on the boundary, or parameters `t`; with neither, they are equispaced in t (64 of them for a function, and
+    on a polygon from half a step on). `digits` defaults as in `solve`, and to "double" for values. The grade is
+    "estimated", and counts what values leave open.
 
     >>> print(apply("ellipse(3, 2)", "x^2 - y^2", points=[3, 2j])[:])    # the gradient (2x, −2y) along the normal
     [mpf('6.0'), mpf('-4.0')]
@@ -48,12 +50,13 @@ def apply(
             places = boundary_places(ar, shape, points, t, len(values), between_corners=False)
             if len(values) != len(places) or min(np.bincount(places.part, minlength=len(shape.parts))) < 8:
                 raise InputError(
-                    f"there are {len(values)} values for {len(places)} points: give one each, and at least 8 on each curve"
+                    f"there are {len(values)} values for {len(places)} points: "
+                    "give one each, and at least 8 on each curve"
                 )
             plain = points is None and t is None, ar is DOUBLES or np.asarray(function).dtype != object
             on = (places.part == part for part in range(len(shape.parts)))
             problem = Problem(tuple(Tabulated(values[here], places.t[here], *plain) for here in on))
-        quantity = "flux" if operator == "dtn" else "conjugate"
+        quantity: OnBoundary = "flux" if operator == "dtn" else "conjugate"
         found = method.field(shape, Problem(problem.data, only=(places, quantity)), digits).on_boundary(
             places, quantity
         )

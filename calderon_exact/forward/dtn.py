@@ -10,9 +10,9 @@ from .methods import request
 def dtn(shape: Domain | str, modes: int = 10, *, digits: limits.Digits | None = None) -> DtNMatrix:
     """The matrix λ_mn = (1/L) ∫ conj(e_m) Λe_n ds, where e_n = e^{2πins/L}, L is the perimeter and |m|, |n| ≤ modes.
 
-    `digits=d` asks for an error of at most 10^−d in each entry once the domain is scaled to perimeter 2π. The default is
-    30, and 12 on a polygon. The grade is "certified" for disks, ellipses, polynomial maps, polygons and concentric layers;
-    it is "estimated" for other domains and for `digits="double"`.
+    `digits=d` asks for an error of at most 10^−d in each entry once the domain is scaled to perimeter 2π. The default
+    is 30, and 12 on a polygon. The grade is "certified" for disks, ellipses, polynomial maps, polygons and concentric
+    layers; it is "estimated" for other domains and for `digits="double"`.
 
     >>> L = dtn("ellipse(3, 2)", modes=3, digits=40)
     >>> print(L.grade, L.hilbert()[1, -1], L.error < 1e-40)
@@ -24,7 +24,8 @@ def dtn(shape: Domain | str, modes: int = 10, *, digits: limits.Digits | None = 
     shape, method, digits = request(shape, digits)
     if len(shape.parts) > 1:
         raise InputError(
-            "with a hole the boundary has several curves, so there is no single Fourier basis for a matrix: for the outer "
+            "with a hole the boundary has several curves, so there is no single Fourier basis for a matrix: "
+            "for the outer "
             "boundary alone use with_inclusion(inner, conductivity=0), which insulates; or use steklov, solve or check"
         )
     return method.matrix(shape, modes, digits)

@@ -128,7 +128,9 @@ class DtNMatrix(Lossless):
         """An acb_mat whose radii are the error. If the grade is "certified", it contains the true matrix."""
         with precision(self._bits()):
             balls = BALLS.array(self._values).ravel().tolist()
-            return acb_mat(*self.shape, [acb(arb(x.real, self.error), arb(x.imag, self.error)) for x in balls])
+            return acb_mat(
+                self.shape[0], self.shape[1], [acb(arb(x.real, self.error), arb(x.imag, self.error)) for x in balls]
+            )
 
     def places(self, significant: int | None = None) -> int:
         """The decimal places to print: those asked for, as far as the error supports them."""

@@ -28,7 +28,10 @@ GUARD_BITS = 80
 
 
 class Solution:
-    """u, with each result as `ce.apply` gives it: numbers with an `error` and a `grade`. Points are complex, or rows x, y."""
+    """u, with each result as `ce.apply` gives it: numbers with an `error` and a `grade`.
+
+    Points are complex, or rows x, y.
+    """
 
     def __init__(self, shape: Domain, data: Given, is_neumann: bool, digits: limits.Digits | None) -> None:
         self._arguments = shape, data, is_neumann, digits
@@ -114,8 +117,8 @@ def solve(
     """The u with div κ∇u = 0 and u = `dirichlet` on the boundary, or ∂u/∂ν = `neumann` and mean 0 there.
 
     Data is an expression in x, y, z = x + iy, the parameter t, the arc length s scaled to run over 2π and the outward
-    normal nx, ny; or a Python function of x and y; or a list with one of those for each boundary curve. `digits` defaults
-    to 30, to 12 on a polygon, and to "double" for a Python function.
+    normal nx, ny; or a Python function of x and y; or a list with one of those for each boundary curve. `digits`
+    defaults to 30, to 12 on a polygon, and to "double" for a Python function.
 
     >>> u = solve("kite", dirichlet="x^2 - y^2", digits=20)    # harmonic already
     >>> np.asarray(u.values([0.5, 0.25j])), np.asarray(u.gradient([0.5 + 0.25j]))
@@ -167,7 +170,8 @@ def _holds_text(values: Given) -> bool:
 def boundary_places(
     ar: Arithmetic, shape: Domain, points: Given, t: Given, count: int, between_corners: bool = True
 ) -> Places:
-    """From points, from parameters of the first curve, or `count` equispaced on that: on a polygon, from half a step on."""
+    """From points, from parameters of the first curve, or `count` equispaced on that: on a polygon, from half a step
+    on."""
     if points is not None and t is not None:
         raise InputError("give points or t, not both")
     if points is None:

@@ -30,10 +30,9 @@ class Reconstruction(Coefficients):
     largest distance from the true curve, the cut included. `iterates` holds the coefficients at each step in doubles,
     and `residuals` their residuals.
 
-    The method "fit" also gives `shape`, the fitted `Curve`, and `misfit`, the largest difference between that curve's own
-    matrix and the input. `error`, `points` and `distance` are then of the whole of `shape`.
-    `doubt` says why a curve is not trusted, if the
-    reason lies in the data.
+    The method "fit" also gives `shape`, the fitted `Curve`, and `misfit`, the largest difference between that curve's
+    own matrix and the input. `error`, `points` and `distance` are then of the whole of `shape`. `doubt` says why a
+    curve is not trusted, if the reason lies in the data.
     """
 
     shape: Curve | None = None

@@ -11,7 +11,7 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import to_mpmath
-from ..arithmetic.types import Array, Error
+from ..arithmetic.types import Array, Error, Given
 from ..domains.base import positive_length
 from ..errors import InputError
 from ..expressions.enclosures import ball
@@ -46,7 +46,7 @@ class Data:
     ar: Arithmetic
     matrix: Array
     size: Any
-    noise: Any
+    noise: Given
     size_error: Any
     is_hilbert: bool = False  # as it was given
     size_is_inferred: bool = False
@@ -66,7 +66,7 @@ class Data:
         return replace(self, ar=DOUBLES, matrix=doubles(self.matrix))
 
 
-def prepare(ar: Arithmetic, table: Table, perimeter: Any, stated_noise: Any = None) -> Data:
+def prepare(ar: Arithmetic, table: Table, perimeter: Given, stated_noise: Given = None) -> Data:
     """Tell H from Λ, find the size and check the identities."""
     require_square(table.held)
     limits.whole_number("modes", table.shape[0] // 2, 1, limits.MODES)

@@ -11,7 +11,7 @@ from .. import limits
 from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, rescaled, working
 from ..arithmetic.convert import log10, to_mpmath
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Given
 from ..domains.base import Domain
 from ..domains.smooth import SmoothDomain
 from ..errors import ConvergenceError, InputError, LimitError
@@ -66,13 +66,16 @@ def _between_domains(first: Domain, second: Domain) -> mpf:
             a, b = a - a.sum() / count, b - b.sum() / count
             overlap = (b * ar.conj(a)).sum(keepdims=True)
             value = ar.largest(ar.mid(a * (overlap / ar.abs(overlap) if ar.largest(overlap) else 1) - b))
-            if log10(value) - log10(ar.largest(b)) < (-12.5 if digits == "double" else 2 - digits) and first != second:
+            if (
+                log10(value) - log10(ar.largest(b)) < (2 - digits if isinstance(digits, int) else -12.5)
+                and first != second
+            ):
                 continue
         break
     return value
 
 
-def distance(first: Any, second: Any) -> Any:
+def distance(first: Given, second: Given) -> Any:
     """max_s |γ₁(s) − γ₂(s)| once γ₁ is shifted and rotated onto γ₂ by least squares, to about 1%.
 
     Each curve is a domain, a reconstruction, or arc-length coefficients (a sequence in the order −N…N, or a mapping).

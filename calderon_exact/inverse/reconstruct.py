@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, reals, working
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.decimals import show_error
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Given
 from ..errors import ConvergenceError, InputError, choose
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
@@ -35,19 +34,19 @@ _NEAR_SOLUTION = 1e-2  # a curve of another turning number with a residual below
 
 
 def reconstruct(
-    matrix: Any,
+    matrix: Given,
     method: str = "direct",
     *,
     digits: limits.Digits | None = None,
-    start: Any = None,
-    perimeter: Any = None,
+    start: Given = None,
+    perimeter: Given = None,
     least_squares: bool = False,
     threshold: float | None = None,
     max_iterations: int | None = None,
     degree: int | None = None,
-    noise: Any = None,
+    noise: Given = None,
     var: str | None = None,
-    imag: Any = None,
+    imag: Given = None,
 ) -> Reconstruction:
     """The curve γ with |γ′| = 1 and Hγ = γ, from the cut matrix of Λ or H alone: our result, a path or an array.
 
@@ -55,8 +54,8 @@ def reconstruct(
     (5.13)–(5.14) on W to a residual of 10^−digits, from the direct result or from `start`, the coordinates in e_k at
     perimeter 2π. "descent" is the paper's algorithm, from e₁ or from `start`, with W by (5.12) if a `threshold` is
     given. `least_squares` makes either use all the equations k ≤ 2N. "fit" finds the trigonometric curve whose own
-    matrix is the input, of the least `degree` that the data's error explains; it is by far the most accurate from few modes.
-    `noise` states that error, in an entry of Λ at perimeter 2π.
+    matrix is the input, of the least `degree` that the data's error explains; it is by far the most accurate from few
+    modes. `noise` states that error, in an entry of Λ at perimeter 2π.
 
     `digits` defaults to what the matrix carries, and to "double" for the descent. `perimeter` defaults to the one
     that a result of ours states, to the one that H² = I implies for an array of Λ, and to 2π for an array of H.
@@ -132,7 +131,7 @@ def _judged(curve: Reconstruction, data: Data) -> Reconstruction:
     return curve
 
 
-def _coordinates(ar: Arithmetic, start: Any, data: Data) -> Array:
+def _coordinates(ar: Arithmetic, start: Given, data: Data) -> Array:
     if isinstance(start, Coefficients):
         values = ar.array(np.asarray(start, dtype=object)[start.modes + 1 :][: data.modes]) / data.size
     else:

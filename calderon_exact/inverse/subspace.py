@@ -11,7 +11,7 @@ from ..arithmetic.backends import DOUBLES, doubles, working
 from ..arithmetic.convert import as_mpmath, objects
 from ..arithmetic.linear import refine
 from ..arithmetic.pickling import Lossless
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Given
 from ..errors import InputError, quoted
 from ..files.read import load_table
 from .data import Data, prepare
@@ -36,7 +36,7 @@ class Extension:
         else:
             self._whole = self._blocks[1] @ self._inverse if threshold is None else _by_threshold(data, threshold)
 
-    def _times(self, rows: Array, matrix: Any) -> Array:
+    def _times(self, rows: Array, matrix: Given) -> Array:
         return objects((self.ar.matrix(rows) * matrix).entries()).reshape(rows.shape)  # type: ignore[union-attr]
 
     def extend(self, positive: Array) -> Array:
@@ -97,7 +97,7 @@ class Subspace(Lossless):
         return f"Subspace W of dimension {self.dimension}, with modes up to {fourier.degree(self.basis)}"
 
 
-def subspace(matrix: Any, *, threshold: float | None = None, digits: limits.Digits = "double") -> Subspace:
+def subspace(matrix: Given, *, threshold: float | None = None, digits: limits.Digits = "double") -> Subspace:
     """The space W = {f : Hf = f} of a cut matrix, given as for `reconstruct`.
 
     By default e_k comes from the Hermitian system (Λ − D)₋₋ x = −λ_{−,k}, and the dimension is N. With `threshold=ε`

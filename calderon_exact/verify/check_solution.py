@@ -37,8 +37,9 @@ def check_solution(
 ) -> Report:
     """Judge the values, the "flux" or the "gradient" of one solution by the largest error at the domain's own size.
 
-    The data is as for `solve`. `values` has an entry for each point, or for the gradient a row; or it is a table or a file
-    with the columns x, y and those. A flux is judged at the nearest boundary points, so a coarse mesh's midpoints serve.
+    The data is as for `solve`. `values` has an entry for each point, or for the gradient a row; or it is a table or a
+    file with the columns x, y and those. A flux is judged at the nearest boundary points, so a coarse mesh's midpoints
+    serve.
 
     >>> points = np.array([0.1 + 0.2j, 0.5, -0.3j, 0.7j])
     >>> report = check_solution((points**2).real + 1, "disk", points, dirichlet="cos(2t)")
@@ -81,7 +82,7 @@ def check_solution(
         errors = np.linalg.norm(difference.reshape(len(z), -1), axis=1)
         worst, error = int(errors.argmax()), to_mpmath(scale) * errors.max()
         uncertainty = true.error * truth.ndim + to_mpmath(2) ** (2 - ar.bits) * ar.largest(truth)
-        shown = (
+        yours, true_value = (
             to_mpmath(a[worst] if a.ndim == 1 else a[worst, 0] + a[worst, 1] * ar.number(1j)) for a in (mine, truth)
         )
         report = Report(
@@ -90,7 +91,7 @@ def check_solution(
             tol,
             f"the {quantity} of one solution on {shape!r}, at {len(z)} points",
             reference_error=uncertainty,
-            worst=(complex(z[worst]), *shown),
+            worst=(complex(z[worst]), yours, true_value),
             notes=notes,
             unit="point",
             resolution=len(z) if is_on.all() else round(len(z) ** 0.5, 2),
@@ -101,7 +102,8 @@ def check_solution(
             order_limit=order_allowed(shape, 1) if quantity == "value" else None,
         )
         if report.verdict == "fail":
-            factors = {name: each[kept] for name, each in _factors(shape, places).items()} if quantity == "flux" else {}
+            factors = _factors(shape, places, doubles(as_points(ar, listed))) if quantity == "flux" else []
+            factors = [(name, each[kept]) for name, each in factors]
             explain(report, doubles(mine), doubles(truth), factors, quantity != "gradient")
         if quantity == "flux" and np.abs(gaps).max() > 1e-10:
             report.notes.append(f"the points lie up to {np.abs(gaps).max():.1e} off the boundary, at perimeter 2*pi")
@@ -138,8 +140,12 @@ def _columns(
     return table, given, listed
 
 
-def _factors(shape: Domain, places: Places) -> dict[str, Array]:
-    """What a flux is often left multiplied by, at the domain's own size."""
+def _factors(shape: Domain, places: Places, z: Array) -> list[tuple[str, Array]]:
+    """What a flux is often left multiplied by, at the domain's own size. A mesh's sides are arcs or chords."""
     (s, speed, share), _, _ = method_for(shape).arclength(shape, Places(places.part, doubles(places.t).real), "double")
-    share = share * float(shape.length()) / (2 * np.pi)
-    return {"speed": speed * share, "loads": spacings(places.part, s)[0].clip(1e-300) * share}
+    share, chords = share * float(shape.length()) / (2 * np.pi), np.zeros(len(z))
+    for part in np.unique(places.part):
+        ring = np.flatnonzero(places.part == part)[np.argsort(s[places.part == part] % (2 * np.pi))]
+        chords[ring] = sum(np.abs(z[ring] - z[np.roll(ring, way)]) for way in (1, -1)) / 2
+    arcs = spacings(places.part, s)[0] * share
+    return [("speed", speed * share), ("loads", arcs.clip(1e-300)), ("loads", chords.clip(1e-300))]

@@ -52,12 +52,13 @@ class Convergence(Lossless):
         return f"<pre>{html.escape(str(self))}</pre>"
 
 
-def convergence(results: Sequence[Any], resolutions: Sequence[float] | None = None) -> Convergence:
+def convergence(results: Sequence[Any], resolutions: Sequence[float | str] | None = None) -> Convergence:
     """Fit error ∝ n^−order or error ∝ rate^n to reports of `check`, or to plain errors, or say that they cannot tell.
     Geometric convergence needs four results whose order keeps rising, or three with an order above 10.
 
     `resolutions` are the n, or mesh sizes h = 1/n if all are below 1; for nodal reports they default to the numbers of
-    unknowns, and for values inside a domain to their square root. Results that have sunk to the reference's error or to rounding are left out of the fit.
+    unknowns, and for values inside a domain to their square root. Results that have sunk to the reference's error or to
+    rounding are left out of the fit.
 
     >>> convergence([0.21, 0.053, 0.013], [32, 64, 128])
     order 2.01

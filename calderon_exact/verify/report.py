@@ -15,7 +15,7 @@ from ..domains.base import Domain
 from ..domains.polyline import place
 
 
-def verdict_of(error: Any, uncertainty: Any, tol: Any) -> str:
+def verdict_of(error: Error, uncertainty: Error, tol: Error) -> str:
     """ "undecided" if the reference's own error could tip the comparison."""
     return "pass" if error + uncertainty <= tol else "undecided" if error - uncertainty <= tol else "fail"
 
@@ -26,24 +26,24 @@ class Report(Lossless):
 
     `mode_errors[k]` is the largest error among the entries whose higher mode is k, or that of the k-th eigenvalue.
     `causes` names what explains a failure; `options` declares it to `check`, and `corrected_error` is the error then.
-    Without a domain, `identities` holds each identity's miss and verdict, and `shape` the curve that is implied.
-    For one solution errors are at the domain's own size: `point_errors` at `points`, with the root mean square `rms_error`.
+    Without a domain, `identities` holds each identity's miss and verdict, and `shape` the curve that is implied. For
+    one solution errors are at the domain's own size: `point_errors` at `points`, with the root mean square `rms_error`.
     """
 
     verdict: str
-    error: Any
-    tol: Any
+    error: Error
+    tol: Error
     subject: str
-    reference_error: Any = 0
+    reference_error: Error = 0
     modes: int = 0
-    mode_errors: list[Any] = field(default_factory=list)
+    mode_errors: list[Error] = field(default_factory=list)
     worst: tuple[Any, Any, Any] | None = None  # where, the user's value and the true one
     explanations: dict[str, str] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
-    corrected_error: Any = None
+    corrected_error: Error | None = None
     form: str | None = None
     resolution: float | None = None
-    identities: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    identities: dict[str, tuple[Error, str]] = field(default_factory=dict)
     shape: Any = None
     notes: list[str] = field(default_factory=list)
     unit: str = "mode"
@@ -84,7 +84,8 @@ class Report(Lossless):
             where, mine, truth = self.worst
             places = supported_places(self.reference_error, max(self.digits + 3, 4))
             lines += [
-                f"  root mean square {show_error(self.rms_error)}; the reference's own error is {show_error(self.reference_error)}",
+                f"  root mean square {show_error(self.rms_error)}; the reference's own error is "
+                f"{show_error(self.reference_error)}",
                 f"  worst at {place(where)}: yours {show(mine, places)}, true {show(truth, places)}, both rounded",
             ]
         elif self.worst:
@@ -145,7 +146,7 @@ class Report(Lossless):
         return data
 
 
-def _plain(error: Any) -> float | str | None:
+def _plain(error: Error) -> float | str | None:
     if error is None:
         return None
     return float(error) if not error or abs(log10(error)) < 300 else show_error(error)

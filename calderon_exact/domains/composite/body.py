@@ -60,10 +60,9 @@ class Body(Domain):
 
         added = domain(inner)
         for shape, name in ((base, "around"), (added, "on")):
-            curves = [contour.curve for contour in shape.contours]
-            if not all(isinstance(curve, SmoothDomain) for curve in curves):
+            if not all(isinstance(contour.curve, SmoothDomain) for contour in shape.contours):
                 raise InputError(f"corners {name} an inclusion or a hole are not supported: round them off")
-            if shape.contours[0].inside is None or getattr(curves[0], "multisheet", False):
+            if shape.contours[0].inside is None or getattr(shape.contours[0].curve, "multisheet", False):
                 raise InputError("inclusions and holes need bounded domains of one sheet")
         if len(added.parts) > 1 or conductivity is None and isinstance(added, Body):
             raise InputError("a hole can neither hold an inclusion nor lie in one: add it to the background")

@@ -58,7 +58,9 @@ class MappedDomain(AlgebraicDomain):
             )
 
         values = slopes(digits)
-        growth = max(map(log10, np.ravel(values)), default=0)  # near a thin ellipse's vertex it is huge
+        growth = max(
+            map(log10, np.asarray(values, dtype=object).flat), default=0
+        )  # near a thin ellipse's vertex it is huge
         return slopes(digits + math.ceil(growth), True) if growth > 5 else values
 
     def to_disk(self, z: Any, *, digits: int = 30) -> Any:

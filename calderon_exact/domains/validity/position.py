@@ -20,7 +20,8 @@ def on_boundary(ar: Arithmetic, shape: Domain, points: Array, reach: float) -> t
     if (worst := np.abs(gaps).max()) > reach:
         advice = suggestion(shape, doubles(points), worst) or "give boundary points only"
         raise InputError(
-            f"point {np.abs(gaps).argmax()} does not lie on the boundary, but {worst / (2 * np.pi):.1%} of the perimeter off it: "
+            f"point {np.abs(gaps).argmax()} does not lie on the boundary, but {worst / (2 * np.pi):.1%} of the "
+            "perimeter off it: "
             f"give the domain at the size and position of the points; {advice}"
         )
     return places, gaps

@@ -5,10 +5,10 @@ The test needs no isolation of the zeros, so multiple ones, as in Φ′ = (1 + �
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from flint import acb, arb
+from sympy import Expr
 
 from ...arithmetic.precision import precision
 from ...expressions.enclosures import ball
@@ -27,7 +27,7 @@ def _schur_cohn(coefficients: list[acb]) -> bool | None:
     return None if coefficients[0].contains(0) else True
 
 
-def is_zero_free(coefficients: Sequence[Any], log_radius: float) -> bool:
+def is_zero_free(coefficients: Sequence[Expr], log_radius: float) -> bool:
     """True only if it is proved that there is no zero in |w| ≤ exp(log_radius)."""
     for bits in (128, 512, 4096):
         with precision(bits):
@@ -37,7 +37,7 @@ def is_zero_free(coefficients: Sequence[Any], log_radius: float) -> bool:
     return False
 
 
-def nearest_zero(coefficients: Sequence[Any]) -> complex:
+def nearest_zero(coefficients: Sequence[Expr]) -> complex:
     """The zero of least modulus, roughly. It serves for guesses and messages, never for a decision."""
     with precision(64):
         values = [ball(c) for c in coefficients]
@@ -51,7 +51,7 @@ def nearest_zero(coefficients: Sequence[Any]) -> complex:
         return complex(1 / (acb(complex(max(reciprocals, key=abs))) * scale))
 
 
-def zero_free_width(coefficients: Sequence[Any]) -> float:
+def zero_free_width(coefficients: Sequence[Expr]) -> float:
     """A number ρ > 0, close to the largest, with no zero in |w| ≤ e^ρ; or 0 if a zero is in the closed unit disk."""
     guess = abs(nearest_zero(coefficients))
     width = min(0.999 * math.log(guess), FAR) if guess > 1 + 1e-9 else 0

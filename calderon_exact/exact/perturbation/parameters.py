@@ -15,7 +15,7 @@ def small_symbols(eps: Given) -> list[Symbol]:
     symbols = [Symbol(x, real=True) if isinstance(x, str) and x.isascii() and x.isidentifier() else x for x in given]
     if not symbols or not all(isinstance(symbol, Symbol) for symbol in symbols):
         raise InputError(f"the small parameter must be a sympy symbol or its name, not {quoted(eps)}")
-    return symbols
+    return [symbol for symbol in symbols if isinstance(symbol, Symbol)]
 
 
 class Small:

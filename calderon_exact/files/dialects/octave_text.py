@@ -129,7 +129,7 @@ def _matrix(head: Line, kind: str, fields: dict[str, str], shape: tuple[int, ...
     if "permutation" in kind:
         order = _flat(head, body, shape[0]).values - 1
         by_columns = (order, diagonal) if fields.get("orient") == "c" else (diagonal, order)
-        return Table(np.ones(len(order))).scattered(*by_columns, shape)
+        return Table(np.ones(len(order))).scattered(by_columns[0], by_columns[1], shape)
     if "diagonal" in kind:
         return _flat(head, body, min(shape)).scattered(diagonal, diagonal, shape)
     table = _flat(head, body, math.prod(shape))

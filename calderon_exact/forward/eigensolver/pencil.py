@@ -46,7 +46,8 @@ class Pencil:
 
 
 class Sector(NamedTuple):
-    """The cosines (sign 1) or sines (sign −1) of the modes first, first + stride, …, which an even speed keeps apart."""
+    """The cosines (sign 1) or sines (sign −1) of the modes first, first + stride, …, which an even speed keeps
+    apart."""
 
     sign: int
     first: int

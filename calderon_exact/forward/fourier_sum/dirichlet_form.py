@@ -3,9 +3,8 @@
 With Q = q^k, it multiplies cos kt by k(1 − Q)/(1 + Q) and sin kt by k(1 + Q)/(1 − Q).
 """
 
-from typing import Any
-
 import numpy as np
+from sympy import Expr
 
 from ...arithmetic.backends import Arithmetic, reals
 from ...arithmetic.convert import objects
@@ -13,7 +12,7 @@ from ...arithmetic.types import Array
 from ...expressions.enclosures import ball
 
 
-def multipliers(ar: Arithmetic, q: Any, modes: int) -> tuple[Array, Array]:
+def multipliers(ar: Arithmetic, q: Expr, modes: int) -> tuple[Array, Array]:
     """The factors of the even and of the odd part of a series, for k = −modes…modes."""
     ratio = ball(q).real
     k = np.arange(1, modes + 1)

@@ -42,7 +42,10 @@ def own_size(shape: AlgebraicDomain, mean: acb | arb) -> arb:
 
 
 def enclose(shape: AlgebraicDomain, modes: int, digits: int, route: Plan | Graded, extra: int = 0) -> DtNMatrix:
-    """The matrix by one route, with `extra` bits to spare. Whatever the route, the true entries lie within its error."""
+    """The matrix by one route, with `extra` bits to spare.
+
+    Whatever the route, the true entries lie within its error.
+    """
     with precision(route.bits + extra):
         if isinstance(route, Graded):
             rows, mean, unseen = route.evaluate(arb(10) ** -digits / 16 / 2 ** (extra // 4))

@@ -1,4 +1,7 @@
-"""The Fourier sum as a method. It needs the Dirichlet form in the domain's own parameter, which is known in closed form."""
+"""The Fourier sum as a method.
+
+It needs the Dirichlet form in the domain's own parameter, which is known in closed form.
+"""
 
 import copy
 

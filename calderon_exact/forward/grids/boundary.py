@@ -1,4 +1,5 @@
-"""A domain's curves on grids in t, scaled so that the first has length 2π, with Λ and its relatives acting on values."""
+"""A domain's curves on grids in t, scaled so that the first has length 2π, with Λ and its relatives acting on
+values."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -60,8 +61,8 @@ class CurveGrid:
     def equispaced(self, count: int) -> Samples:
         """z at `count` points equispaced in arc length, by Newton's method for t."""
         ar, s = self.ar, self.ar.real(fourier.nodes(self.ar, count))
-        known = (np.append(doubles(each).real, 2 * np.pi) for each in (self.s, self.t))
-        t = reals(ar, np.interp(doubles(s).real, *known))
+        known_s, known_t = (np.append(doubles(each).real, 2 * np.pi) for each in (self.s, self.t))
+        t = reals(ar, np.interp(doubles(s).real, known_s, known_t))
         for _ in range(30):
             lag, speed = ar.real(fourier.evaluate(ar, np.stack([self.lag, self.speed_series / self.length]), t))
             t = ar.mid(t - (step := (t + lag - s) / speed))
@@ -109,7 +110,8 @@ class Solver(ABC):
 
 
 class Boundary:
-    """`grids` has all the contours and `parts` those that are boundary. `t`, `s` and `speed` run over the parts in turn.
+    """`grids` has all the contours and `parts` those that are boundary. `t`, `s` and `speed` run over the parts in
+    turn.
 
     `size` is the domain's own perimeter over 2π.
     """
@@ -184,13 +186,16 @@ class Boundary:
         )
 
     def potential(self, flux: Samples) -> Samples:
-        """The u of mean 0 with Λu = each real row less its mean. On one curve it is −(the conjugate of ∫flux), as H² = I."""
+        """The u of mean 0 with Λu = each real row less its mean.
+
+        On one curve it is −(the conjugate of ∫flux), as H² = I.
+        """
         ar, flux = self.ar, flux - self.mean(flux)
         if len(self.grids) == 1:
             series = fourier.antiderivative(ar, fourier.analyze(ar, flux * self.speed))
             u = -self.conjugate(ar.real(fourier.synthesize(ar, series, self.count)))
         else:
-            inverse = np.linalg.inv(self.in_doubles()._regular(np.eye(self.count)))
+            inverse = np.linalg.inv(doubles(self.in_doubles()._regular(reals(DOUBLES, np.eye(self.count)))).real)
             u = ar.real(
                 ar.array(
                     refine(

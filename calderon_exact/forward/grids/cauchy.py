@@ -1,7 +1,7 @@
 """A holomorphic function inside a region, from its values on the curves round it.
 
-Cauchy's integral is divided by the same integral of 1. The two quadrature errors then cancel as a point nears the boundary,
-so no digits are lost there (Ioakimidis, Papadakis and Perdios, 1991; Helsing and Ojala, 2008).
+Cauchy's integral is divided by the same integral of 1. The two quadrature errors then cancel as a point nears the
+boundary, so no digits are lost there (Ioakimidis, Papadakis and Perdios, 1991; Helsing and Ojala, 2008).
 """
 
 import numpy as np
@@ -59,7 +59,10 @@ def evaluate(boundary: Boundary, traces: Traces, points: Array, regions: Array, 
 
 
 def _quadrature(boundary: Boundary, traces: Traces, region: int, derivative: bool) -> tuple[Array, Array, Array]:
-    """The nodes, the weights and the values on the curves round a region. An exterior is seen through 1/(z − centre)."""
+    """The nodes, the weights and the values on the curves round a region.
+
+    An exterior is seen through 1/(z − centre).
+    """
     ar, nodes, weights, values = boundary.ar, [], [], []
     for k, (contour, grid, sides) in enumerate(zip(boundary.contours, boundary.grids, traces.sides)):
         if k == region or (OUTSIDE if contour.parent is None else contour.parent) == region:

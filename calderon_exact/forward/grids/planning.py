@@ -1,4 +1,5 @@
-"""The first grids: fine enough, by what the curves contain and how near they come, that two of them cannot miss alike."""
+"""The first grids: fine enough, by what the curves contain and how near they come, that two of them cannot miss
+alike."""
 
 import math
 from collections.abc import Sequence
@@ -72,7 +73,10 @@ def plan_curve(shape: SmoothDomain, digits: float, demand: Demand, bits: int = D
 
 
 def plan_grids(contours: Sequence[Contour], digits: float, demand: Demand, bits: int) -> list[tuple[int, int]]:
-    """`plan_curve` for each contour. The trapezoid rule also needs its nodes close, beside the distance to another curve."""
+    """`plan_curve` for each contour.
+
+    The trapezoid rule also needs its nodes close, beside the distance to another curve.
+    """
     if len(contours) == 1 and (contours[0].outside is None or not demand.pointwise):
         return [plan_curve(smooth(contours[0]), digits, demand, bits)]
     series = [doubles(smooth(contour).series(DOUBLES.bits)) for contour in contours]

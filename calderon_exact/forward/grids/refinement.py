@@ -102,7 +102,7 @@ def _refine(ar: Arithmetic, contours: list[Contour], digits: limits.Digits, task
             ar.largest(values - coarse), *(grid.miss_off_grid() * scale / grid.count for grid in boundary.parts)
         )
         rounding = scale * mpf(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
-        target = max(mpf(10) ** -wanted * (scale if ar is DOUBLES else 1), slack / 8)
+        target = max(mpf(10) ** -wanted * (scale if ar is DOUBLES else 1), mpf(slack) / 8)
         stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
         if 4 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
             size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + mpf(2) ** (5 - ar.bits)

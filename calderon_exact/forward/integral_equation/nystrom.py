@@ -1,8 +1,8 @@
 """The stream function on any smooth curves, from one boundary integral equation of the second kind.
 
 Let F = u + iv/κ, with v the stream function. It is the Cauchy integral of its own jumps: ±(u + iv) on the boundary, and
-an imaginary one on each interface. Write the jump on curve j as c_j(u + iν), with u = 0 on interfaces and c_j the contrast:
-1 on the outer boundary, −1 on a rim. With P(t, τ) = c·z′(τ)/(π(z(t) − z(τ))), all the conditions become
+an imaginary one on each interface. Write the jump on curve j as c_j(u + iν), with u = 0 on interfaces and c_j the
+contrast: 1 on the outer boundary, −1 on a rim. With P(t, τ) = c·z′(τ)/(π(z(t) − z(τ))), all the conditions become
 
     ν + ∫ Im P ν dτ + mean(ν) = ∫ Re P u dτ.
 
@@ -47,7 +47,7 @@ class Nystrom(Solver):
             numerator.append(dz * grid.contrast * 2 / size)
             diagonal.append(ddz / dz * grid.contrast / size)
         build = _kernel_doubles if ar is DOUBLES else _kernel_limbs
-        self.right, self.left = build(*map(np.concatenate, (z, numerator, diagonal)), columns)
+        self.right, self.left = build(np.concatenate(z), np.concatenate(numerator), np.concatenate(diagonal), columns)
         self._solves = 0
 
     @staticmethod

@@ -12,10 +12,11 @@ from ...domains.composite.body import Circle
 Real = TypeVar("Real", arb, Expr)
 
 
-def layer_eigenvalue(n: int | Expr, interfaces: Sequence[tuple[Real, Real]]) -> Real:
+def layer_eigenvalue(n: int | Real, interfaces: Sequence[tuple[Real, Real]]) -> Real:
     """λ_nn for n > 0 on the unit disk, from each interface's radius and contrast, the outermost first.
 
-    In a layer u = r^n + m·r^−n. Crossing an interface outwards turns m·r^−2n into (contrast + that)/(1 + contrast·that).
+    In a layer u = r^n + m·r^−n. Crossing an interface outwards turns m·r^−2n into (contrast + that)/(1 +
+    contrast·that).
     """
     radius, reflection = interfaces[-1]
     for outer, step in reversed(interfaces[:-1]):
@@ -25,7 +26,7 @@ def layer_eigenvalue(n: int | Expr, interfaces: Sequence[tuple[Real, Real]]) -> 
     return n * (1 - reflection) / (1 + reflection)
 
 
-def annulus_pair(k: int | Expr, ratio: Real, sqrt: Callable[[Real], Real]) -> tuple[Real, Real]:
+def annulus_pair(k: int | Real, ratio: Real, sqrt: Callable[[Real], Real]) -> tuple[Real, Real]:
     """The two Steklov eigenvalues of mode k > 0 on ratio < |z| < 1, the lower first."""
     half = k * (1 + ratio) * (1 + ratio ** (2 * k)) / (2 * ratio * (1 - ratio ** (2 * k)))
     root = sqrt(half**2 - k**2 / ratio)

@@ -74,7 +74,8 @@ class Layers(IntegralEquation):
             return DtNMatrix(matrix, "dtn", grade, digits, error, 2 * arb.pi() * size, shape)
 
     def spectrum(self, shape: Domain, count: int, digits: limits.Digits) -> Eigenpairs:
-        circles, chosen = _circles(shape), []
+        circles = _circles(shape)
+        chosen: list[tuple[arb, int]] = []
 
         def compute() -> list[arb]:
             if len(shape.parts) == 1:

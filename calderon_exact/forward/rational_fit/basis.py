@@ -1,8 +1,9 @@
 """The holomorphic functions to fit with: poles, powers at the corners, and the constant. All are bounded at infinity.
 
-The poles discretise Cauchy's integral over a contour outside the domain. It follows the boundary at a fixed distance, the
-middle of any gap too narrow for that, and the bisector into each corner. The last is Gopal and Trefethen's lightning method.
-The trapezoid rule there errs by exp(−2π·distance/spacing), which sets the spacing. Nothing in this file needs to be proved.
+The poles discretise Cauchy's integral over a contour outside the domain. It follows the boundary at a fixed distance,
+the middle of any gap too narrow for that, and the bisector into each corner. The last is Gopal and Trefethen's
+lightning method. The trapezoid rule there errs by exp(−2π·distance/spacing), which sets the spacing. Nothing in this
+file needs to be proved.
 """
 
 import math
@@ -20,7 +21,8 @@ Depth = Callable[[int, Array], Array]  # of a side and distances along it
 
 @dataclass(frozen=True)
 class Basis:
-    """size/(z − p) for the poles p = vertex + offset; ((z − w)/(z − w − cut))^β for the powers at a vertex w; then 1."""
+    """size/(z − p) for the poles p = vertex + offset; ((z − w)/(z − w − cut))^β for the powers at a vertex w; then
+    1."""
 
     pole_vertex: Array
     pole_offset: Array
@@ -34,7 +36,10 @@ class Basis:
         return len(self.pole_vertex) + len(self.power_vertex) + 1
 
     def evaluate(self, between: Array, anchor: Array, offset: Array, derivative: bool = False) -> Array:
-        """A row for each point anchor + offset, in the precision of `offset`. `between` has the vertices' differences."""
+        """A row for each point anchor + offset, in the precision of `offset`.
+
+        `between` has the vertices' differences.
+        """
         between, offset = between.astype(offset.dtype), offset[:, None]
         inverse = 1 / (between[anchor][:, self.pole_vertex] + offset - self.pole_offset)
         near = between[anchor][:, self.power_vertex] + offset
@@ -118,20 +123,23 @@ def choose_basis(
     chosen = _thinned(sides.vertices[anchor] + offset, np.array(spacings))
     anchor, offset = anchor[chosen], offset[chosen]
     sizes = np.maximum(sides.distance(sides.vertices[anchor] + offset), np.abs(offset) * 1e-2)
-    at, cuts, exponents = zip(*powers) if powers else ((), (), ())
+    at, cuts, orders = zip(*powers) if powers else ((), (), ())
     return Basis(
         anchor,
         offset,
         sizes,
         np.array(at, dtype=int),
         np.array(cuts, dtype=complex),
-        np.array(exponents, dtype=float),
+        np.array(orders, dtype=float),
         digits,
     )
 
 
 def _depths(sides: Sides, farthest: float) -> Depth:
-    """How far from a side the contour may lie. A solution continued across it is singular at the corners' mirror images."""
+    """How far from a side the contour may lie.
+
+    A solution continued across it is singular at the corners' mirror images.
+    """
 
     def depth(k: int, along: Array) -> Array:
         local = (sides.vertices[sides.is_corner] - sides.vertices[k]) / complex(sides.directions[k])

@@ -102,7 +102,10 @@ def best_block(sides: Sides, count: int, target: float, most_work: float = np.in
 
 
 def enclosures(block: Block, digits: int) -> list[arb] | None:
-    """(S3) for the block, once it has been diagonalised in balls. They hold if no more eigenvalues lie below its level."""
+    """(S3) for the block, once it has been diagonalised in balls.
+
+    They hold if no more eigenvalues lie below its level.
+    """
     series = expand(block.fit, block.panels, 0, digits + 4)
     grams = series.u.inner(series.dv), series.u.inner(series.u), series.dv.inner(series.dv)
     theta, rows = diagonalise(BALLS, BALLS.mid(grams[0]), BALLS.mid(grams[1]))

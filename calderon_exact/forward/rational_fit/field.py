@@ -1,4 +1,7 @@
-"""A boundary value problem on a polygon. Two fits in different bases are kept, and each result is compared between them."""
+"""A boundary value problem on a polygon.
+
+Two fits in different bases are kept, and each result is compared between them.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -144,7 +147,8 @@ def _from_waves(sides: Sides, modes: int) -> _Data:
 class PolygonField(Field):
     def __init__(self, shape: Domain, problem: Problem, digits: Digits) -> None:
         self.shape, self.sides, self.is_neumann = shape, Sides(shape), problem.is_neumann
-        self.ar, self._kind = (DOUBLES, float) if digits == "double" else (BALLS, np.longdouble)
+        self.ar = DOUBLES if digits == "double" else BALLS
+        self._kind: type[np.floating] = np.float64 if digits == "double" else np.longdouble
         self.size = to_mpmath(abs(self.sides.frame[0]))
         if isinstance(problem.data, Waves):
             self._data, modes = _from_waves(self.sides, problem.data.modes), max(problem.data.modes, 4)
@@ -166,12 +170,13 @@ class PolygonField(Field):
             is_stuck = len(found) > 1 and found[-2][0].miss / 5 < last.miss < 1e-9 * self._height
             if is_enough or is_stuck or len(last.fit.basis) > _MOST_FUNCTIONS / 1.6:
                 break
-        best, *level = min(found, key=lambda each: each[0].miss)
+        best, modes, wanted = min(found, key=lambda each: each[0].miss)
         if best.miss > 1e-4 * self._height:
             raise InputError(
-                "the function jumps, has a kink within a side, or oscillates too fast: smooth it, or add a vertex at the kink"
+                "the function jumps, has a kink within a side, or oscillates too fast: "
+                "smooth it, or add a vertex at the kink"
             )
-        self._fits = best, self._fit(*level, 0.83)
+        self._fits = best, self._fit(modes, wanted, 0.83)
         self._miss = best.miss + self._height * self._data.rounding + float(best.fit.rounding().max())
         self._amplitude = self.size if self.is_neumann else 1
         if self.is_neumann and not isinstance(problem.data, Waves):
@@ -230,7 +235,8 @@ class PolygonField(Field):
             return self._estimate(given, given, self._miss, 1)
         if quantity == "flux":
             bound = self._slope_bound(sites.anchor, self.sides.offsets(sites))
-            return self._estimate(*(each.fit.on(sites, True).imag for each in self._fits), bound, 1)
+            first, second = (each.fit.on(sites, True).imag for each in self._fits)
+            return self._estimate(first, second, bound, 1)
         first, second = (
             each.fit.on(sites) - each.means * (quantity == "conjugate" or self.is_neumann) for each in self._fits
         )
@@ -243,7 +249,7 @@ class PolygonField(Field):
         z = to_long((points - shift) / factor) if self.ar is BALLS else (points - complex(shift)) / complex(factor)
         anchor = KDTree(plane(self.sides.vertices)).query(plane(doubles(z)))[1]
         offset = z - self.sides.between[anchor, 0]
-        offset[np.abs(offset) < 4 * np.finfo(z.dtype).eps] = 0
+        offset[np.abs(offset) < 4 * np.finfo(self._kind).eps] = 0
         found = [each.fit.at(anchor, offset, derivative) for each in self._fits]
         if derivative:
             turn = to_long(np.array([factor / abs(factor)])).astype(found[0].dtype)
@@ -253,7 +259,8 @@ class PolygonField(Field):
         return self._estimate(first, second, (10 if self.is_neumann else 2) * self._miss + moved, 0)
 
     def energy(self) -> Estimate:
-        """−∫v du for Dirichlet data and ∫u dv for Neumann data: the derivative is then that of the data, and bounded."""
+        """−∫v du for Dirichlet data and ∫u dv for Neumann data: the derivative is then that of the data, and
+        bounded."""
         grams = []
         for fit, _, _, sites, weights in self._fits:
             f, df = (fit.on(sites, derivative)[: self._data.rows] for derivative in (False, True))

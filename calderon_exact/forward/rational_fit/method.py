@@ -30,11 +30,13 @@ def _within_limits(shape: Domain, digits: limits.Digits, is_proof: bool) -> Side
     if sharpness.min() < limits.SHARPEST_ANGLE - 1e-9:
         where = place(complex(sides.polygon.drawn()[sharpness.argmin()]))
         raise LimitError(
-            f"the corner at {where} has an angle of {sharpness.min():.3g} degrees, under the limit of {limits.SHARPEST_ANGLE}: blunt it"
+            f"the corner at {where} has an angle of {sharpness.min():.3g} degrees, under the limit of "
+            f"{limits.SHARPEST_ANGLE}: blunt it"
         )
     if is_proof and digits != "double" and sides.count > limits.CERTIFIED_VERTICES:
         raise LimitError(
-            f'there are {sides.count} vertices, over the limit of {limits.CERTIFIED_VERTICES} for a certificate: pass digits="double"'
+            f"there are {sides.count} vertices, over the limit of {limits.CERTIFIED_VERTICES} for a certificate: "
+            'pass digits="double"'
         )
     return sides
 
@@ -105,7 +107,8 @@ class RationalFit(Method):
         _within_limits(shape, digits, False)
         if digits != "double" and digits > limits.POLYGON_FIELD_DIGITS:
             raise LimitError(
-                f"one solution on a polygon has at most {limits.POLYGON_FIELD_DIGITS} digits, which is the limit: ask for fewer"
+                f"one solution on a polygon has at most {limits.POLYGON_FIELD_DIGITS} digits, which is the limit: "
+                "ask for fewer"
             )
         return PolygonField(shape, problem, digits)
 

@@ -11,7 +11,10 @@ from .sides import Sides, Sites
 
 @dataclass(frozen=True)
 class Panels:
-    """Each runs from `low` to `high` times its side's length, away from one end of that side. They are dyadic fractions."""
+    """Each runs from `low` to `high` times its side's length, away from one end of that side.
+
+    They are dyadic fractions.
+    """
 
     side: Array
     from_end: Array

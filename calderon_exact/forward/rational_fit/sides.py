@@ -31,7 +31,8 @@ class Sites:
 class Sides:
     """Side k runs from vertex k to the next, counter-clockwise. `sign` is −1 if the domain is the exterior.
 
-    `balls`, `tangents`, `lengths` and `starts` enclose the vertices, the unit tangents, the lengths and s at the vertices.
+    `balls`, `tangents`, `lengths` and `starts` enclose the vertices, the unit tangents, the lengths and s at the
+    vertices.
     """
 
     def __init__(self, shape: Domain) -> None:

@@ -64,7 +64,8 @@ class Piecewise:
 
 
 class Series(NamedTuple):
-    """u and v of a fit, with dv/ds the flux; any waves that it was fitted to; and the derivatives of all in arc length."""
+    """u and v of a fit, with dv/ds the flux; any waves that it was fitted to; and the derivatives of all in arc
+    length."""
 
     u: Piecewise
     du: Piecewise
@@ -93,7 +94,8 @@ def require_holomorphic(sides: Sides, basis: Basis) -> None:
 
 @lru_cache(maxsize=2**14)
 def truncation(ratio: float, order: int, digits: int) -> tuple[int, arb, arb]:
-    """For a series that (1 − ratio·x)^−order dominates: how many terms to keep, and the rest and its slope for |x| ≤ 1."""
+    """For a series that (1 − ratio·x)^−order dominates: how many terms to keep, and the rest and its slope for |x| ≤
+    1."""
     x, terms = arb(ratio), 1
     while math.comb(terms + order - 1, terms) * terms * ratio**terms > 10.0**-digits:
         terms += 1
@@ -141,8 +143,8 @@ class _Expander:
     def powers(self, vertices: Array, step: acb, own: Array, digits: int) -> tuple[list[Array], Array, Array]:
         """The same. (1 + ax)^β (1 + bx)^−β has a three-term recurrence, and the panel's own powers are x^β times it."""
         near = vertices[self.basis.power_vertex]
-        far, near = near - self.cuts, np.where(own, step, near)
-        a, b, beta = np.where(own, acb(0), step / near), step / far, self.beta
+        far, near = near - self.cuts, np.where(own, objects([step]), near)
+        a, b, beta = np.where(own, BALLS.zeros(1), step / near), step / far, self.beta
         sizes = objects(x.abs_upper().max(y.abs_upper()) for x, y in zip(a, b))
         terms, tails = _truncations(sizes, self.orders, digits)
         columns, first, both, product = [(near / far) ** beta], beta * (a - b), a + b, a * b
@@ -152,7 +154,7 @@ class _Expander:
             )
         tails[:, 1] += tails[:, 0] * beta * own
         return (
-            [np.where(terms > j, column, acb(0)) for j, column in enumerate(columns)],
+            [np.where(terms > j, column, BALLS.zeros(1)) for j, column in enumerate(columns)],
             terms,
             tails * elementwise(acb.abs_upper, columns[0])[:, None],
         )
@@ -160,7 +162,7 @@ class _Expander:
 
 def _wave_series(start: arb, step: arb, modes: int, digits: int) -> tuple[list[Array], Array]:
     """Columns of the coefficients of e^{in(start + step·x)}, n = 1…modes, and the two tails."""
-    n = np.arange(1, modes + 1)
+    n = objects(range(1, modes + 1))
     columns, rate = [BALLS.exp(n * acb(0, start))], n * acb(0, step)
     reach = modes * float(abs(step))
     while (
@@ -201,7 +203,8 @@ class _Piece(NamedTuple):
 
 
 def _panel(expander: _Expander, panels: Panels, k: int, modes: int) -> tuple[_Piece, Array, Array, Array]:
-    """The piece; the bounds of the tails and their slopes in x, for the basis and the waves; and their squares' weights."""
+    """The piece; the bounds of the tails and their slopes in x, for the basis and the waves; and their squares'
+    weights."""
     sides, basis = expander.sides, expander.basis
     side, way = int(panels.side[k]), -1 if panels.from_end[k] else 1
     anchor, at_vertex = (side + (way < 0)) % sides.count, panels.low[k] == 0
@@ -265,7 +268,5 @@ def expand(fit: Expansion, panels: Panels, modes: int, digits: int) -> Series:
     norms, wave_norms = (
         elementwise(lambda x: x.abs_upper().sqrt(), squares).T for squares in (tails, np.vstack([wave_tails] * 2))
     )
-    u, du, v, dv, w, dw = (
-        Piecewise(found, norm, blocks[6]) for found, norm in zip(blocks, (*norms, *norms, *wave_norms))
-    )
-    return Series(u, du, v, dv, w, dw, Piecewise(ones, np.array([arb(0)]), blocks[6]))
+    functions = [Piecewise(found, norm, blocks[6]) for found, norm in zip(blocks, (*norms, *norms, *wave_norms))]
+    return Series._make([*functions, Piecewise(ones, np.array([arb(0)]), blocks[6])])

@@ -1,7 +1,7 @@
 """The matrix of a trigonometric curve, and its derivative by the curve's coefficients.
 
-Let the boundary move with a velocity of normal part V_ν and tangential part V_τ. Let δs be the change of the normalised arc
-length at fixed t, η = δs − V_τ, and u_n = e^{ins}. Then, with no further solve,
+Let the boundary move with a velocity of normal part V_ν and tangential part V_τ. Let δs be the change of the normalised
+arc length at fixed t, η = δs − V_τ, and u_n = e^{ins}. Then, with no further solve,
 
     δλ_mn = (1/2π) ∫ [conj(u_m′) u_n′ − conj(Λu_m) Λu_n] V_ν + [conj(Λu_m) u_n′ + conj(u_m′) Λu_n] η ds.
 """

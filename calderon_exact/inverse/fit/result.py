@@ -44,7 +44,8 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
     states = list(_climb(target, _start(data), degree or most, degree is not None))
     if not states or states[-1].misfit > _HOPELESS * abs(complex(given[1])) + 3 * target.noise and degree is None:
         raise InputError(
-            "no curve that the fit can reach has anything like this matrix: ce.check (calderon check) can say what it is"
+            "no curve that the fit can reach has anything like this matrix: "
+            "ce.check (calderon check) can say what it is"
         )
     state = states[-1]
     further = at_degree(state.degree + 2, target, None, state) if state.degree + 2 <= most else None
@@ -139,7 +140,7 @@ def _polished(state: State, given: Array, digits: int, misfits: list[mpf]) -> tu
                 break
             rounded, scale = rescaled(BALLS, residual)
             step = inverse @ (as_real(rounded) * weights)
-            series = BALLS.mid(series + BALLS.array(stepped(np.zeros(2 * top + 1), step)) * scale)
+            series = BALLS.mid(series + BALLS.array(stepped(DOUBLES.zeros(2 * top + 1), step)) * scale)
             factor = (factor * (1 + scale * step[-1] * state.target.is_scaled)).mid()
     return best or (series, factor)
 

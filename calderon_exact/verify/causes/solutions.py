@@ -16,11 +16,11 @@ _FACTORS = {
 
 
 def _corrections(
-    mine: Array, truth: Array, factors: dict[str, Array], may_shift: bool
+    mine: Array, truth: Array, factors: list[tuple[str, Array]], may_shift: bool
 ) -> Iterator[tuple[dict[str, str], Array]]:
     """Sentences by their causes, each with the values once those are undone."""
-    for name in ("", *factors):
-        values, said = (mine / factors[name], {name: _FACTORS[name]}) if name else (mine, {})
+    for name, factor in (("", mine), *factors):
+        values, said = (mine / factor, {name: _FACTORS[name]}) if name else (mine, {})
         for shifts in (False, True)[: 1 + (may_shift and not name and len(mine) > 3)]:
             centre, middle = (values.mean(axis=0), truth.mean(axis=0)) if shifts else (0, 0)
             weight = np.vdot(truth - middle, truth - middle).real
@@ -33,7 +33,7 @@ def _corrections(
                 yield said | more, (values - constant) / scale
 
 
-def explain(report: Report, mine: Array, truth: Array, factors: dict[str, Array], may_shift: bool) -> None:
+def explain(report: Report, mine: Array, truth: Array, factors: list[tuple[str, Array]], may_shift: bool) -> None:
     """Name the fewest causes that remove most of the error and leave little. `factors` may have been left in."""
 
     def largest(values: Array) -> float:

@@ -32,7 +32,8 @@ class EigenvalueList:
 
 @dataclass(frozen=True)
 class NodalOperator:
-    """It acts on values at `points`, or on the coefficients of the functions whose values there are `basis`'s columns."""
+    """It acts on values at `points`, or on the coefficients of the functions whose values there are `basis`'s
+    columns."""
 
     operator: Matrix | Operator
     points: Array  # as given: complex, or rows or columns of coordinates
@@ -108,7 +109,8 @@ def sort_out(
 def _require_operator(matrix: Matrix) -> None:
     if matrix.ndim == 2 and min(matrix.shape) <= 4 < max(matrix.shape) or matrix.ndim == 1 and matrix.size:
         raise InputError(
-            f"the matrix must be square, but its shape is {matrix.shape}: if it is one solution's values or flux at points, "
+            f"the matrix must be square, but its shape is {matrix.shape}: "
+            "if it is one solution's values or flux at points, "
             "use ce.check_solution (calderon check-solution)"
         )
     require_square(matrix)
@@ -121,7 +123,8 @@ def _nodal(operator: Matrix | Operator, points: Table, mass: Table | None, basis
         require_finite(basis.values, "the basis")
         if len(basis.shape) != 2 or basis.shape[0] != count or basis.shape[1] > count:
             raise InputError(
-                f"the basis has the shape {basis.shape} and there are {count} points: give a row for each point and a column "
+                f"the basis has the shape {basis.shape} and there are {count} points: "
+                "give a row for each point and a column "
                 "for each function, with at least as many points as functions"
             )
         size = basis.shape[1]

@@ -30,7 +30,10 @@ class EigenvalueComparand:
         self.error = spectrum.error * to_mpmath(self.size.real)
 
     def aligned(self, convention: Convention) -> tuple[Array, Array]:
-        """The user's σ at perimeter 2π by size, from σ_0 on, and as many true ones. A list may start at σ_0 or at σ_1."""
+        """The user's σ at perimeter 2π by size, from σ_0 on, and as many true ones.
+
+        A list may start at σ_0 or at σ_1.
+        """
         ar = self.ar
         values = (self.values - number(ar, convention.shift)) * factor(ar, convention, self.size)
         if convention.operator == "ntd":

@@ -16,7 +16,8 @@ class FourierComparand(Comparand):
     def __init__(self, ar: Arithmetic, table: Table, reference: Reference) -> None:
         if len(reference.shape.parts) > 1:
             raise InputError(
-                "with a hole there is no single Fourier basis: give the points of a nodal matrix, or for the outer boundary "
+                "with a hole there is no single Fourier basis: give the points of a nodal matrix, or for the outer "
+                "boundary "
                 "alone make the hole an inclusion of conductivity 0"
             )
         self.ar, self.table, self.size, self.reference = ar, table, table.shape[0], reference

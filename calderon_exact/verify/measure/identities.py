@@ -3,6 +3,7 @@
 import contextlib
 
 import numpy as np
+from mpmath import mpf
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
@@ -34,7 +35,7 @@ def compare(ar: Arithmetic, table: Table, convention: Convention, modes: int, to
         raise InputError("without a domain, only a plain matrix in arc length can be judged: give the domain")
     matrix, weights, size = as_dtn(ar, table, convention, modes)
     modes, own = fourier.degree(matrix), table.accuracy
-    doubt = 0 if own is None else own.error * max(own.perimeter, 1) + own.perimeter_error / own.perimeter * modes
+    doubt = 0 if own is None else own.error * max(own.perimeter, mpf(1)) + own.perimeter_error / own.perimeter * modes
     found = identities.verdicts(ar, matrix, weights, size is not None, tol, doubt)
     verdicts = {verdict for _, verdict in found.values()}
     failed = [miss for miss, verdict in found.values() if verdict == "fail"]
@@ -64,7 +65,8 @@ def compare(ar: Arithmetic, table: Table, convention: Convention, modes: int, to
 
 
 def add_shape(report: Report, table: Table, convention: Convention) -> None:
-    """The curve that the matrix implies, unless its convention is wrong; and whether a conductivity could explain it."""
+    """The curve that the matrix implies, unless its convention is wrong; and whether a conductivity could explain
+    it."""
     if report.causes:
         return
     if identities.suggest_conductivity(report.identities):

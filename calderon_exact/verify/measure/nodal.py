@@ -1,10 +1,11 @@
 """An operator on values at points, or on the coefficients of a basis: a matrix, a weak form or a function.
 
-It is applied to e^{ins} and the result is projected on the same modes. That is compared with the true matrix, and with the
-true images under the same projection, and the nearer counts. In the second, the quadrature's error only scales the user's
-error, so neither uneven points nor the singular flux at a corner can fail a right matrix.
+It is applied to e^{ins} and the result is projected on the same modes. That is compared with the true matrix, and with
+the true images under the same projection, and the nearer counts. In the second, the quadrature's error only scales the
+user's error, so neither uneven points nor the singular flux at a corner can fail a right matrix.
 """
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -31,6 +32,8 @@ _AT_CORNER = 1e-9
 
 
 class NodalComparand(Comparand):
+    is_rough = False  # on a polygon the true images take seconds, and a search does without them
+
     def __init__(self, ar: Arithmetic, given: NodalOperator, reference: Reference, judged: int) -> None:
         self.ar, self.given, self.reference, self.judged = ar, given, reference, judged
         self.size = len(given.points) if given.basis is None else given.basis.shape[1]
@@ -57,11 +60,14 @@ class NodalComparand(Comparand):
         )
 
     def rough(self, shape: Domain | None = None) -> Self:
-        if shape is None and self.ar is DOUBLES:
-            return self
-        return type(self)(
-            DOUBLES, self.given, Reference(shape or self.reference.shape, self.reference.modes, "double"), self.judged
+        reference = self.reference
+        if shape is not None or self.ar is not DOUBLES:
+            reference = Reference(shape or reference.shape, reference.modes, "double")
+        twin = (
+            copy.copy(self) if reference is self.reference else type(self)(DOUBLES, self.given, reference, self.judged)
         )
+        twin.is_rough = True
+        return twin
 
     @cached_property
     def _fitting(self) -> Array:
@@ -115,7 +121,10 @@ class NodalComparand(Comparand):
         return self._images[key]
 
     def _true_images(self, operator: str) -> tuple[Array, Error]:
-        """At the points, with 0 at a corner. Each band of distance from the corners errs by its own share of the weight."""
+        """At the points, with 0 at a corner.
+
+        Each band of distance from the corners errs by its own share of the weight.
+        """
         if operator not in self._truths:
             ar, error = self.ar, to_mpmath(0)
             images, bands = (
@@ -141,7 +150,7 @@ class NodalComparand(Comparand):
         if not (has_mass and is_smooth):
             truth, error, _ = self.reference.fourier(ar, convention)
             pairs.append(Pair(ar, mine, ar.array(truth), error, self.modes))
-        if not is_weak or has_mass and is_smooth:
+        if (not is_weak or has_mass and is_smooth) and (is_smooth or not self.is_rough):
             true_images, error = self._true_images(convention.operator)
             if not is_smooth:
                 values = images if self.given.basis is None else images @ self.given.basis.T
@@ -149,7 +158,8 @@ class NodalComparand(Comparand):
                 both = [ar.matmul(tests, each.T) for each in (values, true_images)]
             else:
                 both = [mine, ar.matmul(tests, ar.array(self._unknowns(true_images)).T)]
-            pairs.append(Pair(ar, *(map(self._in_mass, both) if has_mass and is_smooth else both), error, self.modes))
+            projected, true = map(self._in_mass, both) if has_mass and is_smooth else both
+            pairs.append(Pair(ar, projected, true, error, self.modes))
         return pairs
 
     @cached_property
@@ -176,9 +186,10 @@ class NodalComparand(Comparand):
 
     def likeliest_form(self, convention: Convention) -> str:
         """The forms differ in size by the spacing of the points, so their sizes tell."""
+        rough = self.rough()
 
         def mismatch(form: str) -> float:
-            pair = self.pair(replace(convention, form=form)).within(3)
+            pair = rough.pair(replace(convention, form=form)).within(3)
             mine, truth = (np.linalg.norm(doubles(matrix)) for matrix in (pair.mine, pair.truth))
             return abs(float(np.log(mine / truth))) if mine else 0
 
@@ -202,7 +213,8 @@ class NodalComparand(Comparand):
             )
             if max(bare, report.error) > 3 * min(bare, report.error) + 10 * report.reference_error:
                 report.notes.append(
-                    f"without the mass matrix the error is {float(bare):.1e}. With it, what is judged is the flux M^-1 S u, "
+                    f"without the mass matrix the error is {float(bare):.1e}. With it, what is judged is the flux "
+                    "M^-1 S u, "
                     "which has M's own error and the mesh's length in it; without it, only the energy u* S u"
                 )
         if (worst := np.abs(self.gaps).max()) > 1e-10:

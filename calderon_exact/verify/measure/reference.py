@@ -72,7 +72,7 @@ def order_allowed(shape: Domain, multiple: int) -> tuple[float, float] | None:
 def near_corners(shape: Domain, t: Array) -> Array:
     """The arc length from each parameter to the nearest corner, at perimeter 2π; infinite on a smooth boundary."""
     curve = shape.contours[0].curve
-    corners = curve.corner_parameters() if isinstance(curve, Polygon) else []
+    corners = curve.corner_parameters() if isinstance(curve, Polygon) else np.zeros(0)
     gaps = (np.abs((doubles(t).real - corner + np.pi) % (2 * np.pi) - np.pi) for corner in corners)
     return np.minimum.reduce([np.full(len(t), np.inf), *gaps])
 

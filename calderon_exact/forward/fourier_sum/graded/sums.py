@@ -1,6 +1,7 @@
 """The sum over all k of w_k conj(X_km) X_kn, for the C that a contour's rule gives.
 
-Each function returns that Gram matrix for n = −N…−1, 1…N, the error of its entries, and the norm of what it left out of C.
+Each function returns that Gram matrix for n = −N…−1, 1…N, the error of its entries, and the norm of what it left out of
+C.
 """
 
 import math
@@ -39,7 +40,7 @@ def closed_form_sum(panels: list[Panel], fold: int) -> tuple[Array, arb, arb]:
         if fold > 1:
             image += BALLS.matmul(inverse, right) * (first - fold)
         half += BALLS.matmul(BALLS.conj(weights[rows]).T, image)
-    return np.where(first[:, None] == first, 2 * (half + BALLS.conj(half).T), acb(0)), arb(0), arb(0)
+    return (half + BALLS.conj(half).T) * (2 * (first[:, None] == first)), arb(0), arb(0)
 
 
 def block_sum(panels: list[Panel], q: arb, g: arb, share: arb, entry_share: arb) -> tuple[Array, arb, arb]:
@@ -62,7 +63,7 @@ def block_sum(panels: list[Panel], q: arb, g: arb, share: arb, entry_share: arb)
                 break
             active, left_out = active - 1, left_out + norm
         if not active:
-            return np.where(first[:, None] == first, gram, arb(0)), error, left_out
+            return gram * (first[:, None] == first).astype(int), error, left_out
         count = max(start // 2, 16)
         in_sector = all(t.imag >= t.real >= 0 for panel in panels[:active] for t in panel.nodes)
         kappa, factors, miss = _block_rule(
@@ -83,7 +84,10 @@ def block_sum(panels: list[Panel], q: arb, g: arb, share: arb, entry_share: arb)
 
 
 def _block_rule(start: int, count: int, q: arb, size: arb | None, tolerance: arb) -> tuple[Array, Array, arb]:
-    """(G4): nodes, weights and error for the sum over `count` even κ. `size` bounds C in the sector, where it has one."""
+    """(G4): nodes, weights and error for the sum over `count` even κ.
+
+    `size` bounds C in the sector, where it has one.
+    """
     if start and size is not None:
         centre = start + count - 1
         radius = arb(centre) * _SECTOR
@@ -112,7 +116,10 @@ class _Moments:
         self.factorials = objects(arb.fac_ui(n) for n in range(self.terms))
 
     def evaluate(self, kappa: Array, top: int, active: int) -> tuple[int, Array]:
-        """How many panels serve for κ up to `top`, and their share of C. In Im t ≥ 0 the rest is below the next term."""
+        """How many panels serve for κ up to `top`, and their share of C.
+
+        In Im t ≥ 0 the rest is below the next term.
+        """
         near = min(active, sum(reach * top <= 1 for reach in self.reaches) - 1)
         powers = _powers(kappa * self.reaches[near], self.terms).T / self.factorials
         return near, BALLS.matmul(powers, self.totals[near]) + arb(0, self.sizes[near] / arb.fac_ui(self.terms))
