@@ -83,9 +83,40 @@ def arb_dense_solve(jet: Callable[[Any], Any], columns: int, size: int, algorith
     arb_mat(left).solve(arb_mat(right) * waves, algorithm=algorithm)
 
 
-def mpmath_dense_solve(size: int) -> None:
-    """Only the LU factorisation of a dense matrix of the second kind, at mpmath's precision."""
-    mp.LU_decomp(mp.eye(size) + mp.matrix(np.random.default_rng(0).random((size, size)).tolist()) / size / 3)
+def numpy_eigenvalues(jet: Callable[[Any], Any], count: int, size: int) -> Any:
+    """The first eigenvalues at perimeter 2π, from the same equation and `eigvals` of the matrix on the nodes."""
+    t = 2 * np.pi * np.arange(size) / size
+    z, dz, ddz = jet(t)
+    with np.errstate(all="ignore"):
+        kernel = dz / (z - z[:, None]) - 0.5 / np.tan((t - t[:, None]) / 2)
+    np.fill_diagonal(kernel, ddz / (2 * dz))
+    k = np.fft.fftfreq(size, 1 / size)[:, None]
+    right = np.fft.ifft(-1j * np.sign(k) * np.fft.fft(np.eye(size), axis=0), axis=0).real - 2 / size * kernel.real
+    v = np.linalg.solve(np.eye(size) - 2 / size * kernel.imag + 1 / size, right)
+    matrix = np.fft.ifft(1j * k * np.fft.fft(v, axis=0), axis=0).real * (np.abs(dz).mean() / np.abs(dz))[:, None]
+    return np.sort(np.linalg.eigvals(matrix).real)[1 : count + 1]  # the Nyquist mode gives a second zero
+
+
+def graded_elements(modes: int, level: int) -> Any:
+    """The L-shape's matrix at perimeter 2π by P2 elements, on a mesh that is graded toward the re-entrant corner."""
+    import skfem
+    from scipy.sparse.linalg import splu
+    from skfem.models import laplace
+
+    even = skfem.MeshTri.init_lshaped().refined(level)
+    distance = np.abs(even.p).max(axis=0)
+    basis = skfem.Basis(
+        skfem.MeshTri(even.p * np.minimum(distance * (2 - distance), 1) ** 2 + 1, even.t), skfem.ElementTriP2()
+    )
+    stiffness, edge = laplace.assemble(basis).tocsr(), basis.get_dofs().all()
+    inside, (x, y) = np.setdiff1d(np.arange(basis.N), edge), basis.doflocs[:, edge]
+    s = np.where(x >= y - 1e-14, x + y + 2 * (2 - x) * (y > 1 - 1e-14), 8 - x - y - 2 * (2 - y) * (x > 1 - 1e-14))
+    u = np.zeros((basis.N, 2 * modes + 1), dtype=complex)
+    u[edge] = np.exp(1j * np.outer(s * np.pi / 4, np.arange(-modes, modes + 1)))
+    solve, load = splu(stiffness[inside][:, inside].tocsc()).solve, -stiffness[inside] @ u[:, modes:]
+    u[inside, modes:] = solve(load.real) + 1j * solve(load.imag)
+    u[:, :modes] = u[:, :modes:-1].conj()
+    return u.conj().T @ (stiffness @ u) / (2 * np.pi)
 
 
 def mpmath_dense_eigenvalues(a: int, modes: int) -> None:

@@ -1,19 +1,31 @@
 """Timing and peak memory."""
 
+import atexit
+import io
 import json
+import os
+import shutil
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
+
+ROOT = Path(__file__).parent.parent
+RELEASE = "d411a1c"  # 1.0.0
 
 _CHILD = """
 import json, resource, sys, time
 import calderon_exact as ce
-shape, modes, digits = json.loads(sys.argv[1])
-ce.dtn("example1", 2)
+function, shape, count, digits = json.loads(sys.argv[1])
+getattr(ce, function)("example1", 2)
+shape = ce.domain(shape, multisheet=True)
 start = time.perf_counter()
-ce.dtn(shape, modes, digits=digits)
+getattr(ce, function)(shape, count, digits=digits)
 seconds = time.perf_counter() - start
 try:  # getrusage would report the parent's peak if that is higher
     peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM")) / 2**10
@@ -33,10 +45,26 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return min(times), result
 
 
-def in_fresh_process(shape: str, modes: int, digits: int) -> tuple[float, float]:
-    """The seconds of one certified matrix, and the whole process's peak memory in MB."""
-    command = [sys.executable, "-c", _CHILD, json.dumps([shape, modes, digits])]
-    seconds, peak = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+@cache
+def released() -> str | None:
+    """A folder with the package as it was released, if git has it."""
+    archive = subprocess.run(["git", "archive", RELEASE, "calderon_exact"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        return None
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder)
+    return folder
+
+
+def in_fresh_process(
+    function: str, shape: str, count: int, digits: int | str, folder: str | Path = ROOT
+) -> tuple[float, float]:
+    """The seconds of one call of "dtn" or "steklov", and the whole process's peak memory in MB."""
+    command = [sys.executable, "-c", _CHILD, json.dumps([function, shape, count, digits])]
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    seconds, peak = json.loads(subprocess.check_output(command, cwd=folder, env=environment))
     return seconds, peak
 
 
