@@ -116,8 +116,9 @@ def _harmonic(shape: AlgebraicDomain, modes: int) -> Matrix:
 
 
 def thin_limit(modes: int = 3) -> sympy.Matrix:
-    """The limit of λ_mn·b/a at perimeter 2π as an ellipse's a/b → ∞: (j(m − n) − j(m + n))/2, j(x) = cos(πx/2)
-    J₀(πx/2).
+    """The limit of λ_mn·b/a at perimeter 2π, as an ellipse's a/b → ∞.
+
+    It is (j(m − n) − j(m + n))/2, with j(x) = cos(πx/2) J₀(πx/2).
 
     >>> thin_limit(1)[2, :]
     Matrix([[-1/2 - besselj(0, pi)/2, 0, besselj(0, pi)/2 + 1/2]])

@@ -86,5 +86,4 @@ class Method(ABC):
 
     @abstractmethod
     def arclength(self, shape: Domain, places: Places, digits: Digits) -> Estimate:
-        """Three rows: s, which runs over 2π on each component; ds/dt; and that component's share of the outer
-        length."""
+        """Three rows: s, which runs over 2π on each component; ds/dt; and its length over the outer one's."""

@@ -170,8 +170,7 @@ def _holds_text(values: Given) -> bool:
 def boundary_places(
     ar: Arithmetic, shape: Domain, points: Given, t: Given, count: int, between_corners: bool = True
 ) -> Places:
-    """From points, from parameters of the first curve, or `count` equispaced on that: on a polygon, from half a step
-    on."""
+    """From points, from parameters of the first curve, or `count` equispaced on it, clear of any first vertex."""
     if points is not None and t is not None:
         raise InputError("give points or t, not both")
     if points is None:

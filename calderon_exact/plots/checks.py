@@ -38,8 +38,7 @@ def magnitudes(matrix: Given, *, path: FilePath | None = None) -> Figure:
 
 
 def report(result: Report, *, path: FilePath | None = None) -> Figure:
-    """A check's error by mode against its tolerance, or at each point of a solution; without a domain, the implied
-    shape.
+    """A check's error by mode or at each point of a solution; without a domain, the implied shape.
 
     >>> import calderon_exact as ce
     >>> report(ce.check(np.diag([2.1, 1, 0, 1, 2.1]), "disk")).axes[0].get_title()

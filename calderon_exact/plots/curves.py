@@ -92,7 +92,7 @@ def _draw_velocity(axes: Axes, tangent: Array, turns: int | None = None) -> None
     title = "velocity" if turns is None else f"velocity, turning number {turns}"
     if turns is not None and abs(turns) > 1:
         spiral = tangent * np.linspace(0.8, 1.2, len(tangent))
-        axes.plot(spiral.real, spiral.imag, color="black", linewidth=0.9, label="velocity, spread to show its turns")
+        axes.plot(spiral.real, spiral.imag, color="black", linewidth=0.9, label="velocity (spread out)")
         axes.set_title(title, fontsize=10)
     else:
         draw(axes, tangent, title, color="black", linewidth=0.9)

@@ -46,8 +46,7 @@ class Pencil:
 
 
 class Sector(NamedTuple):
-    """The cosines (sign 1) or sines (sign −1) of the modes first, first + stride, …, which an even speed keeps
-    apart."""
+    """The cosines (sign 1) or sines (sign −1) of the modes first, first + stride, …: a class of an even speed."""
 
     sign: int
     first: int

@@ -1,5 +1,4 @@
-"""A domain's curves on grids in t, scaled so that the first has length 2π, with Λ and its relatives acting on
-values."""
+"""A domain's curves on grids in t, scaled so that the first has length 2π, with Λ acting on values."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -110,8 +109,7 @@ class Solver(ABC):
 
 
 class Boundary:
-    """`grids` has all the contours and `parts` those that are boundary. `t`, `s` and `speed` run over the parts in
-    turn.
+    """`grids` has all the contours and `parts` those that are boundary. `t`, `s` and `speed` run over the parts.
 
     `size` is the domain's own perimeter over 2π.
     """

@@ -1,5 +1,4 @@
-"""The first grids: fine enough, by what the curves contain and how near they come, that two of them cannot miss
-alike."""
+"""The first grids: fine enough, by what the curves contain and how near they come, that two cannot miss alike."""
 
 import math
 from collections.abc import Sequence

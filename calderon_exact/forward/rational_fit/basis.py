@@ -21,8 +21,7 @@ Depth = Callable[[int, Array], Array]  # of a side and distances along it
 
 @dataclass(frozen=True)
 class Basis:
-    """size/(z − p) for the poles p = vertex + offset; ((z − w)/(z − w − cut))^β for the powers at a vertex w; then
-    1."""
+    """size/(z − p) for poles p = vertex + offset; ((z − w)/(z − w − cut))^β for powers at a vertex w; then 1."""
 
     pole_vertex: Array
     pole_offset: Array

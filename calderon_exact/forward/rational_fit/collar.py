@@ -13,8 +13,7 @@ from .sides import Sides
 
 @dataclass(frozen=True)
 class Collar:
-    """Ψ(s, d) = γ(s) + d·w(s) is one-to-one for 0 ≤ d ≤ depth, and the ratio of its singular values is at most
-    `stretch`."""
+    """Ψ(s, d) = γ(s) + d·w(s) is one-to-one for 0 ≤ d ≤ depth, and its condition number is at most `stretch`."""
 
     depth: arb
     stretch: arb

@@ -259,8 +259,7 @@ class PolygonField(Field):
         return self._estimate(first, second, (10 if self.is_neumann else 2) * self._miss + moved, 0)
 
     def energy(self) -> Estimate:
-        """−∫v du for Dirichlet data and ∫u dv for Neumann data: the derivative is then that of the data, and
-        bounded."""
+        """−∫v du for Dirichlet data and ∫u dv for Neumann data, so that the derivative is the data's own."""
         grams = []
         for fit, _, _, sites, weights in self._fits:
             f, df = (fit.on(sites, derivative)[: self._data.rows] for derivative in (False, True))

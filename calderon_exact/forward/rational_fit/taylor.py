@@ -64,8 +64,7 @@ class Piecewise:
 
 
 class Series(NamedTuple):
-    """u and v of a fit, with dv/ds the flux; any waves that it was fitted to; and the derivatives of all in arc
-    length."""
+    """u and v of a fit, with dv/ds the flux; any waves that it was fitted to; and d/ds of each."""
 
     u: Piecewise
     du: Piecewise
@@ -94,8 +93,7 @@ def require_holomorphic(sides: Sides, basis: Basis) -> None:
 
 @lru_cache(maxsize=2**14)
 def truncation(ratio: float, order: int, digits: int) -> tuple[int, arb, arb]:
-    """For a series that (1 − ratio·x)^−order dominates: how many terms to keep, and the rest and its slope for |x| ≤
-    1."""
+    """For a series that (1 − ratio·x)^−order dominates: the terms to keep, and the rest and its slope on |x| ≤ 1."""
     x, terms = arb(ratio), 1
     while math.comb(terms + order - 1, terms) * terms * ratio**terms > 10.0**-digits:
         terms += 1
@@ -203,8 +201,7 @@ class _Piece(NamedTuple):
 
 
 def _panel(expander: _Expander, panels: Panels, k: int, modes: int) -> tuple[_Piece, Array, Array, Array]:
-    """The piece; the bounds of the tails and their slopes in x, for the basis and the waves; and their squares'
-    weights."""
+    """The piece; bounds of the tails and their slopes, for the basis and the waves; and their squares' weights."""
     sides, basis = expander.sides, expander.basis
     side, way = int(panels.side[k]), -1 if panels.from_end[k] else 1
     anchor, at_vertex = (side + (way < 0)) % sides.count, panels.low[k] == 0

@@ -32,8 +32,7 @@ class EigenvalueList:
 
 @dataclass(frozen=True)
 class NodalOperator:
-    """It acts on values at `points`, or on the coefficients of the functions whose values there are `basis`'s
-    columns."""
+    """It acts on values at `points`, or on the coefficients of the columns of `basis`."""
 
     operator: Matrix | Operator
     points: Array  # as given: complex, or rows or columns of coordinates

@@ -65,8 +65,7 @@ def compare(ar: Arithmetic, table: Table, convention: Convention, modes: int, to
 
 
 def add_shape(report: Report, table: Table, convention: Convention) -> None:
-    """The curve that the matrix implies, unless its convention is wrong; and whether a conductivity could explain
-    it."""
+    """The implied curve, unless the convention is wrong; and whether a conductivity could explain the matrix."""
     if report.causes:
         return
     if identities.suggest_conductivity(report.identities):

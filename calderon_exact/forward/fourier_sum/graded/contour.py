@@ -96,8 +96,7 @@ class Contour:
         return corners
 
     def _clearance(self, t: acb) -> arb:
-        """A lower bound of the distance from t, with Im t ≥ 0, to the cuts, which run upright from the branch
-        points."""
+        """A lower bound of the distance from t, with Im t ≥ 0, to the upright cuts from the branch points."""
         distances = []
         for b in self.branch_points:
             across = t.real - b.real
