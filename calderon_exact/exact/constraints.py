@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 import sympy
 from sympy import Expr, Matrix
-from sympy.core.symbol import Str
 from sympy.printing.printer import Printer
 
 from .. import limits
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Given
 from ..errors import InputError
-from ..expressions.constants import Constant, Named
-from ..expressions.polynomials import Element, Ring, generators
+from ..expressions.constants import Named
+from ..expressions.polynomials import Element, Ring
+from .extension import extension_of
 from .given import SeriesMatrix, dtn_of
 
 
@@ -110,7 +110,7 @@ def constraints(
                 [ring.times(b - a, half_i) for a, b in zip(rest, mirrored)],
             )
         coefficients = {n: back(c) for n, c in enumerate(elements[0], -modes)}
-        names = sorted(set().union(*(c.atoms(Named) for side in sides for c in side)), key=str)
+        names = sorted(set().union(*(c.atoms(Named) for c in sides[0])), key=str)
         equations = [back(equation) for equation in (first, *rest, *mirrored)]
         return Constraints(equations, unknowns, coefficients, {name: name.definition() for name in names})
 
@@ -131,29 +131,8 @@ def _unknowns(modes: Iterable[int], real: bool, gauge: bool) -> tuple[list[tuple
 
 
 def _in_w(matrix: Matrix, sides: list[list[Expr]]) -> list[list[Expr]]:
-    """Both lists extended by their negative modes, from the Hermitian system (Λ − D)₋₋ x = −Λ₋₊ γ̂₊."""
-    modes = matrix.rows // 2
-    is_special = matrix.has(sympy.besselj, sympy.hyper, Constant)
-    matrix = _named(matrix[:modes, :], "L", -modes, -modes) if is_special else matrix
-    block = matrix[:modes, :modes] + sympy.diag(*range(modes, 0, -1))
-    try:
-        extension = -block.LUsolve(matrix[:modes, modes + 1 :], iszerofunc=lambda entry: entry == 0)
-    except ValueError:
-        raise InputError("the block (Lambda - D) of the negative modes is singular, so this is no DtN matrix") from None
-    if is_special:
-        extension = _named(extension, "w", -modes, 1)
-    elif all(generators(entry) <= {sympy.I} for entry in matrix):
-        extension = extension.applyfunc(sympy.expand_complex)
+    """Both lists extended by their negative modes."""
+    extension = extension_of(matrix)
     return [
         [*(e * sympy.Matrix(side)), sympy.S.Zero, *side] for e, side in zip((extension, extension.conjugate()), sides)
     ]
-
-
-def _named(matrix: Matrix, letter: str, first_row: int, first_column: int) -> Matrix:
-    """Each entry but the fractions under a name with its modes, such as L_m1_2 for λ_{−1,2}."""
-
-    def name(i: int, j: int) -> Expr:
-        text = f"{letter}_{i + first_row}_{j + first_column}".replace("-", "m")
-        return matrix[i, j] if matrix[i, j].is_Rational else Named(Str(text), matrix[i, j])
-
-    return Matrix(*matrix.shape, name)

@@ -212,6 +212,10 @@ class Slope(Constant):
 class Named(Constant):
     """A long formula under a short name, for the arguments (name, formula)."""
 
+    @classmethod
+    def eval(cls, *args: Basic) -> Expr | None:
+        return args[1] if isinstance(args[1], Expr) and args[1].is_Rational else None
+
     def enclosure(self) -> Ball:
         return evaluate(self.args[1])
 

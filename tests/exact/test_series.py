@@ -207,7 +207,10 @@ def test_constraints_name_their_special_functions():
     assert len(str(system.equations)) < 4000 and "besselj" in str(system.definitions)
     point = {x: complex(gamma[int(x.name[-1])]).real for x in system.unknowns}
     assert all(abs(equation.subs(point).evalf()) < 1e-2 for equation in system)
+    assert all(abs(name.evalf(20) - value.evalf(20)) < 1e-18 for name, value in system.definitions.items())
     assert sympy.latex(system).startswith(r"\begin{aligned}") and "log" in sympy.latex(X.zeta_solution("1/2"))
+    share, rows = system.coefficients[-1].coeff(system.unknowns[0]), np.asarray(ce.dtn(shape, 3))[:3]
+    assert abs(share.evalf() + np.linalg.solve(rows[:, :3] + np.diag([3, 2, 1]), rows[:, 4])[2]) < 1e-15
     with pytest.raises(InputError, match="perimeter"):
         X.constraints(hilbert=X.dtn("example1", 2).evalf())
 

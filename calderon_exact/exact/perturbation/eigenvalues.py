@@ -42,6 +42,10 @@ def steklov_series(shape: Domain | str, eps: Given = EPS, order: int = 6, count:
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     with precision(64):
         family = with_same_matrix(domain(shape, symbols=symbols))
+        if len(family.contours) > 1:
+            raise InputError(
+                "eigenvalue series need one boundary curve and no inclusion: use ce.exact.steklov or series"
+            )
         small = Small(eps, family.parameters)
         p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
         ring, speed = speed_series(p, small.x, order, max(count // 2, order))
@@ -82,9 +86,11 @@ def _split(ring: Waves, x: Symbol, a: Element, b: Element) -> list[Expr]:
         return [vetted(sympy.expand(ring.expression(parts.get(j, ring.zero)))) for j in range((ring.order or 0) + 1)]
 
     mean, *parts = map(coefficients, ((a + ring.conjugate(a)) / 2, (a - ring.conjugate(a)) / 2, b, ring.conjugate(b)))
-    start = next((j for j, c in enumerate(parts[1]) if c != 0 and not (may_vanish(c) and c.equals(0))), None)
+    start = next((j for j, c in enumerate(parts[1]) if c != 0), None)
     if start is None:
         return [polynomial(mean, x)] * 2
+    if may_vanish(parts[1][start]):
+        raise InputError("a constant in the family cannot be told from 0: write it more simply")
     skew, b_series, conjugate = (polynomial(terms[start:], x) for terms in parts)
     square = [sympy.expand(c) for c in taylor(skew * skew + b_series * conjugate, x, len(mean) - start - 1)]
     root = taylor(sympy.sqrt(polynomial(square, x), evaluate=False), x, len(square) - 1)
