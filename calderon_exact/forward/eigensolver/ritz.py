@@ -17,9 +17,10 @@ from ...progress import announce
 from .pencil import Pencil
 
 
-def block_size(values: Array, count: int) -> int:
-    """At least `count`, and ending at the widest gap nearby, so that no cluster is cut in two."""
-    return count + int(np.argmax(np.diff(values[count - 1 : count + 7 + count // 8])))
+def block_size(values: Array, count: int, share: float = 0.5) -> int:
+    """At least `count`, and ending at the first gap nearby that has this share of the widest, so no cluster is cut."""
+    gaps = np.diff(values[count - 1 : count + 7 + count // 8])
+    return count + int(np.argmax(gaps > share * gaps.max()))
 
 
 def diagonalise(ar: Arithmetic, h: Array, g: Array) -> tuple[Array, Array]:

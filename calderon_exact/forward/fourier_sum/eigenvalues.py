@@ -51,6 +51,12 @@ def _pencil(ar: Arithmetic, series: Series, even: Array, odd: Array, sector: Sec
     return SectorPencil(ar, lambda rows: rows * factors, ar.array(series[:: sector.stride]), sector=sector)
 
 
+def _felt(series: Series, modes: int) -> Series:
+    """The part of the speed that couples these modes with each other."""
+    top = fourier.degree(series)
+    return series[max(top - 2 * modes, 0) : top + 2 * modes + 1]
+
+
 def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, float]:
     """Rough rows for a block of at least `count` eigenvectors, and a level in the gap above them."""
     modes = count + 12
@@ -68,6 +74,7 @@ def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, 
 def _rough_blocks(shape: AlgebraicDomain, series: Series, start: Array, level: float, modes: int) -> list[_Block]:
     """The span of `start`, parted by symmetry and refined in doubles. It ends at a gap, so its parts make it up."""
     even, odd = dirichlet_form.multipliers(DOUBLES, shape.q, modes)
+    series = _felt(series, modes)
     basis, blocks = padded(DOUBLES, np.linalg.qr(start.T)[0].T, modes), []
     for sector in _sectors(shape.speed):
         part = sector.reduced(basis) if sector else basis
@@ -104,7 +111,7 @@ def _speed_grid(speed: Speed, count: int, digits: int, bits: int) -> tuple[Speed
 def _modes_for(series: Series, fold: int, start: Array, digits: float) -> int:
     """The modes that hold an eigenfunction to `digits` digits, judged by the speed's decay."""
     half = series[fourier.degree(series) :: fold]
-    matter = np.array([log10(c) for c in half]) > -digits if half.dtype == object else np.abs(half) > 10**-digits
+    matter = np.array([log10(c) for c in half]) > -digits if digits > 300 else np.abs(doubles(half)) > 10**-digits
     return 2 * fourier.degree(start) + fold * int(np.flatnonzero(matter).max())
 
 
@@ -128,12 +135,13 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
             ):
                 raise ConvergenceError("the eigenvalues could not be counted: choose a domain further from a cusp")
         modes, total = _modes_for(series, speed.fold, start, wanted / 2 + 4), len(start)
+        goal = wanted / 2 + 3 - log10(low) / 2
         for _ in range(4):
             blocks, balls = _rough_blocks(shape, doubles(series), start, level, modes), []
             even, odd = dirichlet_form.multipliers(BALLS, shape.q, modes)
             for block in track(blocks, "enclosing eigenvalues"):
-                pencil, goal = _pencil(BALLS, series, even, odd, block.sector), wanted / 2 + 3 - log10(low) / 2
-                theta, x = improve(pencil, block.rough, block.precondition, reals(BALLS, block.x), goal)
+                cut, pencil = (_pencil(BALLS, v, even, odd, block.sector) for v in (_felt(series, modes), series))
+                theta, x = improve(cut, block.rough, block.precondition, reals(BALLS, block.x), goal)
                 balls += eigenvalue_bounds.enclose(pencil, theta, x, level, low, series_error) or []
             start = _joined(blocks, modes)[1]
             if len(balls) == total and all((ball * mean).rad() < arb(10) ** -wanted / 8 for ball in balls):

@@ -15,7 +15,7 @@ from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...progress import announce
 from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures
-from ..eigensolver.ritz import diagonalise
+from ..eigensolver.ritz import block_size, diagonalise
 from .basis import Basis, choose_basis
 from .collar import collars
 from .entries import FINEST, fit_waves, second_order
@@ -74,8 +74,7 @@ def _iterate(sides: Sides, count: int, digits: float) -> Block:
         if step > 3 and (change < 10 ** -(digits + 1) or change > 0.9 * previous):
             break
         previous = change
-    gaps = np.diff(theta[count - 1 : last])
-    size = count + int(np.argmax(gaps > 0.3 * gaps.max()))  # the first fair gap, as a low level is cheaper to count at
+    size = block_size(theta, count, 0.3)  # a low level is cheaper to count at
     fit = fitter.expansion(real @ vectors[:, :size])
     sites, weights = fitter.test_rule
     u, flux = fit.on(sites).real, fit.on(sites, True).imag
