@@ -30,6 +30,10 @@ class Constraints:
     coefficients: dict[int, Expr]
     definitions: dict[Expr, Expr] = field(default_factory=dict)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle of release 1.0 has no definitions."""
+        vars(self).update({"definitions": {}} | state)
+
     def jacobian(self) -> Matrix:
         """The Matrix of the equations' derivatives by the unknowns."""
         return sympy.Matrix(self.equations).jacobian(self.unknowns)

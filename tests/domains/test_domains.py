@@ -60,7 +60,7 @@ def test_perimeter_and_area_against_closed_forms():
         ("exampel4", "did you mean example4"),
         ("z + sni(z)", "unknown name 'sni'"),
         ("z^200 + z", "degree"),
-        ("ellipse(1e12, 1)", "ratio"),
+        ("ellipse(1e16, 1)", "ratio"),
         ("disk(1e200)", "rescale"),
     ],
 )
