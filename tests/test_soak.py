@@ -21,3 +21,9 @@ def test_no_claim_is_false(name):
 def test_a_false_claim_would_show():
     matrix = ce.dtn("example4", 2)
     assert claim("rounded", matrix, np.asarray(matrix)).ratio > 1e10
+
+
+@pytest.mark.parametrize("case", [("parameters", 1043), ("parameters", 1065), ("samples", 1517), ("fluxes", 1057)])
+def test_detail_below_the_digits_asked_for_counts_in_the_error(case):
+    claims, _ = soak.run(*case)
+    assert claims and all(claim.ratio <= 1 for claim in claims)

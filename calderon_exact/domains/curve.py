@@ -152,7 +152,7 @@ class Curve(SmoothDomain):
                     given = self.form == "coefficients"
                     series = BALLS.mid(BALLS.array([ball(c) for c in self.data])) if given else self._interpolant()
                     rounding = arb(0) if given else self._rounding_of_samples()
-                    noise = arb(0) if given else tail_size(series).max(rounding)
+                    noise = arb(0) if given else tail_size(series).max(rounding).max(self._rounding_seen(series))
                     self._cache[bits] = chop(series, (variation(series) * arb(2) ** -bits).max(rounding / 4)), noise
         return self._cache[bits]
 
@@ -160,6 +160,15 @@ class Curve(SmoothDomain):
         """Samples short enough to have been doubles are no better than doubles, whatever their spectrum shows."""
         longest = max(len(str(r.p).strip("-0")) for z in self.data for r in z.atoms(sympy.Rational) | {sympy.S.One})
         return arb(BALLS.largest(BALLS.array([ball(z) for z in self.data]))) * 2**-55 * (longest <= 17)
+
+    def _rounding_seen(self, series: Array) -> arb:
+        """Symmetry can keep the rounding of decimals out of the top quarter. It then shows in other coefficients."""
+        parts = [part for z in self.data for part in (z.coeff(sympy.I, 0), z.coeff(sympy.I))]
+        if not all(part.is_Rational for part in parts):
+            return arb(0)
+        unit = 1 / arb(max(int(part.q) for part in parts))
+        small = [size for c in series if (size := abs(c).mid()) < unit]
+        return max(small, default=arb(0)).min(unit / arb(len(parts)).sqrt()).mid()
 
     def given_series(self, bits: int) -> Array:
         series = self._resolved(bits)[0]

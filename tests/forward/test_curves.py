@@ -81,7 +81,7 @@ def test_a_clockwise_curve_is_turned_round_at_its_start():
 )
 def test_bad_curves_are_refused_with_the_place(text, message):
     with pytest.raises(ce.CalderonError, match=message):
-        ce.Curve(text)
+        ce.Curve(text).points()
 
 
 def test_bad_samples_are_refused():

@@ -8,6 +8,7 @@ import numpy as np
 from mpmath import mpf
 
 from ... import limits
+from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, working
 from ...arithmetic.convert import log10, to_mpmath
 from ...arithmetic.decimals import show_error
@@ -106,12 +107,23 @@ def _refine(ar: Arithmetic, contours: list[Contour], digits: limits.Digits, task
         stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
         if 4 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
             size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + mpf(2) ** (5 - ar.bits)
-            return Converged(values, 4 * change + rounding, boundary, size_change)
+            unseen = min(_beyond_grids(boundary) * scale, mpf(10) ** -wanted * (scale / 10 if ar is DOUBLES else 1))
+            return Converged(values, 4 * change + rounding + unseen, boundary, size_change)
         if change < rounding:
             raise ConvergenceError(f"rounding leaves an error of {show_error(rounding)}: scale the data down")
         # With geometric convergence from an error of about 1, this is the grid that would have been enough.
         enough = coarse_count * log10(target / scale / 100) / min(log10(change / scale), -1)
         growth = min(max(enough / counts[0], _STEP), 2)
+
+
+def _beyond_grids(boundary: Boundary) -> mpf:
+    """The slope of the curves' modes that the grids alias. The plan lets those through that are below the digits."""
+    slopes = (
+        boundary.ar.largest(np.where(np.abs(k) > grid.count // 2, grid.series * k, grid.series * 0)) * len(k) ** 0.5
+        for grid in boundary.grids
+        for k in [fourier.wavenumbers(fourier.degree(grid.series))]
+    )
+    return max(slopes)
 
 
 def check_grids(ar: Arithmetic, counts: Sequence[int], task: Task, change: Error | None) -> None:

@@ -123,7 +123,7 @@ def _from_function(ar: Arithmetic, contour: Contour, function: Function, digits:
 
     most = max(limits.CURVE_SAMPLES, fourier.grid_size(2 * least))
     limits.check_cost(2000 * most, 0, "lower the digits, or choose a rounder domain")
-    bits, enclosure = bits_for(wanted) + 8 if ar is DOUBLES else ar.bits - 56, _enclosure(function, outline, lag, side)
+    bits, enclosure = bits_for(wanted) + 20 if ar is DOUBLES else ar.bits - 36, _enclosure(function, outline, lag, side)
     series, noise = periodic_series(
         values, enclosure, bits, "the function", most, limits.FUNCTION_SAMPLES, function.rounding
     )
@@ -138,6 +138,8 @@ def _from_function(ar: Arithmetic, contour: Contour, function: Function, digits:
     height *= arb(float(np.abs(fourier.synthesize(DOUBLES, sizes, 4 * top)).max())).max(arb(1))
     is_real = BALLS.largest(series - BALLS.conj(series)[::-1]) <= to_mpmath(height) * mpf(2) ** (-bits - 20)
     doubt += (top - bandwidth) * mpf(10) ** level + to_mpmath(height) * function.rounding * 4 * (bandwidth + 8)
+    if ar is BALLS:  # many coefficients, each too small to keep, can add up to a slope
+        doubt += min(to_mpmath(height) * most**2 / mpf(2) ** bits, mpf(10) ** (3 - wanted))
     return OnCurve(sample, bandwidth, to_mpmath(height), is_real, doubt)
 
 
