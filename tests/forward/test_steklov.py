@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import mpmath
 import numpy as np
 import pytest
@@ -152,3 +154,20 @@ def test_symmetry_classes_give_the_whole_spectrum(text, monkeypatch):
     monkeypatch.setattr(eigenvalues, "_sectors", lambda speed: [None])
     whole = ce.steklov(text, 13, digits=25)
     assert all(abs(a - b) <= parted.error + whole.error for a, b in zip(parted, whole, strict=True))
+
+
+@pytest.mark.parametrize("blurred", ["row", "kernel", "neither"])
+def test_the_convolution_in_integers_encloses_the_exact_one(blurred):
+    """Against fractions at the edge of each ball. Each case fails without its term of the radius."""
+    exact = {"row": [Fraction(k, 4) for k in (3, 1, 2)], "kernel": [Fraction(k, 8) for k in (1, 5, 7, 2)]}
+    if blurred == "neither":  # these are exact balls, and far below the unit of the integers
+        exact = {name: [*values, Fraction(1, 2**200)] for name, values in exact.items()}
+    with precision(64):
+        row, kernel = (
+            np.array([arb(float(x), 2.0**-20 * (name == blurred)) for x in values]) for name, values in exact.items()
+        )
+        found = BALLS.convolver(kernel)(row[None], slice(None))[0]
+    edges = ([x + Fraction(name == blurred, 2**20) for x in values] for name, values in exact.items())
+    with precision(1000):
+        truth = [arb(x.numerator) / x.denominator for x in np.convolve(*edges)]
+        assert all(ball.contains(x) and ball.rad() < 1e-4 for ball, x in zip(found, truth, strict=True))
