@@ -123,10 +123,8 @@ class Balls:
             return objects(acb.dft(values.tolist(), inverse))
         # One step of Cooley and Tukey's, since Arb's own transform of this length could not be interrupted.
         turns = elementwise(acb.exp_pi_i, objects(range(len(values) // 64)) * (acb(2 if inverse else -2) / len(values)))
-        parts, twiddles = self.dft(values.reshape(-1, 64).T, inverse), [turns * 0 + 1, turns]
-        for j in range(2, 64):
-            twiddles.append(twiddles[j // 2] * twiddles[(j + 1) // 2])
-        for part, twiddle in zip(parts, twiddles):
+        parts = self.dft(values.reshape(-1, 64).T, inverse)
+        for part, twiddle in zip(parts, powers(turns, 64)):
             part *= twiddle
         return self.dft(parts.T, inverse).T.ravel()
 
@@ -160,6 +158,14 @@ class Balls:
         candidates = values.ravel()[rounded >= top * (1 - 1e-14)] if 1e-290 < top < np.inf else values.ravel()
         sizes = [abs(to_ball(x).mid()).mid() for x in candidates.tolist()]
         return to_mpmath(max(sizes, default=0)) if all(size.is_finite() for size in sizes) else mpmath.inf
+
+
+def powers(values: Array, count: int) -> Array:
+    """Row l is values^l, for two or more rows. Each is the product of two halves, which keeps complex balls narrow."""
+    rows = [values * 0 + 1, values]
+    for n in range(2, count):
+        rows.append(rows[n // 2] * rows[(n + 1) // 2])
+    return np.stack(rows)
 
 
 def _fixed_point(values: Array) -> tuple[fmpz_poly, arb, arb]:

@@ -1,6 +1,7 @@
 """Steklov eigenpairs of a polygon at perimeter 2π: subspace iteration in doubles, then the count and the enclosures."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures
 from ..eigensolver.ritz import block_size, diagonalise
 from .basis import Basis, choose_basis
 from .collar import collars
-from .entries import FINEST, fit_waves, second_order
+from .entries import FINEST, first_good_enough, fit_waves, second_order
 from .fitting import Expansion, Fitter
 from .panels import Panels
 from .sides import Sides
@@ -89,15 +90,8 @@ def _iterate(sides: Sides, count: int, digits: float) -> Block:
 
 
 def best_block(sides: Sides, count: int, target: float, most_work: float = np.inf) -> Block:
-    """The first block whose error is below the target, or the best that can be had."""
-    digits, best = min(max(2.5 - np.log10(target) / 2, 4), FINEST), None
-    while True:
-        found = _iterate(sides, count, digits)
-        is_stuck = best is not None and found.error > best.error / 3
-        best = found if best is None or found.error < best.error else best
-        if best.error < target or is_stuck or digits >= FINEST + 4 or len(found.fit.basis) > most_work:
-            return best
-        digits = min(digits + max(np.log10(found.error / target) / 2 + 0.5, 1), FINEST + 4, 2 * digits)
+    digits = min(max(2.5 - np.log10(target) / 2, 4), FINEST)
+    return first_good_enough(partial(_iterate, sides, count), digits, target, most_work)
 
 
 def enclosures(block: Block, digits: int) -> list[arb] | None:

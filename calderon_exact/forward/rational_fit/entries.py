@@ -5,7 +5,9 @@
 The last term is of second order, so a fit in doubles gives more digits than doubles hold.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from flint import arb
@@ -23,6 +25,17 @@ from .sides import Sides
 from .taylor import Series, expand
 
 FINEST = 15.0  # asking a basis for more digits than this gains nothing in doubles
+
+
+class _Fitted(Protocol):
+    @property
+    def fit(self) -> Expansion: ...
+
+    @property
+    def error(self) -> float: ...
+
+
+Attempt = TypeVar("Attempt", bound=_Fitted)
 
 
 class WaveFit(NamedTuple):
@@ -66,16 +79,21 @@ def fit_waves(sides: Sides, choice: list[Collar], modes: int, digits: float) -> 
     return WaveFit(fit, fitter.panels, form, doubles(energies).real, rounding)
 
 
-def best_fit(sides: Sides, modes: int, target: float, most_work: float = np.inf) -> WaveFit:
-    """The first fit whose error is below the target, or the best that can be had."""
-    choice, digits, best = collars(sides), min(max(1.2 - np.log10(target) / 2, 3) + np.log10(modes) / 2, FINEST), None
+def first_good_enough(attempt: Callable[[float], Attempt], digits: float, target: float, most_work: float) -> Attempt:
+    """With bases for more and more digits: the first result whose error is below the target, or the best of them."""
+    best: Attempt | None = None
     while True:
-        found = fit_waves(sides, choice, modes, digits)
+        found = attempt(digits)
         is_stuck = best is not None and found.error > best.error / 3
         best = found if best is None or found.error < best.error else best
         if best.error < target or is_stuck or digits >= FINEST + 4 or len(found.fit.basis) > most_work:
             return best
         digits = min(digits + max(np.log10(found.error / target) / 2 + 0.5, 1), FINEST + 4, 2 * digits)
+
+
+def best_fit(sides: Sides, modes: int, target: float, most_work: float = np.inf) -> WaveFit:
+    digits = min(max(1.2 - np.log10(target) / 2, 3) + np.log10(modes) / 2, FINEST)
+    return first_good_enough(partial(fit_waves, sides, collars(sides), modes), digits, target, most_work)
 
 
 def enclosed_form(found: WaveFit, digits: int) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from flint import acb, acb_poly, acb_series, arb, ctx
 
-from ....arithmetic.backends import BALLS
+from ....arithmetic.backends import BALLS, powers
 from ....arithmetic.convert import log10, objects
 from ....arithmetic.quadrature import gauss_error, gauss_rule, gauss_size
 from ....arithmetic.types import Array
@@ -155,13 +155,8 @@ class Contour:
         count = gauss_size(disk.ratio, share / size)
         x, w = gauss_rule(count)
         phases, factors = objects(s(acb(point)) for point in x) * acb(0, 1), w * (disk.half / self.length)
-        sides = []
-        for step in (BALLS.exp(-phases), BALLS.exp(phases)):
-            powers = [step * 0 + 1, step]
-            for n in range(2, self.modes + 1):  # by halves, which keeps complex balls narrow
-                powers.append(powers[n // 2] * powers[(n + 1) // 2])
-            sides.append(powers[1:])
-        weights = np.stack(sides[0][::-1] + sides[1], axis=1) * factors[:, None]
+        below, above = (powers(BALLS.exp(side), self.modes + 1)[1:] for side in (-phases, phases))
+        weights = np.vstack([below[::-1], above]).T * factors[:, None]
         error = (size * gauss_error(disk.ratio, count)).upper()
         return Panel(x * disk.half + disk.centre, weights, error, (disk.centre.imag - disk.radius).lower())
 

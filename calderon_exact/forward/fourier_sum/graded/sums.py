@@ -9,7 +9,7 @@ import math
 import numpy as np
 from flint import acb, arb
 
-from ....arithmetic.backends import BALLS
+from ....arithmetic.backends import BALLS, powers
 from ....arithmetic.convert import log10, objects
 from ....arithmetic.quadrature import gauss_error, gauss_rule, gauss_size
 from ....arithmetic.types import Array
@@ -108,9 +108,9 @@ class _Moments:
             reach = max(self.reaches[-1], *(abs(t).upper() for t in panel.nodes))
             if not reach < 1 / 32:
                 break
-            powers = _powers(panel.nodes * acb(0, 1) / reach, self.terms)
-            earlier = self.totals[-1] * _powers(objects([self.reaches[-1] / reach]), self.terms)
-            self.totals.append(earlier + BALLS.real(BALLS.matmul(powers, own)))
+            table = powers(panel.nodes * acb(0, 1) / reach, self.terms)
+            earlier = self.totals[-1] * powers(objects([self.reaches[-1] / reach]), self.terms)
+            self.totals.append(earlier + BALLS.real(BALLS.matmul(table, own)))
             self.reaches.append(reach)
             self.sizes.append(self.sizes[-1] + size)
         self.factorials = objects(arb.fac_ui(n) for n in range(self.terms))
@@ -121,13 +121,5 @@ class _Moments:
         In Im t ≥ 0 the rest is below the next term.
         """
         near = min(active, sum(reach * top <= 1 for reach in self.reaches) - 1)
-        powers = _powers(kappa * self.reaches[near], self.terms).T / self.factorials
-        return near, BALLS.matmul(powers, self.totals[near]) + arb(0, self.sizes[near] / arb.fac_ui(self.terms))
-
-
-def _powers(values: Array, count: int) -> Array:
-    """Row l is values^l."""
-    rows = [values * 0 + 1, values]
-    for n in range(2, count):
-        rows.append(rows[n // 2] * rows[(n + 1) // 2])
-    return np.stack(rows)
+        table = powers(kappa * self.reaches[near], self.terms).T / self.factorials
+        return near, BALLS.matmul(table, self.totals[near]) + arb(0, self.sizes[near] / arb.fac_ui(self.terms))
