@@ -1,6 +1,7 @@
 """Pickles and deep copies that keep every bit. Balls do not pickle, and mpmath 1.4 rounds what it unpickles."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import mpmath
 import numpy as np
@@ -54,6 +55,12 @@ class Lossless:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({name: _mapped(value, False) for name, value in state.items()})
+
+    def __copy__(self) -> Self:
+        """A shallow copy shares its arrays. Python's own would go through `__getstate__`, and copy them."""
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
 
 
 def _read_old_number(number: Mp, state: tuple) -> None:

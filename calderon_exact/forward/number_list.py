@@ -53,7 +53,7 @@ class Values(Lossless):
             position = last + 1
         if not (self.first or -len(self)) <= position <= last:
             raise ModeError(f"the index must be a whole number from {self.first} to {last}, not {quoted(index)}")
-        return _as_numbers(self._values[position - self.first : position - self.first + 1])[0]
+        return _as_numbers(self._values[[position - self.first]])[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if dtype is not None and np.dtype(dtype) == object:
