@@ -20,6 +20,7 @@ Parts = tuple[str, str]  # the real and the imaginary part, as plain decimals or
 
 PAIR = "\x02"  # stands for the comma in (re,im), so that splitting a row leaves the pair whole
 _DOUBLE_DIGITS = 19  # numpy.savetxt spells a double with 19 digits
+_RESTORED_DIGITS = 15  # a decimal of up to 15 digits comes back from its double
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,5})?"
 _BELOW = r"/0*[1-9][0-9]*"
 _REAL = re.compile(rf"[+-]?(?:{_DECIMAL}|[0-9]+{_BELOW})")
@@ -151,7 +152,7 @@ class Cells:
         """Doubles if they lose nothing that the text spells out; otherwise Arb numbers. All are times 10^exponent."""
         text = "\n".join(self.cells)
         runs = text.encode(errors="replace").translate(_DIGITS_ONLY, b".").split()
-        digits = max((len(run.strip(b"0")) for run in runs if len(run) > _DOUBLE_DIGITS), default=0)
+        digits = max((len(run.strip(b"0")) for run in runs if len(run) > _RESTORED_DIGITS), default=0)
         if digits > limits.DIGITS + 100:
             raise LimitError(f"a number in it has over {limits.DIGITS} digits, which is the limit: save fewer")
         if digits > _DOUBLE_DIGITS or exponent or (values := _quickly(text, len(self))) is None:
@@ -165,7 +166,8 @@ class Cells:
         if "/" in text:
             return from_balls(balls.reshape(shape))
         if digits <= _DOUBLE_DIGITS:
-            return Table((values if values.imag.any() else values.real).reshape(shape))
+            held = (values if values.imag.any() else values.real).reshape(shape)
+            return Table(held, spelling="short" if digits <= _RESTORED_DIGITS else "rounded")
         bits = bits_for(digits) + 10
         limits.check_cost(len(self) * (200 + bits / 4), 0, "save fewer digits")
         balls = objects(acb(read_decimal(real, bits), read_decimal(imaginary, bits)) for real, imaginary in parts)

@@ -80,6 +80,15 @@ def require_end(lines: Iterable[Line]) -> None:
         )
 
 
+def skipped_footer(lines: Sequence[Line]) -> tuple[str, ...]:
+    """The note that quotes the first line of a footer."""
+    footer = [line for line in lines if line.text.strip(" \t,;")]
+    if not footer:
+        return ()
+    place = f"line {footer[0].number}" if len(footer) == 1 else f"lines {footer[0].number}-{footer[-1].number}"
+    return (f"the footer {quoted(footer[0].text.strip(), 40)} in {place} was skipped",)
+
+
 def skipped(lines: Iterable[Line]) -> tuple[str, ...]:
     """The note that names the titles and comments among these lines."""
     numbers = sorted({line.number for line in lines if line.text.strip(" \t,;")})

@@ -26,6 +26,8 @@ from .source import check_size
 
 EXACT_BITS = 1000  # to which fractions and formulas are rounded
 Purpose: TypeAlias = Literal["matrix", "points", "values", "columns"]
+# What doubles stand for: themselves; decimals of up to 15 digits, which `repr` restores; or longer ones, now lost.
+Spelling: TypeAlias = Literal["exact", "short", "rounded"]
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ class Table:
     accuracy: Accuracy | None = None
     points_var: str | None = None  # a variable in the same file with a point for each row
     notes: tuple[str, ...] = ()  # what was skipped or assumed, for the report
+    spelling: Spelling = "exact"
 
     @property
     def shape(self) -> tuple[int, ...]:

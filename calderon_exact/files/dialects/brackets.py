@@ -5,6 +5,7 @@ array = [name "="] [call "("] ("[" rows "]" | rows | "[" entries "]") [options "
 
 import re
 from bisect import bisect_right
+from dataclasses import replace
 from itertools import accumulate
 
 from ...errors import InputError
@@ -26,6 +27,7 @@ _WRAPPED = [  # how a Python list shows its numbers
 _PRETTY = str.maketrans({**dict.fromkeys("⎡⎢⎣{", "["), **dict.fromkeys("⎤⎥⎦}", "]"), "⋅": "*", "ⅈ": "I"})
 _PADDED = re.compile(r"(?<=[0-9.]) +(?=[+-][0-9.]+(?:e[+-][0-9]+)?j)")
 _WHOLE = re.compile(r"-?[0-9]+\.\S*[0-9.]?[+-][0-9.]+(?:e[+-][0-9]+)?j")
+_PROSE = re.compile(r"(?:(?:In |Out)\[\d+\]:|\[[A-Za-z]+\] +[A-Za-z])[^\[]*|\[\d+ rows x \d+ columns\]")  # in brackets
 _NUMPY_WIDTH = 75
 
 Piece = tuple[int, str]  # the part of a row that lies on one line, with that line's number
@@ -33,7 +35,10 @@ Piece = tuple[int, str]  # the part of a row that lies on one line, with that li
 
 def read(lines: list[Line]) -> Variables | None:
     body = content(lines)
-    start = find(body, _OPENING + r"[\[{](?!,?\d+,?\] +\S)[\[{\s]*(?:[-+(.0-9'*#]|[A-Za-z]\S*[\s,\]]|$)|⎡|\s*matrix\($")
+    candidates = [Line(n, "" if _PROSE.fullmatch(text[:200]) else text) for n, text in body[:200]]
+    start = find(
+        candidates, _OPENING + r"[\[{](?!,?\d+,?\] +\S)[\[{\s]*(?:[-+(.0-9'*#]|[A-Za-z]\S*[\s,\]]|$)|⎡|\s*matrix\($"
+    )
     closes = bool(body) and re.search(r"[\]}⎦]", "".join(line.text for line in body[-3:]))
     if (
         start is None
@@ -147,4 +152,4 @@ def _table(rows: list[list[Piece]], head: Line) -> Table:
     for number, count in counts:
         if count != counts[0][1]:
             raise InputError(f"line {number}: this row has {count} entries where the first has {counts[0][1]}")
-    return Table(table.values.reshape(len(counts), -1), table.digits)
+    return replace(table, held=table.values.reshape(len(counts), -1))

@@ -1,6 +1,6 @@
 """Rows of cells between commas, semicolons, tabs, bars or spaces, as people and spreadsheets save them.
 
-file = {title} [header] {row},    row = [label] numbers
+file = {title} [header] {row} {footer},    row = [label] numbers
 
 What the file marks is followed; what it leaves open is refused, with the line.
 """
@@ -14,17 +14,19 @@ import numpy as np
 from ...arithmetic.backends import doubles
 from ...errors import InputError, quoted
 from ..cells import Cells, complaint, has_failed, is_mangled, paired, words
-from ..lines import Line, content, is_comment, is_number, require_title, skipped
+from ..lines import Line, content, is_comment, is_number, require_title, skipped, skipped_footer
 from ..table import Purpose, Table, Variables, only
+from ..trimmings import split_footer, with_rules_as_comments
 from . import margins, triplets
 from .margins import Row
 
-_FOOTER = r"(?:Name: .*, )?dtype: \w+\s*"  # pandas prints it under a list
+_DTYPE = r"(?:Name: .*, )?dtype: \w+\s*"  # pandas prints it under a list
 
 
 def read(lines: list[Line], purpose: Purpose) -> Variables:
+    lines = with_rules_as_comments(lines)
     body = content(lines)
-    body = body[:-1] if body and re.fullmatch(_FOOTER, body[-1].text) else body
+    body, footer = (body[:-1], []) if body and re.fullmatch(_DTYPE, body[-1].text) else split_footer(body)
     delimiter = _delimiter(body)
     decimal_comma = delimiter != "," and _has_decimal_commas(body)
     rows = [Row(line, cells) for line in body if any(cells := _split(line, delimiter, decimal_comma))]
@@ -44,7 +46,8 @@ def read(lines: list[Line], purpose: Purpose) -> Variables:
         whole = all(re.fullmatch(r"\d+", cell) for row in grid.rows[:4] for cell in row.cells[:2])
         mixed = whole and any("." in cell for row in grid.rows[:4] for cell in row.cells[2:4])
         table = triplets.from_columns(table, [row.line.number for row in grid.rows], mixed) or table
-    return only(table.noted(*skipped([*(row.line for row in titles), *filter(is_comment, lines)])))
+    passed_over = [*(row.line for row in titles), *filter(is_comment, lines)]
+    return only(table.noted(*skipped(passed_over), *grid.notes, *skipped_footer(footer)))
 
 
 def _delimiter(lines: list[Line]) -> str | None:
@@ -118,7 +121,7 @@ def _check_titles(titles: list[Row], grid: margins.Grid, lines: list[Line]) -> N
             is_spoiled &= touches and sum(is_number(cell) or is_mangled(cell) for cell in filled) >= max(
                 width - 1 - (width > 3), 1
             )
-        if is_spoiled and others:
+        if is_spoiled and others and not line.text.rstrip().endswith(":"):  # Julia's "2×2 Matrix{Float64}:"
             place = next((k for k in others if is_mangled(cells[k])), others[len(others) > 1 and others[0] == 0])
             raise InputError(f"line {line.number}, cell {place + 1}: {complaint(cells[place])}")
         require_title(line, cells)

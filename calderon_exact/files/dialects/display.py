@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 
 from ..cells import Cells, words
-from ..lines import Line, content, find, passed_over
+from ..lines import Line, content, find, passed_over, skipped_footer
 from ..table import Table, Variables
+from ..trimmings import split_footer
 from . import triplets
 
 _NAME = r"\s*([A-Za-z_][\w.{}]*) =\s*$"
@@ -20,6 +21,7 @@ _SCALE = r"\s*\S+\s+\*\s*$"
 _COLUMNS = r"\s*Columns? (\d+)(?: (?:through|and) (\d+))?:?\s*$"
 _SPARSE = r"\s*(?:Compressed Column Sparse \(rows = (\d+), cols = (\d+), nnz = (\d+)|(\d+)[x×](\d+) sparse \D*(\d+))"
 _ENTRY = r"\s*\((\d+), ?(\d+)\)\s+(?:->)?(?=\s*[^(\s])"
+_DELIMITED = r"^[^(]*[0-9ij][,;]\s*[-+.0-9]"
 _PROMPT = r"\s*(?:>>|octave:\d+>)"
 
 
@@ -28,7 +30,12 @@ def read(lines: list[Line]) -> Variables | None:
     start = find(body, f"{_NAME}|{_SCALE}|{_COLUMNS}|{_SPARSE}|{_ENTRY}[^(]*$")
     if start is None:
         return None
-    notes = passed_over(lines, body[start].number)
+    if any(re.search(_DELIMITED, line.text[:200]) for line in body[start + 1 : start + 2]):
+        return None  # the name is a title
+    body, footer = split_footer(body)
+    if len(body) <= start:
+        body, footer = body + footer, []
+    notes = passed_over(lines, body[start].number) + skipped_footer(footer)
     starts = [k for k in range(start, len(body)) if k == start or re.match(_NAME, body[k].text[:200])]
     variables: Variables = {}
     for first, stop in zip(starts, [*starts[1:], len(body)]):

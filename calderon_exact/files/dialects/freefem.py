@@ -1,5 +1,7 @@
 """What FreeFEM's `<<` writes: an array, a vector or a sparse matrix."""
 
+from dataclasses import replace
+
 from ..cells import Cells, integers, words
 from ..lines import Line, content, find, passed_over, require_titles
 from ..table import Table, Variables, only
@@ -32,7 +34,7 @@ def _dense(head: Line, body: list[Line]) -> Table:
     table = cells.table()
     if (len(body) if len(shape) == 2 else len(cells)) != shape[0]:
         raise head.refusal(f"this size does not fit the {len(cells)} numbers below it; save the array again")
-    return Table(table.values.reshape(shape), table.digits)
+    return replace(table, held=table.values.reshape(shape))
 
 
 def _sparse(banner: Line, body: list[Line], is_morse: bool) -> Table:

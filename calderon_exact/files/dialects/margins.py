@@ -1,15 +1,17 @@
 """The margins of delimited text: a header of names or indices, and a first column of labels."""
 
 import re
+import warnings
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...errors import InputError, Note, quoted
 from ..cells import complaint, has_failed, is_mangled
 from ..lines import Line, is_comment, is_number
 from ..table import Purpose, Table
 
 Labels = tuple[int, ...]
+_IF_MISREAD = {"a header": "if it is data, write it with decimal points", "data": "if it is a header, remove it"}
 
 
 class Row(NamedTuple):
@@ -28,6 +30,7 @@ class Grid:
     header: Labels | None = None  # empty for a header of names
     side: Labels | None = None
     names: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()  # how a first row of whole numbers was read
 
     @property
     def width(self) -> int:
@@ -85,9 +88,9 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
     if has_words and re.fullmatch(r"\[\d+\]", firsts[1]):
         raise body[0].line.refusal("this is a list that R wrapped; save it with write.csv")
     grid = Grid(body, start, stop, list(range(start + has_words, stop)))
-    if len(body) > 1 and _take_header(grid, body[0], body[1:], has_words):
+    if len(body) > 1 and _take_header(grid, body[0], body[1:], has_words, purpose):
         grid.rows = body[1:]
-    elif above and (_take_header(grid, above[-1], body, has_words) or _take_names(grid, above[-1].cells)):
+    elif above and (_take_header(grid, above[-1], body, has_words, purpose) or _take_names(grid, above[-1].cells)):
         above = above[:-1]
     elif comments := [
         line for line in lines[max(body[0].line.number - 2, 0) : body[0].line.number - 1] if is_comment(line)
@@ -122,7 +125,7 @@ def _take_names(grid: Grid, cells: list[str]) -> bool:
     return True
 
 
-def _take_header(grid: Grid, row: Row, body: list[Row], has_words: bool) -> bool:
+def _take_header(grid: Grid, row: Row, body: list[Row], has_words: bool, purpose: Purpose) -> bool:
     """A row of column indices, above a square matrix or a labelled list."""
     cells = row.cells[grid.start : grid.stop]
     if any(row.cells[grid.stop :]) or not cells or has_failed(cells[0]):
@@ -141,14 +144,66 @@ def _take_header(grid: Grid, row: Row, body: list[Row], has_words: bool) -> bool
         ):
             wrong = next((each for each in body if not re.fullmatch(r"[+-]?\d+", each.cells[grid.start])), None)
             raise (wrong or row).line.refusal("under a header of indices, each row must start with its own index")
+        if fits and has_words and len(cells) == grid.width and _is_like_the_labels(cells[0], body, grid.start):
+            return False
         grid.header = labels if fits and (side is not None or has_words) else None
-    elif len(cells) == grid.width and (
-        len(cells) == len(body) or cells == ["0", "1"] and len(body) > 2 and side is None
-    ):
+        if grid.header is not None and has_words and len(cells) == grid.width and cells[0]:
+            _tell(grid, row, "a header", is_in_doubt=len(over) < 3)
+            return True
+    elif len(cells) == grid.width == len(body) and purpose == "matrix" and (grid.width > 2 or not _is_spaced(row)):
         grid.header = _indices(cells)
+        if grid.header is not None and not _is_plainly_a_header(grid.header, row, body):
+            _tell(grid, row, "a header", is_in_doubt=True)
+            return True
+    elif len(cells) == grid.width and (len(cells) == len(body) or len(cells) == 2 < len(body) and side is None):
+        return _take_column_numbers(grid, row, body)
     elif len(cells) == grid.width > 3 and side is not None and side == _indices(cells[1:]):  # a number in the corner
         grid.header = side
+    if grid.header is not None:
+        _tell(grid, row, "a header", is_in_doubt=False)
     return grid.header is not None
+
+
+def _is_like_the_labels(cell: str, body: list[Row], column: int) -> bool:
+    """Whether a word differs from those below it in its digits only, as s0 does from s1."""
+    stems = {re.sub(r"\d+", "0", label) for label in (cell, body[0].cells[column])}
+    return len(stems) == 1
+
+
+def _is_spaced(row: Row) -> bool:
+    return not re.search(r"[,;|\t]", row.line.text)
+
+
+def _has_integers(body: list[Row]) -> bool:
+    """Whether the data spells a number as a header would. pandas gives every float a decimal point."""
+    return any(re.fullmatch(r"[+-]?[0-9]+", cell) for row in body for cell in row.cells)
+
+
+def _is_plainly_a_header(labels: Labels, row: Row, body: list[Row]) -> bool:
+    """Above a square matrix. Three rows of two numbers may as well be a triangle."""
+    is_as_pandas_writes = list(labels) == sorted(labels) and not _is_spaced(row)
+    return len(labels) > 2 and (is_as_pandas_writes or not _has_integers(body))
+
+
+def _take_column_numbers(grid: Grid, row: Row, body: list[Row]) -> bool:
+    """The row 0, 1 above points is the header of pandas, or the point (0, 1). Its spelling decides."""
+    if row.cells[grid.start : grid.stop] != [str(k) for k in range(grid.width)]:
+        return False
+    has_integers, is_spaced = _has_integers(body), _is_spaced(row)
+    if has_integers or is_spaced:
+        _tell(grid, row, "data", is_in_doubt=not (has_integers and is_spaced))
+        return False
+    grid.header = tuple(range(grid.width))
+    _tell(grid, row, "a header", is_in_doubt=True)
+    return True
+
+
+def _tell(grid: Grid, row: Row, reading: str, is_in_doubt: bool) -> None:
+    """Note how a row was read. A doubt is a warning too, since a polygon or an array comes with no report."""
+    note = f"line {row.line.number}, {quoted(row.line.text.strip(), 40)}, was read as {reading}"
+    grid.notes = (f"{note}: {_IF_MISREAD[reading]}" if is_in_doubt else note,)
+    if is_in_doubt:
+        warnings.warn(grid.notes[0], Note, stacklevel=2)
 
 
 def _take_side(grid: Grid, purpose: Purpose) -> None:

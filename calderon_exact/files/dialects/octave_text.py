@@ -15,6 +15,7 @@ from ..table import Table, Variables
 from . import triplets
 
 _FIELD = re.compile(r"[#%] (\w+): *(.*?)\s*")
+_BLANK_OR_COMMENT = re.compile(r"\s*|[#%] (?!\w+:)[A-Za-z].*")
 
 
 def read(lines: list[Line]) -> Variables | None:
@@ -34,11 +35,18 @@ def read(lines: list[Line]) -> Variables | None:
     return variables
 
 
+def _range_length(base: float, limit: float, step: float) -> int:
+    """With the step 0, Octave saves the length in place of the limit."""
+    return max(math.floor((limit - base) / step * (1 + 2.0**-50)) + 1 if step else int(limit), 0)
+
+
 def octave_range(base: float, limit: float, step: float) -> Table:
     """base:step:limit"""
-    count = max(math.floor((limit - base) / step * (1 + 2.0**-50)) + 1, 0) if step else 0
+    count = _range_length(base, limit, step)
     check_size(8.0 * count)
     values = base + step * np.arange(count)
+    if not step:
+        return Table(values[None])
     return Table((np.minimum if step > 0 else np.maximum)(values, limit)[None])
 
 
@@ -48,7 +56,7 @@ class _Parser:
 
     def skip_blanks(self) -> bool:
         """Whether anything is left."""
-        while self.lines and re.fullmatch(r"\s*|[#%] (?:Created by .*|base, limit, increment.*)", self.lines[-1].text):
+        while self.lines and _BLANK_OR_COMMENT.fullmatch(self.lines[-1].text):
             self.lines.pop()
         return bool(self.lines)
 
@@ -87,9 +95,10 @@ class _Parser:
         elif sizes := [fields[key] for key in ("rows", "columns", "size") if key in fields]:
             shape = integers(head.number, sizes * (2 // len(sizes)))
         if kind.endswith("range"):
-            table = _flat(head, body, 3)
-            table = octave_range(*np.asarray(table.values, dtype=complex).real)
-            return name[2], {"": (table.shape, lambda: table)}
+            if any("Inf" in line.text for line in body):  # an endless range is no array
+                return name[2], {}
+            ends = np.asarray(_flat(head, body, 3).values, dtype=complex).real.tolist()
+            return name[2], {"": ((1, _range_length(*ends)), partial(octave_range, *ends))}
         if kind.endswith("matrix") and "null" not in kind:
             return name[2], {"": (tuple(shape), partial(_matrix, head, kind, fields, tuple(shape), body))}
         if kind == "cell":
