@@ -31,8 +31,8 @@ class Reconstruction(Coefficients):
     and `residuals` their residuals.
 
     The method "fit" also gives `shape`, the fitted `Curve`, and `misfit`, the largest difference between that curve's
-    own matrix and the input. `error`, `points` and `distance` are then of the whole of `shape`. `doubt` says why a
-    curve is not trusted, if the reason lies in the data.
+    own matrix and the input. `error`, `points` and `distance` are then of the whole of `shape`. Its `digits` are no
+    more than `error` supports. `doubt` says why a curve is not trusted, if the reason lies in the data.
     """
 
     shape: Curve | None = None

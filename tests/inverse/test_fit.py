@@ -6,7 +6,12 @@ from helpers import gap, quick, unit
 from hypothesis import given, settings
 
 import calderon_exact as ce
+from calderon_exact.arithmetic import fourier
+from calderon_exact.arithmetic.backends import DOUBLES
 from calderon_exact.errors import InputError
+from calderon_exact.inverse.fit.lowering import truncated
+from calderon_exact.inverse.fit.model import Model
+from calderon_exact.inverse.fit.search import State, Target
 
 
 @pytest.mark.parametrize(
@@ -28,6 +33,54 @@ def test_the_shape_from_ten_modes(text, within):
 def test_thirty_digits(text):
     curve = ce.reconstruct(ce.dtn(text, 10), "fit")
     assert curve.trusted and ce.distance(curve.shape, text) < curve.error < 1e-25
+
+
+@pytest.mark.parametrize(
+    "text", ["z + (-0.1-0.34i)z^2", "z + (-0.12-0.27i)z^2 + (0.05+0.08i)z^3", "z + (0.18-0.18i)z^2 - (0.05+0.07i)z^3"]
+)
+def test_a_map_whose_degree_the_climb_passes_comes_back_to_thirty_digits(text):
+    curve = ce.reconstruct(ce.dtn(text, 10), "fit")
+    assert ce.distance(curve, text) < curve.error < 1e-30
+    assert curve.digits == 30
+
+
+def test_a_truncation_lowers_the_degree_of_a_curve_that_is_no_map():
+    def curve(t):
+        return np.exp(1j * t) + 0.2 * np.exp(-1j * t) + 0.1 * np.exp(2j * t)
+
+    t = 2 * np.pi * np.arange(64) / 64
+    plain, uneven = (fourier.analyze(DOUBLES, curve(u), 8) for u in (t, t + 0.02 * np.sin(t)))
+    target = Target(Model(plain, 6, 15).entries, 6, 1e-13, is_scaled=False)
+    assert truncated(State(Model(uneven, 6, 15), target)).degree == 2
+
+
+@pytest.mark.parametrize(("height", "digits"), [("2e-7", "double"), ("1e-8", 30), ("1e-11", 20)])
+def test_a_ripple_beyond_the_modes_counts_by_the_root_of_its_misfit(height, digits):
+    text = f"polar(1 + {height}cos(9t))"
+    curve = ce.reconstruct(ce.dtn(text, 4), "fit", digits=digits)
+    assert ce.distance(curve, text) < curve.error < 30 * float(height)
+
+
+def test_digits_that_are_not_reached_are_not_reported():
+    assert ce.reconstruct(ce.dtn("polar(1 + 1e-8cos(9t))", 4), "fit").digits == "double"
+
+
+def test_the_digits_are_those_that_the_error_supports():
+    curve = ce.reconstruct(ce.dtn("example3", 6, digits=20), "fit", digits=40)
+    assert 10.0 ** -(curve.digits + 1) < curve.error * 2 * np.pi / curve.perimeter <= 10.0**-curve.digits
+
+
+def test_detail_that_rounding_hides_counts_in_the_error():
+    shape = unit("8cos(t) + i sin(t) + 0.1i cos(6t)")
+    curve = ce.reconstruct(quick(shape, 4).round(2), "fit", noise=0.0071, perimeter="2pi")
+    assert ce.distance(curve, shape) < curve.error < 0.1
+
+
+@pytest.mark.parametrize("text", ["ellipse(30, 1)", "30cos(t + 1) + i sin(t + 1)"])
+def test_a_thin_ellipse_from_four_modes(text):
+    curve = ce.reconstruct(ce.dtn(text, 4, digits="double"), "fit")
+    assert curve.trusted
+    assert ce.distance(curve, text) < curve.error < 1e-8
 
 
 @pytest.mark.parametrize("text", ["kite", "example4"])

@@ -14,7 +14,7 @@ from flint import arb
 
 from ... import limits
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, doubles
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
 from ...arithmetic.convert import as_mpmath
 from ...arithmetic.types import Array, Series
 from ...domains.base import Description
@@ -53,6 +53,21 @@ def independent(modes: int) -> tuple[Array, Array]:
     """The modes m ≥ |n| > 0, whose entries fix the rest."""
     m, n = np.nonzero(np.abs(fourier.wavenumbers(modes)) <= np.arange(modes + 1)[:, None])
     return m[n != modes], n[n != modes] - modes
+
+
+def independent_entries(ar: Arithmetic, matrix: Array) -> Array:
+    """The independent entries, each the mean of the four that the symmetries make equal."""
+    top = fourier.degree(matrix)
+    m, n = independent(top)
+    direct = matrix[top + m, top + n] + matrix[top - n, top - m]
+    return (direct + ar.conj(matrix[top + n, top + m] + matrix[top - m, top - n])) / 4
+
+
+def in_arclength(series: Series, count: int) -> Series:
+    """The series in arc length at perimeter 2π, from this many points."""
+    trial = Trial(series)
+    boundary = Boundary(DOUBLES, trial.contours, [plan_curve(trial, 12, Demand())[0]])
+    return fourier.upright(DOUBLES, fourier.analyze(DOUBLES, boundary.grids[0].equispaced(count)))
 
 
 def is_acceptable(series: Series) -> bool:

@@ -8,10 +8,12 @@ from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES
 from ...arithmetic.types import Array, Series
 from ...progress import announce
+from .ellipses import nearest_ellipse
 from .model import Model, independent, is_acceptable
 
 FINEST = 15.0  # the digits that the finest grid is planned for
 _STEPS = 40
+_FAR = 0.3  # a first fit of a larger cost may have begun in the wrong valley; a circle costs that against a 3:2 ellipse
 
 
 def as_real(entries: Array) -> Array:
@@ -120,4 +122,9 @@ def at_degree(degree: int, target: Target, direct: Series | None, last: State | 
         best = other if best is None or other.cost < 0.9 * best.cost else best
     if best is None and (start := begin(fourier.resize(DOUBLES, np.array([0, 0, 1 + 0j]), degree), target, 5, [])):
         best = descend(start)
+    if last is None and (best is None or best.cost > _FAR):
+        ellipse = fourier.resize(DOUBLES, nearest_ellipse(target.entries, target.modes), degree)
+        if start := begin(ellipse, target, 5, []):
+            other = descend(start)
+            best = other if best is None or other.cost < 0.9 * best.cost else best
     return best
