@@ -4,7 +4,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 
-from . import composite, smooth
+from . import composite, fields, fitting, placements, schwarz_christoffel, smooth
 from .trials import TRIALS, Claim, run
 
-__all__ = ["TRIALS", "Claim", "composite", "run", "smooth"]
+__all__ = ["TRIALS", "Claim", "composite", "fields", "fitting", "placements", "run", "schwarz_christoffel", "smooth"]

@@ -43,8 +43,10 @@ def size(rng: Generator, low: float, high: float) -> str:
 def claim(case: str, result: Given, truth: Given, doubt: Error | None = None) -> Claim:
     """`result` against `truth`. The truth's own error, or `doubt`, is not held against it."""
     with mpmath.workdps(120):
-        gap = max(abs(x) for x in np.ravel(np.asarray(result, dtype=object) - np.asarray(truth, dtype=object)))
-        gap = max(gap - (getattr(truth, "error", 1e-100) if doubt is None else doubt), 0)
+        gaps = [abs(x) for x in np.ravel(np.asarray(result, dtype=object) - np.asarray(truth, dtype=object))]
+        if not all(map(mpmath.isfinite, gaps)):  # `max` would pass over a NaN
+            return Claim(case, result.grade, np.inf)
+        gap = max(max(gaps) - (getattr(truth, "error", 1e-100) if doubt is None else doubt), 0)
         return Claim(case, result.grade, float(gap / result.error) if result.error else np.inf if gap else 0.0)
 
 
