@@ -19,7 +19,7 @@ from ..ellipse import Ellipse
 from ..placement import ONE, Placement, argument_text
 from ..polyline import place
 from ..smooth import SmoothDomain
-from ..validity.nesting import surrounds
+from ..validity.nesting import TOUCHING, surrounds
 
 INFINITIES = ("inf", "infinity", "oo", "∞")
 
@@ -73,11 +73,15 @@ class Body(Domain):
         if len(curves) > limits.INCLUSIONS + 1:
             raise LimitError(f"there are over {limits.INCLUSIONS} inclusions and holes, which is the limit: give fewer")
         around = [set(indices) for indices in base._around] if isinstance(base, Body) else [set()]
-        is_symbolic = any(parameter.free_symbols for curve, _ in curves for parameter in curve.parameters)
+        is_symbolic = [any(parameter.free_symbols for parameter in curve.parameters) for curve, _ in curves]
+        circles = self._given_circles()
         for new in range(len(around), len(curves)):
-            around.append(set(range(new)) if is_symbolic else set())  # with symbols, each lies in those before it
-            for old in () if is_symbolic else range(new):
-                _nest(curves, around, old, new)
+            around.append(set())
+            for old in range(new):
+                if is_symbolic[old] or is_symbolic[new]:
+                    around[new].add(old)  # provisional: `exact/validity.py` decides before any formula is given
+                else:
+                    _nest(curves, circles, around, old, new)
         self._around = tuple(map(frozenset, around))
 
     def _curves(self) -> list[tuple[SmoothDomain, Expr | None]]:
@@ -107,28 +111,46 @@ class Body(Domain):
         )
 
     def circles(self) -> list[Circle] | None:
-        """If all its curves are circles: those at the body's own size, each after all that surround it."""
-        if (found := self._circles()) is None:
+        """If all its curves are circles: those at the body's own size, each after all that surround it.
+
+        The boundary is the first. Where radii hold symbols, the order of the others is provisional.
+        """
+        found = [circle for circle in self._own_circles() if circle is not None]
+        if len(found) < len(self._around):
             return None
         return [found[k] for k in sorted(range(len(found)), key=lambda k: len(self._around[k]))]
 
-    def _circles(self) -> list[Circle] | None:
-        found: list[Circle] = []
+    def _given_circles(self) -> list[Circle | None]:
+        """For each of `_curves`, the circle that it is, or None."""
+        found: list[Circle | None] = []
         for shape, conductivity in ((self.base, ONE), *self.members):
-            if isinstance(shape, Ellipse) and shape.q == 0:
+            if isinstance(shape, Body):
+                boundary, *inner = shape._own_circles()
+                found += [boundary and boundary._replace(conductivity=conductivity), *inner]
+            elif isinstance(shape, Ellipse) and shape.q == 0:
                 found.append(Circle(shape.placement.exact_similarity(shape.exact_unit())[1], shape.a, conductivity))
-            elif isinstance(shape, Body) and (inner := shape._circles()):
-                found += [inner[0]._replace(conductivity=conductivity), *inner[1:]]
             else:
-                return None
+                found.append(None)
+        return found
+
+    def _own_circles(self) -> list[Circle | None]:
+        """The same at the body's own size. They are all None if the boundary is no circle."""
+        found = self._given_circles()
+        if found[0] is None:
+            return [None] * len(found)
         unit = 1 / found[0].radius if self.is_normalized else ONE
         factor, shift = self.placement.exact_similarity(unit)
-        return [Circle(vetted(factor * c + shift), vetted(r * unit * self.placement.zoom), k) for c, r, k in found]
+
+        def placed(circle: Circle) -> Circle:
+            centre, radius = factor * circle.centre + shift, circle.radius * unit * self.placement.zoom
+            return Circle(vetted(centre), vetted(radius), circle.conductivity)
+
+        return [circle and placed(circle) for circle in found]
 
     def layers(self) -> list[Circle] | None:
         """`circles`, if they are shown to have one centre."""
         found = self.circles()
-        return found if found and all(sympy.expand(circle.centre - found[0].centre) == 0 for circle in found) else None
+        return found if found and all(_are_concentric(circle, found[0]) for circle in found) else None
 
     def given_parameters(self) -> tuple[Expr, ...]:
         conductivities = (value for _, value in self.members if value is not None and value.free_symbols)
@@ -160,12 +182,39 @@ class Body(Domain):
         return repr(self.base) + ("".join(calls) if len(calls) < 5 else f"{calls[0]}<and {len(calls) - 1} more>")
 
 
-def _nest(curves: list[tuple[SmoothDomain, Expr | None]], around: list[set[int]], old: int, new: int) -> None:
+def _are_concentric(first: Circle, second: Circle) -> bool:
+    """True only if exact algebra shows it."""
+    return bool(sympy.expand(first.centre - second.centre) == 0)
+
+
+def _larger_circle(first: Circle, second: Circle, names: list[str]) -> int:
+    """0 if the first is the larger, and 1 if the second is, by balls. Radii that are not shown to differ touch."""
+    with precision(128):
+        radii = ball(first.radius).real, ball(second.radius).real
+        for larger, smaller in ((0, 1), (1, 0)):
+            if radii[larger] - radii[smaller] > TOUCHING * radii[larger]:
+                return larger
+        where = place(complex(ball(first.centre) + radii[0]))
+    raise InputError(f"{names[1]} touches {names[0]} at {where}: leave a gap between them")
+
+
+def _nest(
+    curves: list[tuple[SmoothDomain, Expr | None]],
+    circles: list[Circle | None],
+    around: list[set[int]],
+    old: int,
+    new: int,
+) -> None:
     """Note which of two curves surrounds the other, and refuse what cannot be."""
     names = [
         "the outer boundary" if k == 0 else f"{'hole' if curves[k][1] is None else 'inclusion'} {k}" for k in (old, new)
     ]
-    outer = surrounds(curves[old][0], curves[new][0], names)
+    first, second = circles[old], circles[new]
+    outer: int | None
+    if first and second and _are_concentric(first, second):  # their order enters certified results
+        outer = _larger_circle(first, second, names)
+    else:
+        outer = surrounds(curves[old][0], curves[new][0], names)
     if old == 0 and outer != 0:
         raise InputError(f"{names[1]} lies outside the domain, at {place(curves[new][0].points(1)[0])}: move it inside")
     if outer is not None:

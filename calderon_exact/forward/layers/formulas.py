@@ -27,10 +27,15 @@ def layer_eigenvalue(n: int | Real, interfaces: Sequence[tuple[Real, Real]]) -> 
 
 
 def annulus_pair(k: int | Real, ratio: Real, sqrt: Callable[[Real], Real]) -> tuple[Real, Real]:
-    """The two Steklov eigenvalues of mode k > 0 on ratio < |z| < 1, the lower first."""
-    half = k * (1 + ratio) * (1 + ratio ** (2 * k)) / (2 * ratio * (1 - ratio ** (2 * k)))
-    root = sqrt(half**2 - k**2 / ratio)
-    return half - root, half + root
+    """The two Steklov eigenvalues of mode k > 0 on ratio < |z| < 1, the lower first.
+
+    With ρ = ratio and p = ρ^2k, σ/k solves ρ(1 − p)x² − (1 + ρ)(1 + p)x + (1 − p) = 0. The discriminant is written as a
+    sum of positive terms, and the lower root as a quotient, so that it is analytic at ρ = 0 and at ρ = 1.
+    """
+    power = ratio ** (2 * k)
+    discriminant = (1 - ratio) ** 2 * (1 + power) ** 2 + 16 * ratio * power
+    total = (1 + ratio) * (1 + power) + sqrt(discriminant)
+    return 2 * k * (1 - power) / total, k * total / (2 * ratio * (1 - power))
 
 
 def annulus_radial(ratio: Real, log: Callable[[Real], Real]) -> Real:
