@@ -12,8 +12,10 @@ from ..errors import InputError
 from ..expressions.sealing import Sealed, build, modulus
 from .entries import ConformalCoefficient, descriptor
 from .families import as_binomial, gauss, modulus_squared, square_root
+from .special.elliptic import AtZero, with_branch_at_zero
 
 _HALF = sympy.S.Half
+_AtZero = AtZero  # its name in the pickles of release 1.1
 
 
 def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Expr]:
@@ -59,6 +61,8 @@ def _by_residues(root: Sequence[Expr], top: int) -> list[Expr]:
 def to_elliptic(expression: Matrix | Expr) -> Matrix:
     """The ₂F₁ in a result of `dtn`, rewritten in the complete elliptic integrals K(m) and E(m), with m = |ε|².
 
+    For small m the terms cancel, so substitute exact numbers. Differentiate at the disk before rewriting.
+
     >>> import calderon_exact as ce
     >>> to_elliptic(ce.exact.dtn("example3", modes=1, basis="conformal"))[2, 2]
     2*elliptic_k(4/9)/(3*pi)
@@ -69,23 +73,6 @@ def to_elliptic(expression: Matrix | Expr) -> Matrix:
     found |= {sealed: sealed.written for sealed in expression.atoms(Sealed) if sealed.head is sympy.hyper}
     with precision(64):
         return expression.xreplace({key: reduced for key, f in found.items() if (reduced := _reduced(f)) != f})
-
-
-class _AtZero(sympy.Function):
-    """₂F₁(½, j + ½; j + 1; m) for the branch m = 0, where it is 1. Its derivatives are those of the function."""
-
-    @classmethod
-    def eval(cls, j: Expr, m: Expr) -> Expr | None:
-        return sympy.S.One if m.is_zero else None
-
-    def fdiff(self, argindex: int = 2) -> Expr:
-        j, m = self.args
-        return sympy.hyper([_HALF, j + _HALF], [j + 1], m).fdiff(3)
-
-    def _sympystr(self, printer: object) -> str:
-        return "1"
-
-    _latex = _pythoncode = _mpmathcode = _numpycode = _lambdacode = _ccode = _octave = _julia = _sympystr
 
 
 def _reduced(f: Expr) -> Expr:
@@ -99,4 +86,4 @@ def _reduced(f: Expr) -> Expr:
     for i in range(1, int(j) + 1):  # Gauss's contiguous relation for F_i = ₂F₁(½, i + ½; i + 1; m)
         before, now = now, (((1 + m) * now - before) * 4 * i * (i + 1) / (m * (2 * i + 1) ** 2)).applyfunc(sympy.cancel)
     reduced = basis.dot(before.applyfunc(sympy.factor))
-    return sympy.Piecewise((_AtZero(j, m), sympy.Eq(m, 0)), (reduced, True)) if j and m.free_symbols else reduced
+    return with_branch_at_zero(reduced, j, m) if j and m.free_symbols else reduced

@@ -13,6 +13,7 @@ from ..domains.polynomial import PolynomialMap
 from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
 from ..expressions.sealing import is_real, may_vanish, modulus, vetted
+from .special.elliptic import elliptic_e
 
 
 def algebraic_domain(shape: Domain | str) -> AlgebraicDomain:
@@ -88,7 +89,8 @@ def perimeter(shape: AlgebraicDomain) -> Expr:
     """The perimeter at the size given, in closed form where there is one."""
     p = shape.speed.coefficients
     if shape.q != 0:
-        return shape.exact_perimeter()
+        plain = shape.exact_perimeter()
+        return plain.xreplace({f: elliptic_e(*f.args) for f in plain.atoms(sympy.elliptic_e) if f.free_symbols})
     if root := square_root(p):
         return 2 * sympy.pi * modulus(p[0]) * sum(map(modulus_squared, root))
     if binomial := as_binomial(p):

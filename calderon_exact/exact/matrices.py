@@ -8,16 +8,17 @@ from sympy import Expr, Matrix
 from .. import limits
 from ..arithmetic.precision import precision
 from ..domains.base import Domain
-from ..domains.composite.body import Body
+from ..domains.composite.body import Body, Circle
 from ..domains.gallery import domain
 from ..domains.smooth import AlgebraicDomain
 from ..errors import choose
 from ..expressions.polynomials import Ring
 from . import families
-from .bessel import bessel_entry
 from .conformal import reciprocal_speed
 from .entries import DtNEntry, descriptor
-from .spectra import layered
+from .special.bessel import bessel_entry
+from .spectra import concentric_layers, layered
+from .validity import require_valid
 
 BASES = ("arclength", "conformal", "harmonic")
 
@@ -28,7 +29,7 @@ def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Mat
     "arclength" is the basis of `ce.dtn`. Entries are finite sums of Bessel functions if Φ′ = c(1 + εz^p)².
     "conformal" is e^{ikθ} on the unit circle, where the entry is â_{m−n}|n| with a = 1/|Φ′|. It is in closed form if
     Φ′ is a binomial or a square. "harmonic" gives the Dirichlet form ∫ conj(u_m) Λu_n ds of u_n = z^n for n ≥ 0 and
-    u_n = conj(z)^|n| for n < 0. Expr other entry is an object with a `definition()` whose `evalf(n)` is certified.
+    u_n = conj(z)^|n| for n < 0. Any other entry is an object with a `definition()` whose `evalf(n)` is certified.
     Concentric layers, and the outside of a disk or an ellipse, have the first basis only.
 
     >>> dtn("disk(2)", modes=1)
@@ -44,11 +45,17 @@ def dtn(shape: Domain | str, modes: int = 3, *, basis: str = "arclength") -> Mat
     build = {"arclength": _arclength, "conformal": _conformal, "harmonic": _harmonic}[choose("basis", basis, BASES)]
     with precision(64):  # sympy settles signs with mpmath
         shape = domain(shape)
+        require_valid(shape)
         if basis == "arclength" and isinstance(shape, Body):
-            return sympy.diag(*(layered(shape, abs(n)) for n in range(-modes, modes + 1)))
+            return layered_matrix(concentric_layers(shape), modes)
         return build(
             families.algebraic_domain(families.with_same_matrix(shape) if basis == "arclength" else shape), modes
         )
+
+
+def layered_matrix(circles: list[Circle], modes: int) -> Matrix:
+    """The matrix of concentric layers, the outermost first."""
+    return sympy.diag(*(layered(circles, abs(n)) for n in range(-modes, modes + 1)))
 
 
 def symmetric_matrix(modes: int, entry: Callable[[int, int], Expr], conjugate: Callable[[Expr], Expr]) -> Matrix:

@@ -4,7 +4,7 @@ import keyword
 import re
 
 import sympy
-from sympy import Expr, Matrix
+from sympy import Expr, Matrix, Symbol
 from sympy.printing import c
 from sympy.printing.c import C99CodePrinter
 from sympy.printing.julia import JuliaCodePrinter
@@ -15,6 +15,7 @@ from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, choose
 from ..expressions.constants import Constant, digits_of
 from ..expressions.sealing import Sealed
+from .special.elliptic import AtZero
 
 LANGUAGES = ("text", "latex", "python", "c", "octave", "julia")
 _SPECIAL = (Constant, sympy.hyper, sympy.elliptic_e, sympy.elliptic_k)
@@ -138,6 +139,39 @@ def spellable(matrix: Matrix, language: str, name: str = "L") -> tuple[Matrix, l
     return matrix.xreplace(names), [f"{new} stands for the symbol {old}" for old, new in names.items()]
 
 
+def _mpmath_symbols(matrix: Matrix) -> dict[Symbol, Symbol]:
+    """For each symbol, the variable that holds it as an mpmath number. A float's powers would be rounded to doubles."""
+    symbols = sorted(matrix.free_symbols, key=str)
+    suffix = "_mp"
+    while any(symbol.name.endswith(suffix) for symbol in symbols):
+        suffix += "_"
+    return {symbol: Symbol(symbol.name + suffix, **symbol.assumptions0) for symbol in symbols}
+
+
+def _python_opening(matrix: Matrix, note: str, digits: int) -> str:
+    """The code up to the `with` statement that sets the precision of the formulas."""
+    variables = _mpmath_symbols(matrix)
+    conversions = [f"  {variable} = mpmath.mpmathify({symbol})" for symbol, variable in variables.items()]
+    working = f"mpmath.workdps({digits + 10})"
+    lines = ["import mpmath", "", f"# {note}"]
+    if conversions:
+        lines += [f"with {working}:", *conversions]
+    if lost := _bits_lost(matrix.xreplace(variables)):
+        lines.append("# the terms in K and E cancel where their parameter is small, which the extra bits make up for")
+        working += f", mpmath.extraprec({lost})"
+    return "\n".join([*lines, f"with {working}:"])
+
+
+def _bits_lost(matrix: Matrix) -> str:
+    """Code for the bits that cancel in the forms of `to_elliptic`, which divide by m^j; empty if there are none."""
+    highest: dict[Expr, int] = {}
+    for branch in sorted(matrix.atoms(AtZero), key=sympy.default_sort_key):
+        j, m = branch.args
+        highest[m] = max(highest.get(m, 0), int(j))
+    parameters = {m: _Python().doprint(_decimals(m, 15, "python")) for m in highest}
+    return " + ".join(f"{j} * (2 + abs(mpmath.mag({parameters[m]} or 1)))" for m, j in highest.items())
+
+
 def render(matrix: Matrix, language: str, digits: int = 30, name: str = "L") -> str:
     """The matrix for the modes −N…N. Code spells closed forms as formulas and the rest to `digits` digits."""
     choose("the format", language, LANGUAGES)
@@ -153,15 +187,16 @@ def render(matrix: Matrix, language: str, digits: int = 30, name: str = "L") -> 
                 for j, entry in enumerate(row)
                 if entry != 0
             )
+        spelt = matrix.xreplace(_mpmath_symbols(matrix)) if language == "python" else matrix
         printer = _PRINTERS[language]()
-        rows = [[printer.doprint(_decimals(entry, digits, language)) for entry in row] for row in matrix.tolist()]
+        rows = [[printer.doprint(_decimals(entry, digits, language)) for entry in row] for row in spelt.tolist()]
     note = f"rows and columns are the modes {-modes}..{modes}"
     if matrix.free_symbols:
         note += "; set " + ", ".join(sorted(symbol.name for symbol in matrix.free_symbols)) + " first"
     note = "; ".join([note, *renamed])
     if language == "python":
         body = "".join(f"    [{', '.join(row)}],\n" for row in rows)
-        return f"import mpmath\n\n# {note}\nwith mpmath.workdps({digits + 10}):\n  {name} = mpmath.matrix([\n{body}  ])"
+        return f"{_python_opening(matrix, note, digits)}\n  {name} = mpmath.matrix([\n{body}  ])"
     if language == "c":
         body = "".join(f"    {{{', '.join(row)}}},\n" for row in rows)
         note += "; needs <complex.h> and <math.h>, and goes inside a function"
@@ -182,10 +217,11 @@ def render_list(values: list[Expr], language: str, digits: int = 30, name: str =
             return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
         if language == "text":
             return "\n".join([*renamed, *(f"{name}[{k}] = {_shown(value, digits)}" for k, value in enumerate(row))])
-        body = ", ".join(_PRINTERS[language]().doprint(_decimals(value, digits, language)) for value in row)
+        spelt = row.xreplace(_mpmath_symbols(row)) if language == "python" else row
+        body = ", ".join(_PRINTERS[language]().doprint(_decimals(value, digits, language)) for value in spelt)
     note = "; ".join(["the Steklov eigenvalues from sigma_0 = 0", *renamed])
     if language == "python":
-        return f"import mpmath\n\n# {note}\nwith mpmath.workdps({digits + 10}):\n  {name} = [{body}]"
+        return f"{_python_opening(row, note, digits)}\n  {name} = [{body}]"
     if language == "c":
         return f"/* {note}; needs <math.h> */\nconst double {name}[{len(row)}] = {{{body}}};"
     return f"{'%' if language == 'octave' else '#'} {note}\n{name} = [{body}];"

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import sympy
 from flint import fmpq
@@ -49,8 +50,9 @@ def shape_series(matrix: Matrix, eps: Given = EPS, order: int | None = None) -> 
     """n → γ̂_n through eps**order, from a series of Λ or H, by solving (5.13)–(5.14) on W order by order.
 
     At the disk the equations' Jacobian is diagonal, so each sweep below gains one order. Only the orders that the
-    matrix determines are returned, with a warning if those are not all of its own; a higher `order` is refused. Modes
-    up to 1 + order·deg Φ′ are always enough, where deg Φ′ counts as 2 for an ellipse.
+    matrix determines are returned, with a warning if those are not all of its own; a higher `order` is refused.
+    Only the matrix's own modes are returned, with a warning if it shows that higher ones have terms of those orders.
+    Modes up to 1 + order·deg Φ′ are always enough, where deg Φ′ counts as 2 for an ellipse.
 
     >>> import calderon_exact as ce
     >>> gamma = shape_series(ce.exact.series("ellipse(1 + eps, 1 - eps)", "eps", order=1, modes=3))
@@ -70,16 +72,28 @@ def shape_series(matrix: Matrix, eps: Given = EPS, order: int | None = None) -> 
             ]
             for side, step in zip(sides, steps):
                 side[modes + 1 :] = [c - change for c, change in zip(side[modes + 1 :], step)]
-        if (known := _determined(data, sides)) < data.order:
+        known, complete = _determined(data, sides)
+        if known < data.order:
             text = f"the matrix determines the shape through order {known} only: give it more modes, or a higher order"
             if order is not None:
                 raise InputError(text)
             warnings.warn(text, Note, stacklevel=2)
+        if complete < known:
+            text = (
+                f"at order {known} the shape has modes beyond {modes}, which are left out: "
+                "give the matrix more modes to get them"
+            )
+            warnings.warn(text, Note, stacklevel=2)
         return {n: data.expression(c % ring.gens[data.x] ** (known + 1)) for n, c in enumerate(sides[0], -modes)}
 
 
-def _determined(data: SeriesMatrix, sides: list[list[Element]]) -> int:
-    """The last order at which the solution of the cut system is the shape's own.
+class _Orders(NamedTuple):
+    known: int  # through this order the modes that were solved for are the shape's own
+    complete: int  # through this order the shape shows no other modes
+
+
+def _determined(data: SeriesMatrix, sides: list[list[Element]]) -> _Orders:
+    """How far the solution of the truncated system is the shape's own.
 
     It is whole as long as it has unit speed in every mode and its own matrix is the given one. A mode that is missing
     at the next order reaches the others one order later still. One that was missing unseen shows in the block of the
@@ -98,4 +112,5 @@ def _determined(data: SeriesMatrix, sides: list[list[Element]]) -> int:
     p = conformal_derivative({n: ring.expression(c) for n, c in enumerate(sides[0], -modes)}, x, top)
     difference = matrix_series(tuple(p), False, x, top, modes) - data.matrix
     whole = min(whole, last_zero(difference), top)
-    return whole + (whole < min(data.degree, data.order, last_zero(difference[modes:, modes:])))
+    reaches_further = whole < min(data.degree, data.order, last_zero(difference[modes:, modes:]))
+    return _Orders(known=whole + 1 if reaches_further else whole, complete=whole)

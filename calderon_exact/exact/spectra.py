@@ -10,16 +10,18 @@ from .. import limits
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Given
 from ..domains.base import Domain
-from ..domains.composite.body import Body
+from ..domains.composite.body import Body, Circle
 from ..domains.ellipse import Ellipse
 from ..domains.gallery import domain
 from ..domains.polygon import Polygon
-from ..errors import ConvergenceError, InputError
+from ..errors import ConvergenceError, InputError, quoted
 from ..expressions.constants import Constant, Label
-from ..expressions.enclosures import ball, evaluate
+from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
 from ..expressions.sealing import modulus, vetted
 from ..forward.layers.formulas import annulus_pair, annulus_radial, layer_eigenvalue, relative_interfaces
+from .perturbation.parameters import Small
+from .validity import ordered_layers, require_valid, sign_of_number
 
 _NU = sympy.Symbol("nu", positive=True)
 
@@ -27,8 +29,9 @@ _NU = sympy.Symbol("nu", positive=True)
 def steklov(shape: Domain | str, count: int = 11, *, mode: Given = None) -> list[Expr]:
     """σ_0 = 0 ≤ σ_1 ≤ … of a disk, concentric layers, an annulus or a rectangle, at its own size.
 
-    With `mode`, which may be a symbol, it gives the eigenvalues whose eigenfunctions turn as e^{i·mode·θ}. An annulus
-    with symbols needs that, since its order depends on the radii. A rectangle's are roots: each shows its `equation()`.
+    With `mode` it gives the eigenvalues whose eigenfunctions turn as e^{i·mode·θ}. A symbol there stands for a whole
+    number other than 0. An annulus with symbols needs `mode`, since its order depends on the radii. A rectangle's are
+    roots: each shows its `equation()`.
 
     >>> steklov("disk.with_inclusion(disk(1/2), 3)", 4)
     [0, 9/7, 9/7, 66/31]
@@ -41,12 +44,13 @@ def steklov(shape: Domain | str, count: int = 11, *, mode: Given = None) -> list
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     with precision(64):
         shape = domain(shape)
+        require_valid(shape)
         if isinstance(shape, Polygon) and mode is None:
             return _rectangle(shape, count)
+        circles = _circles(shape)
         if mode is not None:
-            k = exact(mode, "the mode", [sympy.Symbol(name, integer=True, positive=True) for name in "kn"])
-            return _of_mode(shape, k if k.free_symbols else abs(limits.whole_number("mode", k, -(10**4), 10**4)))
-        values = [x for k in range(count // 2 + 1) for x in _of_mode(shape, k) for _ in range(2 if k else 1)]
+            return _of_mode(circles, _absolute_mode(mode))
+        values = [x for k in range(count // 2 + 1) for x in _of_mode(circles, k) for _ in range(2 if k else 1)]
         if len(shape.parts) == 1:
             return values[:count]
         if any(value.free_symbols for value in values):
@@ -54,41 +58,66 @@ def steklov(shape: Domain | str, count: int = 11, *, mode: Given = None) -> list
         return sorted(values, key=cmp_to_key(_compare))[:count]
 
 
-def layered(shape: Body, n: int | Expr) -> Expr:
-    """λ_nn of concentric layers."""
+def _absolute_mode(mode: Given) -> int | Expr:
+    """|mode|, as the modes k and −k have the same eigenvalues."""
+    k = exact(mode, "the mode", [sympy.Symbol(name, integer=True, positive=True) for name in "kn"])
+    if not k.free_symbols:
+        return abs(limits.whole_number("mode", k, -(10**4), 10**4))
+    if k.is_integer is False:
+        raise InputError(f"mode must be a whole number, and {quoted(k)} is never one")
+    return 0 if k.is_zero else sympy.Abs(k)
+
+
+def concentric_layers(shape: Body, small: Small | None = None) -> list[Circle]:
+    """The circles of a body of concentric layers, the outermost first; with `small`, in their order near 0."""
     if not (circles := shape.layers()) or len(shape.parts) > 1:
         raise InputError(
             "a body has an exact matrix only if it is concentric disks with no hole: use ce.exact.series for one disk "
             "off the centre, ce.exact.steklov for an annulus, and ce.dtn for others"
         )
+    return ordered_layers(circles, small)
+
+
+def layered(circles: list[Circle], n: int | Expr) -> Expr:
+    """λ_nn of concentric layers for n ≥ 0, from their circles, the outermost first."""
     return vetted(layer_eigenvalue(n, relative_interfaces(circles)) / circles[0].radius) if n != 0 else sympy.S.Zero
 
 
-def _of_mode(shape: Domain, k: int | Expr) -> list[Expr]:
+def _circles(shape: Domain) -> list[Circle]:
+    """The circles of a disk or its exterior, of concentric layers or of an annulus, the outermost first."""
     if isinstance(curve := shape.contours[0].curve, Ellipse) and curve.q == 0 and len(shape.contours) == 1:
-        return [k / curve.a]
+        return [Circle(sympy.S.Zero, curve.a, sympy.S.One)]
     circles = shape.layers() if isinstance(shape, Body) else None
-    if not circles or not isinstance(shape, Body) or len(shape.parts) > 1 and len(circles) > 2:
+    if not circles or len(shape.parts) > 1 and len(circles) > 2:
         raise InputError(
             "exact eigenvalues need a disk, concentric layers, an annulus or, without mode=, a rectangle: "
             "use ce.steklov, or ce.exact.steklov_series near the disk"
         )
-    if len(shape.parts) == 1:
-        return [layered(shape, k)]
-    ratio = circles[1].radius / circles[0].radius
-    values = annulus_pair(k, ratio, sympy.sqrt) if k != 0 else (sympy.S.Zero, annulus_radial(ratio, sympy.log))
-    return [vetted(value / circles[0].radius) for value in values]
+    return ordered_layers(circles)
+
+
+def _of_mode(circles: list[Circle], k: int | Expr) -> list[Expr]:
+    radius = circles[0].radius
+    if len(circles) == 1:
+        return [k / radius]
+    if circles[1].conductivity is not None:
+        return [layered(circles, k)]
+    ratio = circles[1].radius / radius
+    if k == 0:
+        return [sympy.S.Zero, vetted(annulus_radial(ratio, sympy.log) / radius)]
+    lower, upper = annulus_pair(k, ratio, sympy.sqrt)
+    if ratio.is_Rational and isinstance(k, int):  # write them as p ∓ q√d
+        upper = sympy.expand(upper)
+        middle, half_gap = upper.as_coeff_Add()
+        lower = middle - half_gap if half_gap != 0 else lower
+    return [vetted(lower / radius), vetted(upper / radius)]
 
 
 def _compare(first: Expr, second: Expr) -> int:
     """By balls. Values that agree beyond any digits that can be shown count as equal."""
     if isinstance(first, RectangleRoot) and isinstance(second, RectangleRoot) and first.args[:3] == second.args[:3]:
         return int(first.args[3] - second.args[3])  # an odd eigenfunction lies just above its even partner
-    for bits in () if first == second else (96, 1024, 4 * limits.EXACT_DIGITS):
-        with precision(bits):
-            if (difference := (evaluate(first) - evaluate(second)).real) != 0:
-                return 1 if difference > 0 else -1
-    return 0
+    return 0 if first == second else sign_of_number(sympy.Add(first, -second, evaluate=False))
 
 
 def _rectangle(shape: Polygon, count: int) -> list[Expr]:

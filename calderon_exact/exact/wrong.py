@@ -19,6 +19,7 @@ from ..expressions.enclosures import ball
 from ..expressions.numbers import Z, exact
 from ..expressions.sealing import may_vanish, modulus
 from .families import algebraic_domain, modulus_squared, scale
+from .validity import require_valid, sign
 
 _S, _T = sympy.symbols("s t", real=True)
 
@@ -56,10 +57,10 @@ class WrongSolution:
 
 def _zero(value: Given, name: str) -> Expr:
     zero = exact(value, name)
-    if zero.is_number:
-        with precision(256):
-            if not abs(ball(zero)) < 1:
-                raise InputError(f"{name} must lie inside the unit disk, not at {quoted(value)}")
+    with precision(256):
+        is_inside = abs(ball(zero)) < 1 if zero.is_number else sign(1 - modulus_squared(zero)) not in (-1, 0)
+    if not is_inside:
+        raise InputError(f"{name} must lie inside the unit disk, not at {quoted(value)}")
     return zero
 
 
@@ -97,6 +98,7 @@ def blaschke_solution(shape: Domain | str, zeros: Sequence[Given]) -> WrongSolut
     z**3/6 + z**2/2
     """
     domain = algebraic_domain(shape)
+    require_valid(domain)
     if domain.q != 0:
         raise InputError("Blaschke solutions are in closed form on polynomial maps and disks only")
     if isinstance(zeros, str) or not hasattr(zeros, "__len__"):

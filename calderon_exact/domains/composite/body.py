@@ -142,7 +142,8 @@ class Body(Domain):
         factor, shift = self.placement.exact_similarity(unit)
 
         def placed(circle: Circle) -> Circle:
-            centre, radius = factor * circle.centre + shift, circle.radius * unit * self.placement.zoom
+            centre = factor * circle.centre + shift
+            radius = circle.radius * unit * self.placement.zoom
             return Circle(vetted(centre), vetted(radius), circle.conductivity)
 
         return [circle and placed(circle) for circle in found]

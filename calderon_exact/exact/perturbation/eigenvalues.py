@@ -20,6 +20,7 @@ from ...expressions.sealing import may_vanish, vetted
 from ...expressions.taylor import polynomial, taylor
 from ...progress import track
 from ..families import with_same_matrix
+from ..validity import require_valid
 from .matrix import speed_series
 from .outlines import boundary_modes, conformal_derivative
 from .parameters import Small, small_symbols
@@ -29,7 +30,8 @@ from .waves import Modes, Waves
 def steklov_series(shape: Domain | str, eps: Given = EPS, order: int = 6, count: int = 11) -> list[Expr]:
     """σ_0 = 0, σ_1, … at perimeter 2π through eps**order, in their order for small eps > 0.
 
-    The family is as for `series`, without inclusions. Other symbols in it are taken to be in general position.
+    If eps is declared negative, the order is that for eps < 0; if imaginary, that for eps/i > 0. The family is as for
+    `series`, without inclusions. Other symbols in it are taken to be in general position.
 
     >>> steklov_series("ellipse(1 + eps, 1 - eps)", order=2, count=3)
     [0, 9*eps**2/8 - 3*eps/2 + 1, 9*eps**2/8 + 3*eps/2 + 1]
@@ -41,17 +43,20 @@ def steklov_series(shape: Domain | str, eps: Given = EPS, order: int = 6, count:
     order = limits.whole_number("order", order, 0, limits.SERIES_ORDER)
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     with precision(64):
-        family = with_same_matrix(domain(shape, symbols=symbols))
+        given = domain(shape, symbols=symbols)
+        family = with_same_matrix(given)
         if len(family.contours) > 1:
             raise InputError(
                 "eigenvalue series need one boundary curve and no inclusion: use ce.exact.steklov or series"
             )
-        small = Small(eps, family.parameters)
+        small = Small(eps, given.parameters)
+        require_valid(given, small)
+        side = -1 if small.symbols[0].is_nonpositive else 1
         p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
         ring, speed = speed_series(p, small.x, order, max(count // 2, order))
         values = [sympy.S.Zero]
         for k in track(range(1, count // 2 + 1), "eigenvalues"):
-            values += _split(ring, small.x, *_effective(ring, speed, k))
+            values += _split(ring, small.x, *_effective(ring, speed, k), side)
         return [small.restored(value) for value in values[:count]]
 
 
@@ -78,8 +83,11 @@ def _effective(ring: Waves, speed: Modes, k: int) -> tuple[Element, Element]:
     return a, b
 
 
-def _split(ring: Waves, x: Symbol, a: Element, b: Element) -> list[Expr]:
-    """The eigenvalues Re a ∓ √(|b|² − (Im a)²). Where both start at x^j, the root is known as far as they are."""
+def _split(ring: Waves, x: Symbol, a: Element, b: Element, side: int) -> list[Expr]:
+    """The eigenvalues Re a ∓ √(|b|² − (Im a)²), the lower first for small x of the sign `side`.
+
+    Where b and Im a start at x^j, the root is known as far as they are.
+    """
 
     def coefficients(element: Element) -> list[Expr]:
         parts = ring.collect(element, x)
@@ -95,4 +103,5 @@ def _split(ring: Waves, x: Symbol, a: Element, b: Element) -> list[Expr]:
     square = [sympy.expand(c) for c in taylor(skew * skew + b_series * conjugate, x, len(mean) - start - 1)]
     root = taylor(sympy.sqrt(polynomial(square, x), evaluate=False), x, len(square) - 1)
     gap = [sympy.S.Zero] * start + [sympy.factor(c) if c.free_symbols else sympy.expand(c) for c in root]
-    return [polynomial([c + sign * half for c, half in zip(mean, gap)], x) for sign in (-1, 1)]
+    gap_sign = side**start
+    return [polynomial([c + sign * half for c, half in zip(mean, gap)], x) for sign in (-gap_sign, gap_sign)]

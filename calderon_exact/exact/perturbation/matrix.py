@@ -23,7 +23,9 @@ from ...expressions.polynomials import Element
 from ...expressions.taylor import polynomial, taylor
 from ...progress import track
 from ..families import with_same_matrix
-from ..matrices import dtn, symmetric_matrix
+from ..matrices import layered_matrix, symmetric_matrix
+from ..spectra import concentric_layers
+from ..validity import require_valid
 from .inclusion import offset_series
 from .outlines import boundary_modes, conformal_derivative, relative
 from .parameters import Small, small_symbols
@@ -41,7 +43,8 @@ def series(shape: Domain | str | Matrix | Expr, eps: Given = EPS, order: int = 6
 
     >>> series("ellipse(1 + eps, 1 - eps)", "eps", order=3, modes=1)[2, :]
     Matrix([[-39*eps**3/32 - 3*eps/2, 0, 9*eps**2/8 + 1]])
-    >>> series(dtn("ellipse(1 + eps, 1 - eps).normalized()", 1)[2, 0], order=3)
+    >>> import calderon_exact as ce
+    >>> series(ce.exact.dtn("ellipse(1 + eps, 1 - eps).normalized()", 1)[2, 0], order=3)
     -39*eps**3/32 - 3*eps/2
     """
     symbols = small_symbols(eps)
@@ -51,10 +54,14 @@ def series(shape: Domain | str | Matrix | Expr, eps: Given = EPS, order: int = 6
         is_entry = isinstance(shape, Expr) and not {x.name for x in shape.free_symbols} & {Z.name, T.name}
         if isinstance(shape, sympy.MatrixBase) or is_entry and isinstance(shape, Expr):
             return _expanded(shape, Small(eps, [shape]), order)
-        family = with_same_matrix(domain(shape, symbols=symbols))
-        small = Small(eps, family.parameters)
+        given = domain(shape, symbols=symbols)
+        small = Small(eps, given.parameters)
+        require_valid(given, small)
+        family = with_same_matrix(given)
         if isinstance(family, Body) and family.layers():
-            return _expanded(dtn(family.normalized(), modes), small, order)
+            circles = concentric_layers(family, small)
+            at_unit_size = [circle._replace(radius=circle.radius / circles[0].radius) for circle in circles]
+            return _expanded(layered_matrix(at_unit_size, modes), small, order)
         if isinstance(family, Body):
             return small.restored(offset_series(family, small, order, modes))
         if isinstance(family, AlgebraicDomain):

@@ -7,6 +7,10 @@ from sympy import Expr, Symbol
 
 from ...arithmetic.types import Given
 from ...errors import InputError, quoted
+from ...expressions.sealing import vetted
+from ...expressions.taylor import taylor
+
+_LEADING_ORDER = 8  # a leading term is looked for up to this order; later ones leave a sign undecided
 
 
 def small_symbols(eps: Given) -> list[Symbol]:
@@ -47,6 +51,19 @@ class Small:
 
     def scaled(self, expression: Expr) -> Expr:
         return expression.xreplace(self._forth)
+
+    def leading_term(self, expression: Expr) -> Expr:
+        """Its term of lowest order in the parameters, or the whole of it if none is found."""
+        scaled = self.scaled(expression)
+        at_zero = vetted(sympy.expand(scaled.subs(self.x, 0)))
+        if at_zero != 0 and not at_zero.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+            return at_zero
+        try:
+            coefficients = taylor(scaled, self.x, _LEADING_ORDER)
+        except InputError:  # it is not analytic, as the radius √ε is
+            return expression
+        terms = (sympy.expand(c) * self.x**k for k, c in enumerate(coefficients))
+        return next((self.restored(term) for term in terms if term != 0), expression)
 
     def restored(self, expression: Expr) -> Expr:
         return expression.xreplace(self._back)

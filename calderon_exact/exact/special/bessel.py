@@ -7,8 +7,8 @@ recurrence of J. A complex ε moves the starting point, which multiplies λ_mn b
 import sympy
 from sympy import Expr
 
-from ..expressions.sealing import build, is_real, modulus, vetted
-from .families import modulus_squared
+from ...expressions.sealing import build, is_real, modulus, vetted
+from ..families import modulus_squared
 
 
 def _bessel(order: int, factor: int, beta: Expr) -> Expr:

@@ -1,0 +1,47 @@
+"""Forms in the elliptic integrals K(m) and E(m) that hold at m = 0 too, where sympy's derivatives are 0/0."""
+
+import sympy
+from sympy import Expr, Symbol
+
+from ...expressions.taylor import taylor
+
+_HALF = sympy.S.Half
+
+
+class AtZero(sympy.Function):
+    """₂F₁(½, j + ½; j + 1; m) for the branch m = 0, where it is 1. Its derivatives are those of the function."""
+
+    @classmethod
+    def eval(cls, j: Expr, m: Expr) -> Expr | None:
+        return sympy.S.One if m.is_zero else None
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        j, m = self.args
+        return sympy.hyper([_HALF, j + _HALF], [j + 1], m).fdiff(3)
+
+    def _sympystr(self, printer: object) -> str:
+        return "1"
+
+    _latex = _pythoncode = _mpmathcode = _numpycode = _lambdacode = _ccode = _octave = _julia = _sympystr
+
+
+def with_branch_at_zero(form: Expr, j: Expr, m: Expr) -> Expr:
+    """₂F₁(½, j + ½; j + 1; m), from its `form` in K and E, which divides by m^j."""
+    return sympy.Piecewise((AtZero(j, m), sympy.Eq(m, 0)), (form, True))
+
+
+class elliptic_e(sympy.elliptic_e):
+    """E(m) for an m with symbols, whose derivatives hold at m = 0. It has sympy's name, by which printers find it."""
+
+    @classmethod
+    def eval(cls, m: Expr) -> Expr | None:
+        return None if m.free_symbols else sympy.elliptic_e(m)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """E′(m) = −(π/8) ₂F₁(½, 3/2; 2; m)."""
+        (m,) = self.args
+        form = 4 * (sympy.elliptic_k(m) - sympy.elliptic_e(m)) / (sympy.pi * m)
+        return -sympy.pi / 8 * with_branch_at_zero(form, sympy.S.One, m)
+
+    def taylor(self, x: Symbol, order: int) -> list[Expr]:
+        return taylor(sympy.elliptic_e(*self.args), x, order)
