@@ -261,6 +261,9 @@ class Outline(Domain):
         """The parameter t of the boundary point nearest to each point, and in doubles how far outside the point is."""
 
 
+DomainLike = Domain | str | Expr  # a domain, or what `ce.domain` makes one from
+
+
 def check_magnitude(size: Ball | mpf, name: str) -> None:
     """Refuse sizes whose squares would leave the range of doubles."""
     if abs(log10(size)) > limits.MAGNITUDE + 1e-9:
