@@ -91,6 +91,14 @@ class Domain(ABC):
     def given_parameters(self) -> tuple[Expr, ...]:
         return ()
 
+    def given_numbers(self) -> tuple[Expr, ...]:
+        """All the exact numbers that define it."""
+        return self.given_parameters()
+
+    def exact_numbers(self) -> tuple[Expr, ...]:
+        """Those, and the ones that place it."""
+        return (*self.given_numbers(), *vars(self.placement).values())
+
     @property
     def parameters(self) -> tuple[Expr, ...]:
         """The sympy expressions in which symbols may stand."""

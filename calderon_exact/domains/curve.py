@@ -19,7 +19,7 @@ from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Array, Given
 from ..errors import ConvergenceError, InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, compile_expression, require_numbers
-from ..expressions.numbers import EPS, T, Z, exact
+from ..expressions.numbers import EPS, T, Z, exact, gaussian_parts
 from .base import Description, check_magnitude
 from .polyline import place
 from .smooth import SmoothDomain
@@ -163,9 +163,10 @@ class Curve(SmoothDomain):
 
     def _rounding_seen(self, series: Array) -> arb:
         """Symmetry can keep the rounding of decimals out of the top quarter. It then shows in other coefficients."""
-        parts = [part for z in self.data for part in (z.coeff(sympy.I, 0), z.coeff(sympy.I))]
-        if not all(part.is_Rational for part in parts):
+        pairs = [gaussian_parts(z) for z in self.data]
+        if not all(pairs):
             return arb(0)
+        parts = [part for pair in pairs for part in pair or ()]
         unit = 1 / arb(max(int(part.q) for part in parts))
         small = [size for c in series if (size := abs(c).mid()) < unit]
         return max(small, default=arb(0)).min(unit / arb(len(parts)).sqrt()).mid()

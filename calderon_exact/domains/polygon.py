@@ -110,6 +110,9 @@ class Polygon(Outline):
                 else area * self.placement.zoom**2
             )
 
+    def given_numbers(self) -> tuple[Expr, ...]:
+        return self.given
+
     def given_vertices(self) -> Array:
         """As balls at the working precision."""
         return BALLS.array([ball(z) for z in self.given])

@@ -14,12 +14,12 @@ from ..arithmetic.convert import raw, to_ball
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Ball
 from ..errors import ConvergenceError, InputError, quoted
-from .enclosures import evaluate, require_numbers
+from .enclosures import evaluate, needs_solver, require_numbers
 
 
 def leading_digits(constant: Expr, bits: int) -> Expr | None:
     """A constant as sympy Floats with `bits` right bits in each part; None if it cannot be told from zero."""
-    for extra in (16, 64 + bits, 256 + 2 * bits, 2048 + 2 * bits, *([] if constant.has(Constant) else [16384])):
+    for extra in (16, 64 + bits, 256 + 2 * bits, 2048 + 2 * bits, *([] if needs_solver(constant) else [16384])):
         with precision(bits + extra):
             value = evaluate(constant)
             # A part that symmetry makes zero never gets a correct digit: it is dropped once it is negligible.
@@ -152,6 +152,7 @@ class Slope(Constant):
     """
 
     is_finite = True
+    has_estimated_ball = True
 
     @classmethod
     def eval(cls, *args: Basic) -> Expr | None:

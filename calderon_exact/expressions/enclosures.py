@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import reduce
 
 import sympy
@@ -32,6 +32,10 @@ _CUTS = {
     **dict.fromkeys((sympy.elliptic_e, sympy.elliptic_k), (1, -math.inf, 1)),
     sympy.acosh: (1, 1, math.inf),
 }
+
+# What is added to the precision in turn. The last covers the cancellation of two numbers of limits.NUMBER_DIGITS digits.
+_EXTRA_BITS = (16, 256, 2048, 16384)
+_MOST_EXTRA_BITS_OF_A_SOLVER = 256  # more would take minutes, and a hidden zero would always ask for them
 
 Evaluator = Callable[[Mapping[str, acb]], acb]
 
@@ -78,7 +82,8 @@ def _off_the_cut(function: Callable[..., acb], node: Expr) -> Callable[..., acb]
 
     def guarded(x: acb, *others: acb) -> acb:
         w = x * acb(turn)
-        beside = runs_along and (w.real < low or w.real > high) and not w.contains(acb(-1))
+        meets_branch_point = node.func is sympy.acosh and w.contains(acb(-1))  # the only one in the middle of a cut
+        beside = runs_along and (w.real < low or w.real > high) and not meets_branch_point
         return function(x, *others) if w.imag != 0 or low < w.real < high or beside else acb(math.nan)
 
     return guarded
@@ -128,11 +133,30 @@ def require_numbers(expressions: Iterable[Expr]) -> None:
         )
 
 
+def nodes(expression: sympy.Basic) -> Iterator[sympy.Basic]:
+    """Every node of an expression, also those inside a sealed constant, which sympy takes for an atom."""
+    yield expression
+    for child in getattr(expression, "operands", expression.args):
+        yield from nodes(child)
+
+
+def needs_solver(expression: Expr) -> bool:
+    """Whether it holds a named constant, such as a perimeter, whose digits come from a quadrature or a matrix."""
+    return any(hasattr(node, "enclosure") for node in nodes(expression))
+
+
+def is_estimated(expression: Expr) -> bool:
+    """Whether it holds a constant whose ball is an estimate and not a proof."""
+    return any(getattr(node, "has_estimated_ball", False) for node in nodes(expression))
+
+
 def ball(expression: Expr) -> acb:
     """A ball around a constant. Where terms cancel, the precision rises until the working precision is left."""
     require_numbers([expression])
     bits = int(ctx.prec)
-    for extra in (16, 256, 2048, 16384):
+    for extra in _EXTRA_BITS:
+        if extra > _MOST_EXTRA_BITS_OF_A_SOLVER and needs_solver(expression):
+            break
         with precision(bits + extra):
             value = evaluate(expression)
         if value.is_exact() or value.rel_accuracy_bits() >= bits:

@@ -1,5 +1,6 @@
 """A user's number or expression as exact sympy. A number is taken as it was written: 0.1 is one tenth."""
 
+import sys
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Complex, Integral, Rational, Real
@@ -8,6 +9,7 @@ import mpmath
 import numpy as np
 import sympy
 from flint import acb, arb, fmpq, fmpz
+from mpmath import libmp
 from sympy import Expr
 
 from .. import limits
@@ -37,7 +39,7 @@ def exact(value: Given, name: str, symbols: Iterable[Expr] = (EPS,), *, long: bo
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
-        result = vetted(value, {x: _real(float(x) if x._prec <= 53 else x, name) for x in value.atoms(sympy.Float)})
+        result = vetted(value, {x: _from_sympy_float(x, name) for x in value.atoms(sympy.Float)})
     elif isinstance(value, acb) or isinstance(value, Complex) and not isinstance(value, Real):
         result = _real(value.real, name) + sympy.I * _real(value.imag, name)
     else:
@@ -47,6 +49,27 @@ def exact(value: Given, name: str, symbols: Iterable[Expr] = (EPS,), *, long: bo
     if not long and number_bits(result) > bits_for(limits.NUMBER_DIGITS):
         raise LimitError(f"{name} needs over {limits.NUMBER_DIGITS} digits: use a shorter number")
     return result
+
+
+def _from_sympy_float(x: sympy.Float, name: str) -> Expr:
+    """One no longer than a double stands for its shortest decimal, also beyond the range of doubles."""
+    binary = _real(x, name)
+    if x._prec > sys.float_info.mant_dig:
+        return binary
+    if sys.float_info.min <= abs(float(x)) <= sys.float_info.max:
+        return _real(float(x), name)
+    decimals = (libmp.to_str(x._mpf_, digits) for digits in (15, 16, 17))  # 17 tell any two doubles apart
+    shortest = next(text for text in decimals if libmp.from_str(text, sys.float_info.mant_dig, "n") == x._mpf_)
+    return _real(Decimal(shortest), name)
+
+
+def gaussian_parts(number: Expr) -> tuple[sympy.Rational, sympy.Rational] | None:
+    """The real and the imaginary part, if the number is written as a + ib with fractions a and b."""
+    real, rest = number.as_coeff_Add()
+    imaginary, unit = rest.as_coeff_Mul()
+    if rest == 0 or unit is sympy.I:
+        return real, imaginary
+    return None
 
 
 def _real(value: Given, name: str) -> Expr:

@@ -52,6 +52,11 @@ def number_bits(expression: Expr) -> int:
     return max((max(abs(r.p), r.q).bit_length() for r in expression.atoms(sympy.Rational)), default=0)
 
 
+def _times(left: Expr, right: Expr) -> Expr:
+    """The product. A rational factor changes nothing that balls would have to confirm."""
+    return left * right if left.is_Rational or right.is_Rational else build(sympy.Mul, left, right)
+
+
 class _Parser:
     def __init__(self, text: str, names: dict[str, Expr]) -> None:
         self.text, self.names, self.depth = text, names, 0
@@ -91,9 +96,9 @@ class _Parser:
             if self.peek() in ("*", "/"):
                 dividing = self.tokens.pop()[0] == "/"
                 factor = self.signed()
-                value = value * (self.raised(factor, sympy.S.NegativeOne) if dividing else factor)
+                value = _times(value, self.raised(factor, sympy.S.NegativeOne) if dividing else factor)
             elif self.peek() == "(" or self.tokens[-1][2]:
-                value = value * self.power()
+                value = _times(value, self.power())
             else:
                 break
             self.checked(value.as_coeff_Mul()[0])

@@ -13,13 +13,19 @@ from flint import acb, arb
 from sympy import Expr
 from sympy.printing.printer import Printer
 
-from ..arithmetic.precision import precision
-from ..errors import InputError
-from .constants import Constant, leading_digits
-from .enclosures import ball, evaluate
+from .. import limits
+from ..arithmetic.precision import bits_for, precision
+from ..errors import ConvergenceError, InputError
+from .constants import Constant, Named, leading_digits
+from .enclosures import ball, evaluate, needs_solver
 
 _LEFT_AS_WRITTEN = (sympy.Abs, sympy.re, sympy.im, sympy.conjugate)  # sympy would expand their arguments
 _STEP = sympy.Rational(1, 1021)  # about the relative error that sympy's shortest evaluation makes in an argument
+_TOLERATED_CHANGE = 1 / 8  # of a value under that error: far from the 1 that would change its sign
+_SYMPY_EVALUATIONS = (2, 0.3), (15, 3e-14)  # the digits that it asks for, and an error of three units in the last
+_MOST_EXPANDED_OPERATIONS = 8  # the expansion grows exponentially with them
+_VETTING_BITS = 256  # what a ball of this precision cannot decide is sealed, so it sets only how much that is
+_CONFIRMED_BITS = bits_for(limits.DIGITS + limits.NUMBER_DIGITS)  # the most digits, after a factor of the largest size
 
 
 class Sealed(sympy.AtomicExpr):
@@ -92,7 +98,7 @@ def _either(yes: bool, no: bool) -> bool | None:
 @lru_cache(maxsize=4096)
 def _proved(constant: Expr) -> dict[str, bool | None]:
     """Each of sympy's facts, as far as a ball decides it."""
-    with precision(256):
+    with precision(_VETTING_BITS):
         value = ball(constant)
         x, y = value.real, value.imag
         return {
@@ -106,27 +112,50 @@ def _proved(constant: Expr) -> dict[str, bool | None]:
 
 
 def _is_near(rough: acb, value: acb, share: float) -> bool:
-    return all(abs(a - b) <= abs(b) * arb(share) for a, b in ((rough.real, value.real), (rough.imag, value.imag)))
+    """Whether each part of `rough` is within this share of the same part of `value`."""
+    pairs = (rough.real, value.real), (rough.imag, value.imag)
+    return all(abs(part - true) <= abs(true) * arb(share) for part, true in pairs)
+
+
+def _has_decided_signs(value: acb) -> bool:
+    """Whether each part is exactly zero, or is shown not to be."""
+    return value.is_finite() and all(part.is_zero() or part != 0 for part in (value.real, value.imag))
+
+
+def _is_well_conditioned(node: Expr, value: acb) -> bool:
+    """Whether a function's value survives the error that sympy's shortest evaluation makes in its last argument."""
+    if not (node.is_Function or node.is_Pow and not node.exp.is_Rational):
+        return True
+    *others, last = node.args
+    moved = (ball(node.func(*others, last * (1 + step), evaluate=False)) for step in (_STEP, -_STEP))
+    return all(_is_near(other, value, _TOLERATED_CHANGE) for other in moved)
+
+
+def _has_right_digits(node: Expr, value: acb) -> bool:
+    """Whether sympy's own evaluations agree with the ball."""
+    for digits, share in _SYMPY_EVALUATIONS:
+        try:
+            parts = node.evalf(digits).as_real_imag()
+        except ConvergenceError:  # a named constant in it cannot be told from zero
+            return False
+        if not all(part.is_Number and part.is_finite for part in parts):
+            return False
+        if not _is_near(acb(*(arb(str(part)) for part in parts)), value, share):
+            return False
+    return True
+
+
+def _has_right_facts(node: Expr) -> bool:
+    """Whether a ball proves all that sympy believes of a constant."""
+    return all(getattr(node, f"is_{fact}") in (None, truth) for fact, truth in _proved(node).items())
 
 
 def _is_tame(node: Expr) -> bool:
-    """Whether the node is well conditioned, and balls confirm its digits and all that sympy believes of it."""
-    with precision(256):
+    """Whether sympy may be asked about this constant."""
+    with precision(_VETTING_BITS):
         value = ball(node)
-        if not value.is_finite() or any(part.contains(0) and part != 0 for part in (value.real, value.imag)):
-            return False
-        if node.is_Function or node.is_Pow and not node.exp.is_Rational:
-            *others, last = node.args
-            moved = (ball(node.func(*others, last * (1 + step), evaluate=False)) for step in (_STEP, -_STEP))
-            if not all(_is_near(other, value, 1 / 8) for other in moved):
-                return False
-        for digits in (2, 15):
-            parts = node.evalf(digits).as_real_imag()
-            if not all(part.is_Number and part.is_finite for part in parts):
-                return False
-            if not _is_near(acb(*(arb(str(part)) for part in parts)), value, 10.0 ** (1.5 - digits)):
-                return False
-    return all(getattr(node, f"is_{fact}") in (None, truth) for fact, truth in _proved(node).items())
+        is_computable = _has_decided_signs(value) and _is_well_conditioned(node, value)
+        return is_computable and _has_right_digits(node, value) and _has_right_facts(node)
 
 
 def _is_rational(node: Expr) -> bool:
@@ -146,16 +175,26 @@ def _sealed_if_wild(node: Expr) -> Expr:
             return sympy.Add(constant, *(term for term in node.args if term.free_symbols))
         return node
     try:
-        return node if node.has(Constant) or _is_tame(node) else Sealed(node.func, node.args)
+        return node if _is_tame(node) else Sealed(node.func, node.args)
     except InputError:  # a function that has no enclosure here: numerical work refuses it by name
         return node
+
+
+def _vetted_name(constant: Constant) -> Expr:
+    """A named constant takes its digits from balls. Only a name for a formula takes its facts from sympy."""
+    if isinstance(constant, Named):
+        name, formula = constant.args
+        return Named(name, vetted(formula))
+    return constant
 
 
 def vetted(expression: Expr, replacements: Mapping[Expr, Expr] | None = None) -> Expr:
     """The same value, with every constant that sympy could misjudge sealed. `replacements` go in on the way."""
     if replacements and expression in replacements:
         return replacements[expression]
-    if not expression.args or isinstance(expression, Constant) or not replacements and _is_rational(expression):
+    if isinstance(expression, Constant):
+        return _vetted_name(expression)
+    if not expression.args or not replacements and _is_rational(expression):
         return expression
     if not isinstance(expression, Expr):
         return expression.xreplace(replacements or {})
@@ -163,27 +202,60 @@ def vetted(expression: Expr, replacements: Mapping[Expr, Expr] | None = None) ->
     return _sealed_if_wild(expression) if arguments == expression.args else build(expression.func, *arguments)
 
 
+def _irrational_parts(node: Expr) -> set[Expr]:
+    """The constants that an expression is a rational function of."""
+    if node.is_Add or node.is_Mul:
+        return set().union(*map(_irrational_parts, node.args))
+    if node.is_Pow and node.exp.is_Integer:
+        return _irrational_parts(node.base)
+    return set() if _is_rational(node) else {node}
+
+
+def _is_rewritten(result: Expr, head: Callable[..., Expr], arguments: tuple[Expr, ...]) -> bool:
+    """Whether sympy did more to head(*arguments) than collect terms and multiply fractions."""
+    is_algebra = head in (sympy.Add, sympy.Mul) or head is sympy.Pow and arguments[1].is_Integer
+    if is_algebra:
+        return _irrational_parts(result) != set().union(*map(_irrational_parts, arguments))
+    return (result.func, result.args) != (head, arguments)
+
+
+def _is_confirmed(result: Expr, written: Sealed) -> bool:
+    """Whether balls show sympy's rewriting to be right, beyond all the digits that can be asked for."""
+    if needs_solver(written):  # it cannot be computed that far
+        return False
+    with precision(2 * _CONFIRMED_BITS):  # a root of a ball round zero keeps half of the bits
+        value = evaluate(written)
+        difference = evaluate(result) - value
+        agrees = difference.contains(0) and difference.rad() < arb(2) ** -_CONFIRMED_BITS * abs(value).max(1)
+    return agrees and vetted(result).atoms(Sealed) <= result.atoms(Sealed)
+
+
 def build(head: Callable[..., Expr], *arguments: Expr) -> Expr:
     """head(*arguments) for vetted arguments. sympy may rewrite a function of constants only if balls confirm it."""
     is_constant = not any(argument.free_symbols for argument in arguments)
-    if head in _LEFT_AS_WRITTEN and not (arguments[0].is_Atom or is_constant and arguments[0].count_ops() < 9):
+    is_short = arguments[0].is_Atom or is_constant and arguments[0].count_ops() <= _MOST_EXPANDED_OPERATIONS
+    if head in _LEFT_AS_WRITTEN and not is_short:
         return Sealed(head, arguments) if is_constant else head(*arguments, evaluate=False)
-    result = head(*arguments)
-    is_algebra = head in (sympy.Add, sympy.Mul) or head is sympy.Pow and arguments[1].is_Integer
-    if is_constant and not is_algebra and (result.func, result.args) != (head, arguments):
-        sealed = Sealed(head, arguments)
-        try:
-            with precision(512):
-                if not ball(result).overlaps(ball(sealed)) or vetted(result).atoms(Sealed) - result.atoms(Sealed):
-                    return sealed
-        except InputError:
-            return result if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo) else sealed
+    if not is_constant:
+        return vetted(head(*arguments))
+    written = Sealed(head, arguments)
+    try:
+        result = head(*arguments)
+    except (AttributeError, TypeError):  # how sympy fails on a comparison that it cannot decide
+        return written
+    if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        return result
+    try:
+        if _is_rewritten(result, head, arguments) and not _is_confirmed(result, written):
+            return written
+    except InputError:  # the rewriting brought in a function that has no enclosure
+        return written
     return vetted(result)
 
 
 def is_real(value: Expr) -> bool:
     """True only if a ball or exact algebra shows that it is real."""
-    if not value.free_symbols and not value.has(Constant) and (proved := _proved(value)["extended_real"]) is not None:
+    if not value.free_symbols and (proved := _proved(value)["extended_real"]) is not None:
         return proved
     return bool(sympy.expand(value - sympy.conjugate(value)) == 0)
 

@@ -4,7 +4,7 @@ from .. import limits
 from ..domains.base import Domain
 from ..errors import InputError
 from .matrix import DtNMatrix
-from .methods import request
+from .methods import is_known_exactly, request
 
 
 def dtn(shape: Domain | str, modes: int = 10, *, digits: limits.Digits | None = None) -> DtNMatrix:
@@ -28,4 +28,7 @@ def dtn(shape: Domain | str, modes: int = 10, *, digits: limits.Digits | None = 
             "for the outer "
             "boundary alone use with_inclusion(inner, conductivity=0), which insulates; or use steklov, solve or check"
         )
-    return method.matrix(shape, modes, digits)
+    matrix = method.matrix(shape, modes, digits)
+    if not is_known_exactly(shape):
+        matrix.grade = "estimated"
+    return matrix

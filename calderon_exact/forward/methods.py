@@ -13,7 +13,7 @@ from .. import limits
 from ..arithmetic.types import Given
 from ..domains.base import Domain
 from ..domains.gallery import domain
-from ..expressions.enclosures import require_numbers
+from ..expressions.enclosures import is_estimated, require_numbers
 from .fourier_sum.method import FourierSum
 from .integral_equation.method import IntegralEquation
 from .interface import Method
@@ -32,6 +32,11 @@ def numeric_domain(shape: Given) -> Domain:
     result = domain(shape)
     require_numbers(result.parameters)
     return result
+
+
+def is_known_exactly(shape: Domain) -> bool:
+    """Whether all its numbers have proved enclosures. If not, no result on it is certified."""
+    return not any(map(is_estimated, shape.exact_numbers()))
 
 
 def request(shape: Given, digits: limits.Digits | None) -> tuple[Domain, Method, limits.Digits]:

@@ -1,5 +1,7 @@
 """Steklov eigenvalues and eigenfunctions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import limits
@@ -8,7 +10,7 @@ from ..arithmetic.types import Array
 from ..domains.base import Domain
 from .eigensolver.pencil import Eigenfunctions
 from .interface import Eigenpairs
-from .methods import request
+from .methods import is_known_exactly, request
 from .number_list import Values
 
 
@@ -64,4 +66,7 @@ def steklov(shape: Domain | str, count: int = 11, *, digits: limits.Digits | Non
     """
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     shape, method, digits = request(shape, digits)
-    return Spectrum(shape, method.spectrum(shape, count, digits), digits)
+    pairs = method.spectrum(shape, count, digits)
+    if pairs.grade == "certified" and not is_known_exactly(shape):
+        pairs = replace(pairs, grade="estimated", remark="the domain holds a derivative whose digits are estimated")
+    return Spectrum(shape, pairs, digits)

@@ -10,7 +10,9 @@ from mpmath import mp
 
 import calderon_exact as ce
 from calderon_exact.exact.printing import render
+from calderon_exact.expressions.numbers import exact
 from calderon_exact.expressions.parser import parse
+from calderon_exact.expressions.sealing import build
 
 ODD = "z + 0.1z^2 + 100i*acosh(1.0000001)*z^3"
 
@@ -96,3 +98,59 @@ def test_decimals_near_a_cusp():
         truth = mpmath.nstr(2 * mp.ellipk((1 - mp.mpf("1e-20")) ** 2) / mp.pi, 30)
     for form in (matrix, ce.exact.to_elliptic(matrix)):
         assert str(form[2, 2].evalf(15)) == "15.3206187780465" and truth in render(form, "text")
+
+
+def test_a_function_of_a_named_constant_is_vetted():
+    perimeter = ce.PolynomialMap("z + 0.1z^2").exact_perimeter()
+    c = sympy.sqrt(sympy.cot(sympy.Rational("0.495037") * perimeter)) / 10**5
+    matrix = ce.dtn(ce.PolynomialMap([0, 1, "0.1", c]).normalized(), 1)
+    with mp.workdps(70):
+        length = mp.quad(lambda t: abs(1 + mp.expj(t) / 5), mp.linspace(0, 2 * mp.pi, 9))
+        plain = mp.sqrt(mp.cot(mp.mpf("0.495037") * length)) / 10**5
+    assert abs(matrix[1, -1] - (0.0146528433869 - 0.0145670058298j)) < 1e-13
+    assert gap(matrix, ce.dtn(ce.PolynomialMap([0, 1, "0.1", plain]).normalized(), 1, digits=50)) <= matrix.error
+
+
+def test_a_sympy_float_below_the_range_of_doubles_is_not_zero():
+    matrix = ce.dtn(ce.PolynomialMap([0, 1, 0, sympy.Float("1e-400")]), 1, digits=450)
+    with mp.workdps(500):
+        assert abs(matrix[1, -1] + mp.mpf("1.5e-400")) <= matrix.error
+
+
+@pytest.mark.parametrize("text", ["1e-400", "1.2345e-320", "3e400", "0.1"])
+def test_a_short_sympy_float_is_its_decimal(text):
+    assert exact(sympy.Float(text), "a number") == sympy.Rational(text)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        ce.Disk,
+        lambda x: ce.Disk().moved(scale=x).exterior(),
+        lambda x: ce.Disk().with_inclusion(ce.Disk("1/2"), x),
+        lambda x: ce.Disk(sympy.cot(3 + x / 10**6) ** 2),
+    ],
+)
+def test_a_domain_that_holds_a_derivative_is_not_certified(shape):
+    a = sympy.Symbol("a", real=True)
+    slope = ce.exact.dtn(ce.PolynomialMap([0, 1, 0, 0, 1 / a]).normalized(), 1)[2, 2].diff(a).subs(a, -400)
+    assert ce.dtn(shape(slope), 1, digits=5).grade == "estimated"
+    assert ce.steklov(shape(slope), 2, digits=5).grade == "estimated"
+
+
+@pytest.mark.parametrize("digits", [120, 200, 1000])
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_branch_of_asin_next_to_a_right_angle(digits, side):
+    with mp.workdps(digits + 60):
+        text = mpmath.nstr(mp.pi / 2 + side * mp.mpf(10) ** (5 - digits), digits)
+        truth = mp.pi / 2 - abs(mp.pi / 2 - mp.mpf(text))
+        found = mp.mpf(str(parse(f"asin(sin({text}))").evalf(digits + 30)))
+        assert abs(found - truth) < mp.mpf(10) ** -(digits + 20)
+
+
+def test_a_wrong_rewriting_of_a_product_is_caught(monkeypatch):
+    monkeypatch.setattr(sympy.Abs, "_eval_power", lambda self, exponent: -(self.args[0] ** exponent))
+    sympy.core.cache.clear_cache()
+    square = build(sympy.Pow, sympy.Abs(sympy.log(7), evaluate=False), sympy.Integer(2))
+    sympy.core.cache.clear_cache()
+    assert float(square) == pytest.approx(float(mp.log(7) ** 2))

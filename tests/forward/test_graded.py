@@ -3,6 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
+import sympy
 from flint import arb
 from helpers import gap, miss_of_entries, reference, unit
 
@@ -123,3 +124,19 @@ def test_each_bound_covers_its_error_and_is_needed(spoil, is_bounded, monkeypatc
     spoil(monkeypatch, is_bounded)
     graded, even = both_routes("ellipse(120, 1)", 2, 20)
     assert (gap(graded, even) <= graded.error) == is_bounded and mpmath.isfinite(graded.error)
+
+
+def test_two_branch_points_of_one_argument():
+    shape = ce.PolynomialMap("z + 0.9990025z^2 + 0.999*0.999005z^3/3", multisheet=True)
+    graded = entries.enclose(shape, 2, 8, Graded(shape, 2, 8))
+    with precision(64):
+        plan = choose_plan(shape, 2, 4)
+    even = entries.enclose(shape, 2, 4, plan)
+    assert gap(graded, even) <= graded.error + even.error < 1e-4
+
+
+def test_irrational_coefficients_are_not_factorised(monkeypatch):
+    monkeypatch.delattr(sympy.Poly, "sqf_list")
+    speed = ce.PolynomialMap("z + 0.4995exp(i)z^2 + 1e-5exp(i sqrt(2))z^3 + 1e-5 sqrt(1+i)z^4").speed
+    with precision(100):
+        assert [multiplicity for _, multiplicity in contour.zeros_of(speed)] == [1, 1, 1]

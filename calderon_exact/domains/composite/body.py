@@ -160,6 +160,11 @@ class Body(Domain):
             *conductivities,
         )
 
+    def given_numbers(self) -> tuple[Expr, ...]:
+        shapes = (self.base, *(shape for shape, _ in self.members))
+        conductivities = (value for _, value in self.members if value is not None)
+        return (*(number for shape in shapes for number in shape.exact_numbers()), *conductivities)
+
     def given_perimeter(self) -> arb:
         return self.base.length()
 

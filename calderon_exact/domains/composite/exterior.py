@@ -37,6 +37,9 @@ class Exterior(Domain):
     def given_parameters(self) -> tuple[Expr, ...]:
         return self.obstacle.parameters
 
+    def given_numbers(self) -> tuple[Expr, ...]:
+        return self.obstacle.exact_numbers()
+
     def given_perimeter(self) -> arb:
         return self.obstacle.length()
 

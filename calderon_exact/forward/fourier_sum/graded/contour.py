@@ -17,6 +17,7 @@ from ....arithmetic.quadrature import gauss_error, gauss_rule, gauss_size
 from ....arithmetic.types import Array
 from ....domains.speed import Speed
 from ....expressions.enclosures import ball
+from ....expressions.numbers import gaussian_parts
 from ....progress import track
 
 _FILL = 0.92  # of the distance from a panel's centre to the nearest obstacle, which its disk takes
@@ -50,7 +51,7 @@ def zeros_of(speed: Speed) -> list[tuple[acb, int]] | None:
     """The zeros of P as a polynomial in w^fold, with their multiplicities; None if they cannot be isolated."""
     u, coefficients = sympy.Dummy(), speed.coefficients[:: speed.fold]
     factors = [(list(coefficients), 1)]
-    if all(part.is_Rational for c in coefficients for part in (c.coeff(sympy.I, 0), c.coeff(sympy.I))):
+    if all(map(gaussian_parts, coefficients)):  # in other fields sympy takes minutes
         factors = [(f.all_coeffs()[::-1], k) for f, k in sympy.Poly(coefficients[::-1], u).sqf_list()[1]]
     try:
         tolerance = arb(2) ** (24 - ctx.prec)
@@ -81,7 +82,11 @@ class Contour:
         def level(x: arb) -> arb:
             return min([arb(self.height), *((y + abs(x - at)).mid() for at, y in dips)])
 
-        inner = sorted(x.mid() for x, y in dips if y / 8 < x < self.length - y / 8 and level(x) > 0.99 * y)
+        inner: list[arb] = []
+        for x, y in sorted(dips, key=lambda dip: dip[0].mid()):
+            before = inner[-1] if inner else 0  # branch points of one argument share a dip
+            if before + y / 8 < x < self.length - y / 8 and level(x) > 0.99 * y:
+                inner.append(x.mid())
         stops = [acb(x, level(x)) for x in (arb(0), *inner, self.length)]
         if self.length > 0.9 * self.period:
             stops[-1] = stops[0] + self.period
