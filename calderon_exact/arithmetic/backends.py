@@ -20,6 +20,7 @@ from .precision import bits_for, precision
 from .types import Array
 
 Convolver = Callable[[Array, slice], Array]
+_SAFE_EXPONENT = 250  # leaves 58 powers of ten for the values themselves, and for their errors
 
 
 class Doubles:
@@ -200,6 +201,17 @@ def rescaled(ar: Arithmetic, values: Array) -> tuple[Array, Any]:
     """Complex doubles of size at most 1 and the real factor that restores them. A residual may lie below 1e-308."""
     scale = ar.number(ar.largest(values) or 1).real
     return doubles(values / scale), scale
+
+
+def times(values: Array, factor: Any) -> Array:
+    """An array times a real number of any size. Doubles become balls if the product might leave their range."""
+    if values.dtype != object and abs(log10(factor)) < _SAFE_EXPONENT:
+        return values * float(factor)
+    return BALLS.mid(BALLS.array(values) * to_ball(factor))
+
+
+def arithmetic_of(values: Array) -> Arithmetic:
+    return BALLS if values.dtype == object else DOUBLES
 
 
 @contextmanager

@@ -7,6 +7,7 @@ can hide from that, however fast or narrow it is.
 import heapq
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
@@ -54,25 +55,37 @@ def highest_mode(enclosure: Enclosure, size: float, digits: float, most: int) ->
     return math.ceil(best) if best <= most else None
 
 
-def telling_points(enclosure: Enclosure, size: float, spacing: float) -> list[float] | None:
-    """Ascending points at which to look, besides a grid of this spacing, so that no feature lies between them.
+class Detail(NamedTuple):
+    """What the enclosures show of a function that no strip holds."""
+
+    test_points: list[float]  # ascending; no feature lies between them and the nodes of the grid
+    singularities: list[float]  # where it is not analytic, as far as doubles can tell
+    is_complete: bool  # False if there were too many features to list
+
+
+def find_detail(enclosure: Enclosure, size: float, spacing: float) -> Detail:
+    """Where to look, besides a grid of this spacing.
 
     Squares are halved until the function is analytic and moderate on each, so they crowd toward every kink and bump.
-    None if there are too many of those.
     """
     points: list[float] = []
+    singularities: list[float] = []
     squares = [(math.pi, math.pi)]
     with precision(64):
         for _ in range(_MOST_BOXES):
             if not squares:
-                return points
+                break
             centre, width = squares.pop()
             moderate = max(size, min(_log_bound(enclosure, centre, 0, 0), size + 100)) + 1
-            if width > _FINEST and _log_bound(enclosure, centre, width, width) > moderate:
+            is_tame = _log_bound(enclosure, centre, width, width) <= moderate
+            if not is_tame and width > _FINEST:
                 squares += [(centre + width / 2, width / 2), (centre - width / 2, width / 2)]
-            elif width < 2 * spacing:
+                continue
+            if not is_tame:
+                singularities.append(centre)
+            if width < 2 * spacing:
                 points += [centre + width * offset for offset in (-0.64, 0.03, 0.69)]
-    return None
+    return Detail(points, singularities, is_complete=not squares)
 
 
 def real_series_enclosure(series: Series) -> Enclosure:

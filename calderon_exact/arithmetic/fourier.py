@@ -3,14 +3,16 @@
 A series is an array of the coefficients of e^{ikt} for k = −K…K, along the last axis.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from .backends import DOUBLES, Arithmetic
+from .backends import DOUBLES, Arithmetic, powers
 from .types import Array, Samples, Scalar, Series
 
 OFF_GRID = (0.7390851332151607, 2.718281828459045, 4.669201609102990)  # angles that lie on no grid
+_LONG_SERIES, _MANY_ANGLES = 1024, 32  # from about here on, building the matrices costs less than their product saves
 
 
 def grid_size(least: float) -> int:
@@ -30,6 +32,13 @@ def wavenumbers(modes: int) -> Array:
 def degree(series: Array) -> int:
     """The highest wavenumber that a series holds."""
     return int(series.shape[-1] // 2)
+
+
+def split_mean(series: Series) -> tuple[Scalar, Series]:
+    """The constant term, and the series without it."""
+    rest = series.copy()
+    rest[degree(series)] *= 0
+    return series[degree(series)], rest
 
 
 def nodes(ar: Arithmetic, size: int) -> Array:
@@ -108,6 +117,8 @@ def evaluate(ar: Arithmetic, series: Array, angles: Array) -> Array:
     """The values of a series, or of each row of several, at any angles. Balls lose their radii, which would explode."""
     if series.ndim == 1 and ar is DOUBLES and np.ndim(angles) == 1 and 0 < len(angles) < 32:
         return evaluate(ar, series[None], angles)[0]
+    if series.ndim == 1 and ar is not DOUBLES and len(series) > _LONG_SERIES and len(angles) > _MANY_ANGLES:
+        return _evaluate_by_product(ar, series, angles)
     if series.ndim == 1:
         return ar.mid(ar.polyval(series, expi(ar, angles))) * expi(ar, angles * -degree(series))
     if ar is not DOUBLES:
@@ -124,6 +135,15 @@ def evaluate(ar: Arithmetic, series: Array, angles: Array) -> Array:
             for block in np.array_split(angles.real, min(1 + top * len(angles) // 2**18, len(angles)))
         ]
     )
+
+
+def _evaluate_by_product(ar: Arithmetic, series: Array, angles: Array) -> Array:
+    """Paterson and Stockmeyer's scheme: a product of matrices, which Arb does faster than Horner's rule."""
+    width = math.isqrt(len(series)) + 1
+    blocks = np.concatenate([series, ar.zeros(-len(series) % width)]).reshape(-1, width)
+    sums = ar.matmul(ar.mid(blocks), ar.mid(powers(expi(ar, angles), width)))
+    strides = powers(expi(ar, angles * width), len(blocks))
+    return ar.mid((sums * strides).sum(axis=0)) * expi(ar, angles * -degree(series))
 
 
 def best_shift(series: Array) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -15,9 +16,27 @@ from .convert import log10
 from .precision import bits_for, precision
 from .types import Array, Series
 
-_UNSEEN = 1500  # the modes that are looked for in a function without enclosures
 # A function's values at angles. Its second argument evaluates any series at the same angles, by a transform if it can.
 Sampler = Callable[[Array, Callable[[Series], Array]], Array]
+
+PROBES = (np.outer(fourier.OFF_GRID, np.arange(1, 9)).ravel() % (2 * np.pi)).tolist()  # to learn a function's size
+PROBE_BITS = 240  # added for those, so that 60 digits of a large constant term leave the variation visible
+CANCELLATION_BITS = 800  # the most that is added where terms cancel
+
+_UNSEEN = 1500  # the modes that are looked for in a function without enclosures
+_POINTS_PER_MODE = 2.7  # above 8/3, so that the top quarter of the wavenumbers lies beyond the last mode
+_GUARD_BITS = 40  # for the rounding of a transform of up to 2^19 points, with room to spare
+_SMALLEST = -1000  # log10 of the size that stands in for probes that all vanish
+
+
+class Resolved(NamedTuple):
+    """A series, and how far each coefficient may be off: 0 if it is good to the bits asked for."""
+
+    series: Series
+    uncertainty: arb
+    test_points: Array  # off the grid
+    residuals: Array  # there, as balls; a steep one counts as it would over a grid step
+    singularities: tuple[float, ...]
 
 
 def tail_size(series: Array) -> arb:
@@ -37,18 +56,27 @@ def chop(series: Array, tolerance: arb) -> Array:
     return fourier.resize(BALLS, series, int(np.abs(kept).max(initial=1)))
 
 
-def _sampled(function: Sampler, where: int | list[float], name: str) -> Array:
+def singular_at(name: str, t: float) -> InputError:
+    return InputError(f"{name} is singular at t = {t:.4f}, where it has no finite value: change it there")
+
+
+def sample(function: Sampler, where: int | list[float], name: str) -> Array:
     """The values on a grid of this size, or at these angles."""
     if isinstance(where, int):
-        angles, at = fourier.nodes(BALLS, where), partial(fourier.synthesize, BALLS, size=where)
+        angles = fourier.nodes(BALLS, where)
+        values = function(angles, partial(on_grid, count=where))
     else:
         angles = BALLS.array(where)
-        at = partial(fourier.evaluate, BALLS, angles=angles)
-    values = function(angles, at)
+        values = function(angles, partial(fourier.evaluate, BALLS, angles=angles))
     for angle, value in zip(angles, values):
         if not value.is_finite():
-            raise InputError(f"{name} has no finite value at t = {float(angle.real):.4f}: change it there")
+            raise singular_at(name, float(angle.real))
     return values
+
+
+def on_grid(series: Series, count: int) -> Array:
+    """The values of a series of balls. A constant needs no transform."""
+    return np.repeat(series, count) if len(series) == 1 else fourier.synthesize(BALLS, series, count)
 
 
 def periodic_series(
@@ -56,54 +84,74 @@ def periodic_series(
     enclosure: bandwidth.Enclosure | None,
     bits: int,
     name: str,
+    *,
     most: int = limits.CURVE_SAMPLES,
     most_proved: int = 0,
-    floor: float = 0,
-) -> tuple[Series, arb]:
-    """A series good to `bits` bits of its variation, and 0; or that from `most` points, and its coefficients' doubt.
+    rounding: float = 0,
+    noise: arb | int = 0,
+    scale: arb | int = 0,
+) -> Resolved:
+    """A series good to `bits` bits of its variation, or of `scale` if that is larger; or the one from `most` points.
 
     The enclosures give the least grid, which may have up to `most_proved` points. It is refined while the series has a
-    tail or misses the function off the grid, as it does if the function is not periodic. Where no strip is wide enough,
-    the finest grid is taken, and tested at every kink and bump. `floor` is the values' relative rounding.
+    tail or differs from the function off the grid, as it does if the function is not periodic. Where no strip is wide
+    enough, the finest grid is taken, and tested at every kink and bump. Each value is off by up to
+    `rounding` times the largest, or by `noise`.
     """
-    with precision(bits + 240):
-        probe = _sampled(function, (np.outer(fourier.OFF_GRID, np.arange(1, 9)).ravel() % (2 * np.pi)).tolist(), name)
-        height = max(log10(BALLS.largest(probe)), -1000)
-        spread = max(log10(BALLS.largest(probe - probe[0])), height - 60)
-    top = (
-        _UNSEEN
-        if enclosure is None
-        else bandwidth.highest_mode(
-            enclosure, height, (bits + 8) * math.log10(2) + height - spread, max(most, most_proved) // 2
-        )
-    )
-    most = most if top is None else max(most, min(fourier.grid_size(2.7 * top), most_proved))
-    size, extra = most if top is None else min(fourier.grid_size(max(2.7 * top, 64)), most), 40
-    points = bandwidth.telling_points(enclosure, height, 2 * np.pi / size) if top is None and enclosure else []
-    if points is None:
+    height, spread = _magnitudes(function, bits, name, scale)
+    top: int | None = _UNSEEN
+    if enclosure is not None:
+        digits = (bits + 8) * math.log10(2) + height - spread
+        top = bandwidth.highest_mode(enclosure, height, digits, max(most, most_proved) // 2)
+
+    detail = bandwidth.Detail([], [], is_complete=True)
+    if top is not None:
+        enough = fourier.grid_size(max(_POINTS_PER_MODE * top, 64))
+        most = max(most, min(enough, most_proved))
+        size = min(enough, most)
+    elif enclosure is not None:
+        size, detail = most, bandwidth.find_detail(enclosure, height, 2 * np.pi / most)
+    if not detail.is_complete:
+        if detail.singularities:
+            raise InputError(f"{name} is singular or not smooth at t = {detail.singularities[0]:.4f}: change it there")
         raise LimitError(f"{name} oscillates too fast to be resolved: lower its frequencies")
+    points = sorted([*fourier.OFF_GRID, *detail.test_points])
+
+    extra = _GUARD_BITS
     while True:
         with precision(bits + extra):
-            values = _sampled(function, size, name)
+            values = sample(function, size, name)
             series = BALLS.mid(fourier.analyze(BALLS, BALLS.mid(values)))
-            tolerance = variation(series) * arb(2) ** -bits
-            rounding = max(value.rad() for value in values)
-            if rounding > tolerance / 256 and extra == 40:  # cancellation, or a shape far from the origin
-                extra += min(bits_for(log10(rounding) - log10(tolerance) + 6) if tolerance > 0 else bits, 800) + 1
+            tolerance = variation(series).max(scale) * arb(2) ** -bits
+            radius = max(value.rad() for value in values)
+            if radius > tolerance / 256 and extra == _GUARD_BITS:  # cancellation, or a shape far from the origin
+                lost = bits_for(log10(radius) - log10(tolerance) + 6) if tolerance > 0 else bits
+                extra += min(lost, CANCELLATION_BITS) + 1
                 continue
-            tolerance = tolerance.max(arb(2) ** -(bits + extra - 16) * abs(series[fourier.degree(series)]))
-            tolerance = tolerance.max(arb(BALLS.largest(values)) * floor)
-            tail, kept = tail_size(series), chop(series, tolerance)
-            miss = _miss(function, kept, sorted([*fourier.OFF_GRID, *points]), size, name)
-            if tail.max(miss / size).max(rounding) <= tolerance:
-                return kept, arb(0)
+            rounding_of_mean = abs(series[fourier.degree(series)]) * arb(2) ** (16 - BALLS.bits)
+            rounding_of_values = (arb(BALLS.largest(values)) * rounding).max(noise)
+            tolerance = tolerance.max(rounding_of_mean).max(rounding_of_values)
+            kept = chop(series, tolerance)
+            residuals = _residuals(function, kept, points, size, name)
+            uncertainty = tail_size(series).max(arb(BALLS.largest(residuals)) / size).max(radius)
+            if uncertainty <= tolerance:
+                return Resolved(kept, arb(0), np.array(points), residuals, tuple(detail.singularities))
             if size >= most:
-                return series, tail.max(miss / size).max(rounding)
+                return Resolved(series, uncertainty, np.array(points), residuals, tuple(detail.singularities))
         size = min(fourier.grid_size(2 * size), most)
 
 
-def _miss(function: Sampler, series: Series, points: list[float], size: int, name: str) -> arb:
-    """How far the series is from the function at these points. A steep miss counts as it would over a grid step."""
-    misses = _sampled(function, points, name) - fourier.evaluate(BALLS, series, BALLS.array(points))
-    steepness = np.maximum(2 * np.pi / size / np.diff(points), 1)
-    return arb(BALLS.largest(np.concatenate([misses, np.diff(misses) * steepness / 2])))
+def _magnitudes(function: Sampler, bits: int, name: str, scale: arb | int) -> tuple[float, float]:
+    """log10 of about the largest value, and of about the largest difference of two. Neither is below `scale`."""
+    with precision(bits + PROBE_BITS):
+        values = sample(function, PROBES, name)
+        height = max(log10(BALLS.largest(values)), log10(scale), _SMALLEST)
+        return height, max(log10(BALLS.largest(values - values[0])), log10(scale), height - 60)
+
+
+def _residuals(function: Sampler, series: Series, points: list[float], size: int, name: str) -> Array:
+    """How far the series is from the function at each point. A steep residual counts as it would over a grid step."""
+    residuals = sample(function, points, name) - fourier.evaluate(BALLS, series, BALLS.array(points))
+    steps = 2 * np.pi / size / np.diff(points)
+    rises = np.append(np.diff(residuals) * np.where(steps > 1, steps / 2, 0), residuals[-1])
+    return np.array([abs(value).mid().max(abs(rise).mid()) for value, rise in zip(residuals, rises)], dtype=object)

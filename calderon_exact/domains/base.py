@@ -26,6 +26,7 @@ from .placement import ONE, ZERO, Placement
 from .polyline import outline_svg
 
 Description = dict[str, Given]  # plain data for a saved file
+ORIGIN = acb(0)
 
 
 def contrast(inside: Expr | None, outside: Expr | None) -> Expr:
@@ -265,8 +266,15 @@ class Outline(Domain):
         return self.sample(400)
 
     @abstractmethod
-    def nearest(self, ar: Arithmetic, points: Array) -> tuple[Array, Array]:
-        """The parameter t of the boundary point nearest to each point, and in doubles how far outside the point is."""
+    def rough_length(self) -> float:
+        """The perimeter to three digits or so."""
+
+    @abstractmethod
+    def nearest(self, ar: Arithmetic, points: Array, origin: acb = ORIGIN) -> tuple[Array, Array]:
+        """The parameter t of the boundary point nearest to each point, and in doubles how far outside the point is.
+
+        The points are doubles or balls, and are counted from `origin`.
+        """
 
 
 DomainLike = Domain | str | Expr  # a domain, or what `ce.domain` makes one from

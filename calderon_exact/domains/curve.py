@@ -146,7 +146,8 @@ class Curve(SmoothDomain):
             if self.form == "expression":
                 with precision(bits + 840):
                     function, enclosure = self._function(), self._function(continued=True)
-                self._cache[bits] = periodic_series(lambda t, _: elementwise(function, t), enclosure, bits, "the curve")
+                found = periodic_series(lambda t, _: elementwise(function, t), enclosure, bits, "the curve")
+                self._cache[bits] = found.series, found.uncertainty
             else:
                 with precision(bits + 200):
                     given = self.form == "coefficients"

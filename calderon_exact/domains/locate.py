@@ -38,10 +38,15 @@ def as_points(ar: Arithmetic, points: Any) -> Array:
 
 @dataclass(frozen=True)
 class Places:
-    """Points of the boundary: the component that each lies on, and its parameter there."""
+    """Points of the boundary: the component that each lies on, and its parameter there.
+
+    Next to a corner, t in doubles is too coarse. So places that were found from a user's `points` keep those.
+    """
 
     part: Array
     t: Array
+    points: Array | None = None
+    were_doubles: bool = True  # if so, a t within rounding of a vertex means the vertex
 
     def __len__(self) -> int:
         return len(self.t)
@@ -52,13 +57,12 @@ def locate(ar: Arithmetic, shape: Domain, points: Array) -> tuple[Places, Array]
     found = [contour.curve.nearest(ar, points) for contour in shape.parts]
     outside = np.stack([gaps * float(contour.contrast) for contour, (_, gaps) in zip(shape.parts, found)])
     part, index = np.abs(outside).argmin(axis=0), np.arange(len(points))
-    return Places(part, np.stack([t for t, _ in found])[part, index]), outside[part, index] / rough_size(shape)
+    return Places(part, np.stack([t for t, _ in found])[part, index], points), outside[part, index] / rough_size(shape)
 
 
 def rough_size(shape: Domain) -> float:
     """Perimeter/2π to three digits or so."""
-    points = shape.contours[0].curve.drawn()
-    return float(np.abs(np.roll(points, -1) - points).sum() / (2 * np.pi))
+    return shape.contours[0].curve.rough_length() / (2 * np.pi)
 
 
 def require_near(gaps: Array, reach: float = REACH) -> None:

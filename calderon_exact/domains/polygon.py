@@ -12,14 +12,15 @@ from sympy import Expr
 from .. import limits
 from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import as_mpmath
-from ..arithmetic.precision import precision
+from ..arithmetic.positions import POINT_BITS, exact_difference, relative
+from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Array, Given
 from ..errors import InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import build, vetted
 from ..files.read import load_table
-from .base import Description, Outline, check_magnitude, positive_length
+from .base import ORIGIN, Description, Outline, check_magnitude, positive_length
 from .placement import argument_text
 from .polyline import place
 from .validity.simplicity import ball_signs, first_contact, sign_of, twice_the_area
@@ -44,12 +45,12 @@ class Polygon(Outline):
             raise InputError(f"a polygon needs three different vertices or more, and there are {len(given)}")
         self.given = tuple(given)
         with precision(256):
-            points = [ball(z) for z in given]
-            for size in (max(abs(z).mid() for z in points), max(abs(z - points[0]).mid() for z in points)):
-                check_magnitude(size, "the size of the polygon")
+            points = self.local_vertices().tolist()
+            check_magnitude(max(abs(ball(z)).mid() for z in given), "the size of the polygon")
+            check_magnitude(max(abs(z).mid() for z in points), "the size of the polygon")
             if contact := first_contact(points, self._sign):
-                raise InputError(_contact(points, *contact))
-            if twice_the_area(points) < 0:
+                raise InputError(_contact(complex(ball(given[0])), points, *contact))
+            if self._runs_clockwise():
                 self.given = (given[0], *given[:0:-1])
                 warnings.warn(
                     "the polygon ran clockwise: it was turned round, keeping its first vertex", Note, stacklevel=2
@@ -68,6 +69,13 @@ class Polygon(Outline):
         """Of circumradius 1, from the vertex 1."""
         count = limits.whole_number("the number of sides", sides, 3, limits.VERTICES)
         return cls([sympy.exp(2 * sympy.pi * sympy.I * k / count) for k in range(count)])
+
+    def _runs_clockwise(self) -> bool:
+        for bits in (256, 4 * bits_for(limits.NUMBER_DIGITS)):  # the second holds a product of any two differences
+            with precision(bits):
+                if sign := sign_of(self.given_area()):
+                    return sign < 0
+        raise InputError("the polygon's area cannot be told from zero: widen it")
 
     def _product(self, a: int, b: int, c: int, along: bool) -> Expr:
         """The number whose sign `Sign` describes: 1 or −1 if a ball shows its sign, and otherwise multiplied out."""
@@ -117,17 +125,26 @@ class Polygon(Outline):
         """As balls at the working precision."""
         return BALLS.array([ball(z) for z in self.given])
 
+    def local_vertices(self) -> Array:
+        """The given vertices less the first, as balls. The differences are exact, so no digits go to the position."""
+        return BALLS.array([ball(z - self.given[0]) for z in self.given])
+
+    def given_sides(self) -> Array:
+        """From each given vertex to the next, likewise."""
+        following = (*self.given[1:], self.given[0])
+        return BALLS.array([ball(after - z) for z, after in zip(self.given, following)])
+
     def own_vertices(self) -> Array:
-        """The same at the domain's own size and place."""
-        factor, shift = self.similarity()
-        return self.given_vertices() * factor + shift
+        """At the domain's own size and place, with all the bits that a point next to one of them may need."""
+        with precision(BALLS.bits + POINT_BITS):
+            factor, shift = self.similarity()
+            return self.given_vertices() * factor + shift
 
     def angles(self) -> Array:
         """The interior angle at each corner, in doubles."""
         with precision(128):
-            corners = self.given_vertices()[list(self.corner_indices)]
-            sides = np.roll(corners, -1) - corners
-            return np.pi - np.angle(doubles(sides / np.roll(sides, 1)))
+            sides = self.given_sides()
+            return np.pi - np.angle(doubles(sides / np.roll(sides, 1)))[list(self.corner_indices)]
 
     def corner_parameters(self) -> Array:
         """t at each corner, in doubles."""
@@ -135,28 +152,31 @@ class Polygon(Outline):
             return self.path(DOUBLES)[2][list(self.corner_indices)]
 
     def given_perimeter(self) -> arb:
-        points = self.given_vertices()
-        return sum((abs(side) for side in np.roll(points, -1) - points), arb(0))
+        return sum((abs(side) for side in self.given_sides()), arb(0))
 
     def given_area(self) -> arb:
-        return twice_the_area(self.given_vertices().tolist()) / 2
+        return twice_the_area(self.local_vertices().tolist()) / 2
+
+    def rough_length(self) -> float:
+        return float(self.length())
 
     def path(self, ar: Arithmetic) -> tuple[Array, Array, Array]:
-        """The vertices, the sides, and t at each vertex and at the end."""
-        points = self.own_vertices()
-        sides = np.roll(points, -1) - points
+        """At the domain's own size: the vertices less the first, the sides, and t at each vertex and at the end."""
+        factor, _ = self.similarity()
+        points, sides = self.local_vertices() * factor, self.given_sides() * factor
         ends = np.cumsum(np.concatenate([BALLS.zeros(1), BALLS.abs(sides)]))
         return ar.array(points), ar.array(sides), ar.real(ar.array(ends * (2 * BALLS.pi / ends[-1])))
 
     def sample(self, count: int) -> Array:
-        points, _, ends = self.path(DOUBLES)
+        points, (_, _, ends) = self.drawn(), self.path(DOUBLES)
         return np.interp(2 * np.pi * np.arange(count) / count, ends, np.append(points, points[0]))
 
     def drawn(self) -> Array:
         return doubles(self.own_vertices())
 
-    def nearest(self, ar: Arithmetic, points: Array) -> tuple[Array, Array]:
+    def nearest(self, ar: Arithmetic, points: Array, origin: acb = ORIGIN) -> tuple[Array, Array]:
         vertices, sides, ends = self.path(ar)
+        points = relative(ar, points, exact_difference(self.own_vertices()[0], origin))
         rough, best, which, winding = doubles(points), np.full(len(points), np.inf), np.zeros(len(points), int), 0.0
         for k, (start, side) in enumerate(zip(doubles(vertices), doubles(sides))):
             local = (rough - start) / side
@@ -198,8 +218,8 @@ def _as_vertices(vertices: Given) -> list[Expr]:
     return found
 
 
-def _contact(points: list[acb], i: int, j: int) -> str:
-    a, b, c, d = (complex(points[k % len(points)]) for k in (i, i + 1, j, j + 1))
+def _contact(origin: complex, points: list[acb], i: int, j: int) -> str:
+    a, b, c, d = (origin + complex(points[k % len(points)]) for k in (i, i + 1, j, j + 1))
     size = max(abs(complex(z - points[0])) for z in points)
     if (j - i) % len(points) == 1:
         return f"the polygon doubles back at the vertex {place(c, size)}, which makes a slit or no area: open it up"

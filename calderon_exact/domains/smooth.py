@@ -5,17 +5,21 @@ from typing import Self
 
 import numpy as np
 import sympy
-from flint import arb
+from flint import acb, arb
 from sympy import Expr
 
 from ..arithmetic import fourier
 from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import log10
+from ..arithmetic.positions import exact_difference, lost_bits, relative
+from ..arithmetic.precision import precision
 from ..arithmetic.types import Array, Series
 from ..expressions.enclosures import ball
-from .base import Outline
+from .base import ORIGIN, Outline
 from .polyline import plane
 from .speed import Speed
+
+_TOLERATED_BITS = 8  # that an ordinary placement may lose. Every caller has more guard bits than this.
 
 
 class SmoothDomain(Outline):
@@ -28,11 +32,29 @@ class SmoothDomain(Outline):
         """The Fourier series of z(t) as balls, good to `bits` bits."""
 
     def series(self, bits: int) -> Series:
-        """The Fourier series of z(t) at the domain's own size and place."""
+        """The Fourier series of z(t) at the domain's own size and place.
+
+        However far away that is, the constant term is as accurate as the others: it then has more bits than they.
+        """
+        series = self._placed_series(bits)
+        centre, others = fourier.split_mean(series)
+        rounding = arb(BALLS.largest(others)) * arb(2) ** -BALLS.bits
+        excess = lost_bits(centre.rad(), max(rounding, *(c.rad() for c in others)))
+        if excess <= _TOLERATED_BITS:
+            return series
+        with precision(BALLS.bits + excess + _TOLERATED_BITS):
+            return self._placed_series(bits)
+
+    def _placed_series(self, bits: int) -> Series:
         factor, shift = self.similarity()
         series = self.given_series(bits) * factor
         series[fourier.degree(series)] += shift
         return series
+
+    def rough_length(self) -> float:
+        _, centred = fourier.split_mean(self.series(DOUBLES.bits))
+        points = fourier.synthesize(DOUBLES, doubles(centred), 400)
+        return float(np.abs(np.roll(points, -1) - points).sum())
 
     def noise(self, bits: int) -> arb:
         """How far each coefficient may be off, relative to the largest: 0 unless samples or smoothness limit it."""
@@ -50,14 +72,13 @@ class SmoothDomain(Outline):
     def sample(self, count: int) -> Array:
         return fourier.synthesize(DOUBLES, doubles(self.series(DOUBLES.bits)), count)
 
-    def nearest(self, ar: Arithmetic, points: Array) -> tuple[Array, Array]:
+    def nearest(self, ar: Arithmetic, points: Array, origin: acb = ORIGIN) -> tuple[Array, Array]:
         from scipy.spatial import KDTree
 
-        series = self.series(ar.bits).copy()
-        centre = series[fourier.degree(series)]
-        series[fourier.degree(series)] = BALLS.number(0)
+        centre, series = fourier.split_mean(self.series(ar.bits))
         unit = BALLS.number(BALLS.largest(series))
-        series, points = ar.array(series / unit), (points - ar.number(centre)) / ar.number(unit)
+        series = ar.array(series / unit)
+        points = relative(ar, points, exact_difference(centre, origin)) / ar.number(unit)
         speed = np.abs(fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, doubles(series)), 4096))
         size = fourier.grid_size(max(8192, 8 * len(series), min(16 * speed.max() / speed.min(), 2**21)))
         outline = fourier.synthesize(DOUBLES, doubles(series), size)

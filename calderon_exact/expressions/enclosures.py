@@ -33,7 +33,7 @@ _CUTS = {
     sympy.acosh: (1, 1, math.inf),
 }
 
-# What is added to the precision in turn. The last covers the cancellation of two numbers of limits.NUMBER_DIGITS digits.
+# What is added to the precision in turn. The last covers the cancellation of two of the longest numbers.
 _EXTRA_BITS = (16, 256, 2048, 16384)
 _MOST_EXTRA_BITS_OF_A_SOLVER = 256  # more would take minutes, and a hidden zero would always ask for them
 

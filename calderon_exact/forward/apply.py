@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import limits
-from ..arithmetic.backends import DOUBLES, working
+from ..arithmetic.backends import DOUBLES, arithmetic_of, reals, working
 from ..arithmetic.types import Given
 from ..domains.base import Domain
 from ..errors import InputError, choose
@@ -55,12 +55,14 @@ def apply(
                 )
             plain = points is None and t is None, ar is DOUBLES or np.asarray(function).dtype != object
             on = (places.part == part for part in range(len(shape.parts)))
-            problem = Problem(tuple(Tabulated(values[here], places.t[here], *plain) for here in on))
+            problem = Problem(tuple(Tabulated(values[here], reals(ar, places.t[here]), *plain) for here in on))
         quantity: OnBoundary = "flux" if operator == "dtn" else "conjugate"
         found = method.field(shape, Problem(problem.data, only=(places, quantity)), digits).on_boundary(
             places, quantity
         )
         require_digits(found, asked if method.default_digits < 30 else digits)
-        images = complex_rows(ar, found.values) * (1 if operator == "dtn" else ar.number(1j))
+        images = complex_rows(found.values)
+        if operator == "hilbert":
+            images = images * arithmetic_of(images).number(1j)
         title = f"{'DtN map' if operator == 'dtn' else 'Hilbert transform'} on {shape!r}"
         return Values(title, images, found.error, "estimated", digits, found.unit)

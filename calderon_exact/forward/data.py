@@ -1,16 +1,18 @@
 """Boundary data as the user gives it, before any method has sampled it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Number
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
 import sympy
-from flint import acb
+from flint import acb, arb
 
 from ..arithmetic.backends import BALLS, doubles
 from ..arithmetic.convert import objects, to_mpmath
+from ..arithmetic.positions import UNIT_ROUNDOFF
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Array, Error, Given
 from ..domains.locate import Places
@@ -21,6 +23,7 @@ from ..limits import Digits
 
 _VARIABLES = (Z, T, *sympy.symbols("x y s nx ny", real=True))
 _DOUBLE_DIGITS = 11  # the most that a function which computes in doubles can support
+_MAGNIFICATION = 1024  # of a position's error, so that its effect stands out from a function's own rounding
 
 
 class Formula:
@@ -44,6 +47,10 @@ class Formula:
             )
             for z, t, s, n in zip(*(variables[name] for name in "ztsn"))
         )
+
+    def position_errors(self, z: Array, of_curve: arb) -> tuple[Array, Array]:
+        """How far the x and the y that it gets may be off, if the curve is known to within `of_curve`."""
+        return (np.full(len(z), of_curve, dtype=object),) * 2
 
 
 class PythonFunction:
@@ -72,6 +79,13 @@ class PythonFunction:
                 else "it must take x and y, and return a number"
             )
             raise InputError(f"the function failed on the boundary ({quoted(str(error), 90)}): {fix}") from error
+
+    def position_errors(self, z: Array, of_curve: arb) -> tuple[Array, Array]:
+        """As for a formula; but doubles round each coordinate, however far from the origin it is."""
+        if self.is_precise:
+            return (np.full(len(z), of_curve, dtype=object),) * 2
+        x, y = (np.abs(part(doubles(z))) * UNIT_ROUNDOFF for part in (np.real, np.imag))
+        return BALLS.real(BALLS.array(x)), BALLS.real(BALLS.array(y))
 
     def _precisely(self, z: Array) -> Array:
         values = objects(self.function(to_mpmath(point.real), to_mpmath(point.imag)) for point in z)
@@ -104,6 +118,39 @@ class Waves:
 
 
 Function = Formula | PythonFunction
+
+
+class Magnitude(NamedTuple):
+    """The size that a function's errors on a curve are relative to, and about the largest error of one value."""
+
+    scale: arb
+    noise: arb
+
+
+def magnitude(function: Function, variables: Mapping[str, Array], of_curve: arb, bits: int) -> Magnitude:
+    """From its values at a few points, and at points a little off the curve.
+
+    Data that vanishes on a curve has no size there for a tolerance to be relative to. Its noise does not vanish.
+    So the scale is the largest value, or as much more as makes that noise a rounding error of `bits` bits.
+    """
+    values, z = function(variables), variables["z"]
+    changes = []
+    for errors, direction in zip(function.position_errors(z, of_curve), (acb(1), acb(0, 1))):
+        try:
+            moved = function({**variables, "z": z + errors * (direction * _MAGNIFICATION)})
+        except InputError:  # it is defined on the curve only
+            continue
+        changes += [change.abs_lower() / _MAGNIFICATION for change in moved - values if change.is_finite()]
+    height = max((value.abs_lower() for value in values if value.is_finite()), default=arb(0))
+    noise = max((change.mid() for change in changes), default=arb(0))
+    roundoff = max(arb(2) ** -bits, arb(function.rounding) / 4)
+    return Magnitude(max(height, (noise / roundoff).mid()), noise)
+
+
+def common_scale(magnitudes: Iterable[Magnitude]) -> arb:
+    """That of the data on a whole boundary. Data that is exactly 0 has the scale 1."""
+    scale = max(each.scale for each in magnitudes)
+    return scale if scale > 0 else arb(1)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ import numpy as np
 
 from .. import limits
 from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, Arithmetic, working
+from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, arithmetic_of, working
 from ..arithmetic.convert import elementwise, log10
+from ..arithmetic.positions import POINT_BITS, reduced_angles
+from ..arithmetic.precision import precision
 from ..arithmetic.types import Array, Given
 from ..domains.base import Domain
 from ..domains.locate import REACH, Places, as_points
@@ -57,7 +59,7 @@ class Solution:
 
         def compute(ar: Arithmetic) -> Estimate:
             found = self._field.inside(exact_points(ar, points), False)
-            return found._replace(values=complex_rows(ar, found.values))
+            return found._replace(values=complex_rows(found.values))
 
         return self._result("Solution", compute)
 
@@ -66,9 +68,9 @@ class Solution:
 
         def compute(ar: Arithmetic) -> Estimate:
             found = self._field.inside(exact_points(ar, points), True)
-            return found._replace(
-                values=np.stack([complex_rows(ar, part(found.values)) for part in (ar.real, ar.imag)], axis=1)
-            )
+            held = arithmetic_of(found.values)
+            components = [complex_rows(part(found.values)) for part in (held.real, held.imag)]
+            return found._replace(values=np.stack(components, axis=1))
 
         return self._result("Gradient", compute)
 
@@ -83,7 +85,7 @@ class Solution:
 
         def compute(ar: Arithmetic) -> Estimate:
             found = self._field.on_boundary(places, "flux")
-            return found._replace(values=complex_rows(ar, found.values))
+            return found._replace(values=complex_rows(found.values))
 
         return self._result("Flux", compute)
 
@@ -138,8 +140,9 @@ def require_digits(found: Estimate, digits: limits.Digits | None) -> None:
         )
 
 
-def complex_rows(ar: Arithmetic, rows: Array) -> Array:
+def complex_rows(rows: Array) -> Array:
     """One function from the row of its real part, and any of its imaginary part."""
+    ar = arithmetic_of(rows)
     return ar.array(rows[0]) + ar.array(rows[1]) * ar.number(1j) if len(rows) > 1 else ar.array(rows[0])
 
 
@@ -156,15 +159,28 @@ def as_numbers(ar: Arithmetic, values: Given, name: str) -> Array:
 
 
 def exact_points(ar: Arithmetic, points: Given) -> Array:
-    """Complex points, each taken as written."""
-    is_plain = ar is not BALLS and (
-        isinstance(points, np.ndarray) and points.dtype != object or not _holds_text(points)
-    )
-    return as_points(ar, points if is_plain else _as_written(points, "a point"))
+    """Complex points, each taken as written. They are balls, unless both they and the arithmetic are doubles."""
+    if ar is DOUBLES and _are_doubles(points):
+        return as_points(DOUBLES, points)
+    with precision(BALLS.bits + POINT_BITS):
+        return as_points(BALLS, _as_written(points, "a point"))
 
 
-def _holds_text(values: Given) -> bool:
-    return isinstance(values, str) or isinstance(values, list | tuple | np.ndarray) and any(map(_holds_text, values))
+def _are_doubles(values: Given) -> bool:
+    """Whether doubles hold these numbers. What is no array of numbers is left for others to refuse."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        return True
+    if array.dtype.kind in "iu":
+        return bool(np.all(np.abs(array) <= 2**DOUBLES.bits))
+    return array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 64
+
+
+def _parameters(t: Given) -> Array:
+    """Real balls, each taken as written, within two turns of 0."""
+    with precision(BALLS.bits + POINT_BITS):
+        return BALLS.mid(reduced_angles(BALLS.real(as_numbers(BALLS, t, "a parameter t"))))
 
 
 def boundary_places(
@@ -173,9 +189,12 @@ def boundary_places(
     """From points, from parameters of the first curve, or `count` equispaced on it, clear of any first vertex."""
     if points is not None and t is not None:
         raise InputError("give points or t, not both")
+    if t is not None:
+        angles = _parameters(t)
+        return Places(np.zeros(len(angles), int), angles, were_doubles=_are_doubles(t))
     if points is None:
-        angles = ar.real(fourier.nodes(ar, count) if t is None else as_numbers(ar, t, "a parameter t"))
-        if t is None and between_corners and isinstance(shape.contours[0].curve, Polygon):
+        angles = ar.real(fourier.nodes(ar, count))
+        if between_corners and isinstance(shape.contours[0].curve, Polygon):
             angles = angles + (ar.pi / count).real
         return Places(np.zeros(len(angles), int), angles)
     places, gaps = on_boundary(ar, shape, exact_points(ar, points), REACH)

@@ -6,6 +6,7 @@ import pytest
 from helpers import gap
 
 import calderon_exact as ce
+import soak
 
 
 @pytest.mark.parametrize(
@@ -91,3 +92,8 @@ def test_the_derivative_at_a_vertex_has_its_decimals():
     with mpmath.workdps(500):
         step = mpmath.mpf(10) ** -160
         assert abs(shape.derivative(1, digits=30) - step / (1 - shape.to_disk(100 - step, digits=450))) < 1e-30
+
+
+def test_two_grids_that_agree_by_chance_at_a_few_points():
+    """The integral equation's rounding grows like the square of the grid, and is random from point to point."""
+    assert max(claim.ratio for claim in soak.run("fluxes", 918316)[0]) <= 1

@@ -86,6 +86,8 @@ class Traces(NamedTuple):
 class Solver(ABC):
     """The Dirichlet problem on one set of grids. Rows are real values on the boundary curves, one after another."""
 
+    is_dense = False  # whether its cost grows like the square of the grid, or faster
+
     def __init__(self, boundary: "Boundary") -> None:
         self.boundary = boundary
 
@@ -121,9 +123,9 @@ class Boundary:
         first = smooth(contours[0])
         # One curve alone is taken as given, which spares its perimeter.
         curves = [first.given_series(ar.bits)] if len(contours) == 1 else [smooth(c).series(ar.bits) for c in contours]
-        self._origin, curves = curves[0][fourier.degree(curves[0])], [series.copy() for series in curves]
+        origin, curves = curves[0][fourier.degree(curves[0])], [series.copy() for series in curves]
         for series in curves:
-            series[fourier.degree(series)] = (series[fourier.degree(series)] - self._origin).mid()
+            series[fourier.degree(series)] = (series[fourier.degree(series)] - origin).mid()
         self._unit = BALLS.number(BALLS.largest(curves[0]))
         self.grids: list[CurveGrid] = []
         for contour, series, count in zip(contours, curves, counts):
@@ -149,10 +151,13 @@ class Boundary:
     def in_doubles(self) -> "Boundary":
         return self if self.ar is DOUBLES else Boundary(DOUBLES, self.contours, self.counts, self._solver)
 
+    @cached_property
     def frame(self) -> tuple[acb, acb]:
         """The factor and the shift from a point of the grids to its own place."""
-        factor, shift = self.contours[0].curve.similarity() if len(self.contours) == 1 else (acb(1), acb(0))
-        return (factor * self._unit).mid(), (factor * self._origin + shift).mid()
+        first = smooth(self.contours[0])
+        factor = first.similarity()[0] if len(self.contours) == 1 else acb(1)
+        centre, _ = fourier.split_mean(first.series(self.ar.bits))
+        return (factor * self._unit).mid(), centre.mid()
 
     def points(self) -> Samples:
         """z at the nodes of the first curve, with mean 0 in t."""

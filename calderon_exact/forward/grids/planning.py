@@ -78,16 +78,17 @@ def plan_grids(contours: Sequence[Contour], digits: float, demand: Demand, bits:
     """
     if len(contours) == 1 and (contours[0].outside is None or not demand.pointwise):
         return [plan_curve(smooth(contours[0]), digits, demand, bits)]
-    series = [doubles(smooth(contour).series(DOUBLES.bits)) for contour in contours]
-    outlines = [fourier.synthesize(DOUBLES, each, fourier.grid_size(max(1024, 4 * len(each)))) for each in series]
-    speeds = [np.abs(np.roll(z, -1) - z) * len(z) / (2 * np.pi) for z in outlines]
+    centres, series = zip(*(fourier.split_mean(smooth(contour).series(DOUBLES.bits)) for contour in contours))
+    own = [fourier.synthesize(DOUBLES, doubles(each), fourier.grid_size(max(1024, 4 * len(each)))) for each in series]
+    speeds = [np.abs(np.roll(z, -1) - z) * len(z) / (2 * np.pi) for z in own]
+    outlines = [z + complex(centre - centres[0]) for z, centre in zip(own, centres)]
     plans = []
     for contour, gaps, speed in zip(contours, _gaps(contours, outlines), speeds):
         share = 1 if contour.is_boundary else min(speed.mean() / speeds[0].mean(), 1)
-        own = Demand(
+        own_demand = Demand(
             demand.modes * share, demand.bandwidth * contour.is_boundary, demand.pointwise and contour.is_boundary
         )
-        count, step = plan_curve(smooth(contour), digits, own, bits)
+        count, step = plan_curve(smooth(contour), digits, own_demand, bits)
         near = digits * math.log(10) / np.log1p(gaps / speed).min() + demand.modes * share
         plans.append((max(count, even_size(min(near, 2**40))), step))
     return plans

@@ -31,6 +31,8 @@ from ..grids.boundary import Boundary, Solver, Traces
 class Nystrom(Solver):
     """The discretised equation `left · ν = right · u`."""
 
+    is_dense = True
+
     def __init__(self, boundary: Boundary) -> None:
         super().__init__(boundary)
         self.ar = ar = boundary.ar

@@ -3,28 +3,25 @@
 Two fits in different bases are kept, and each result is compared between them.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb
-from numpy.polynomial import Chebyshev
-from scipy.spatial import KDTree
 
-from ...arithmetic import bandwidth
-from ...arithmetic.backends import BALLS, DOUBLES, doubles
-from ...arithmetic.convert import from_long, log10, to_long, to_mpmath
-from ...arithmetic.types import Array
+from ...arithmetic.backends import BALLS, DOUBLES, times
+from ...arithmetic.convert import from_long, to_long, to_mpmath
+from ...arithmetic.positions import ambiguity
+from ...arithmetic.types import Array, Error
 from ...domains.base import Domain
 from ...domains.locate import Places, locate, require_near
-from ...domains.polyline import place, plane
-from ...errors import InputError, LimitError
+from ...domains.polyline import place
+from ...errors import InputError
 from ...limits import Digits
 from ...progress import announce
-from ..data import Function, Problem, Tabulated, Waves, refuse_mean
+from ..data import Problem, Tabulated, Waves, refuse_mean
 from ..interface import Estimate, Field, OnBoundary
 from .basis import choose_basis
 from .fitting import Expansion, Fitter
+from .sampling import from_function, from_values, from_waves
 from .sides import Sides, Sites
 
 _LADDER = (
@@ -35,15 +32,8 @@ _LADDER = (
     (16, 2),
 )  # times the modes, and more digits, for data that the last fit missed
 _MOST_FUNCTIONS = 1200
-
-
-class _Data(NamedTuple):
-    """`sample` gives real rows in long doubles: `rows` of the data, then as many of any rival."""
-
-    sample: Callable[[Sites], Array]
-    rows: int
-    rounding: float
-    telling: Sites | None = None  # where a formula's enclosures show detail
+_VISIBLE_STEP = 2.0**-30  # of the distance from a vertex: far above the rounding, and far below any feature
+_INWARDS = 2  # a power of the distance from a corner changes more toward it than away from it
 
 
 class _Fitted(NamedTuple):
@@ -56,106 +46,18 @@ class _Fitted(NamedTuple):
     weights: Array
 
 
-def _from_function(sides: Sides, function: Function) -> _Data:
-    factor, shift = sides.frame
-    normals = sides.tangents * (acb(0, -sides.sign) * factor / abs(factor))
-
-    def values(sites: Sites) -> Array:
-        along = from_long(sites.along)
-        z = (sides.balls[sites.anchor] + along * sides.tangents[sites.side]) * factor + shift
-        s = along + sides.starts[sites.anchor] + 2 * BALLS.pi * (sites.anchor < sites.side).astype(int)
-        found = function({"z": z, "t": s, "s": s, "n": normals[sites.side]})
-        if not all(value.is_finite() for value in found):
-            raise InputError("the function has no finite value at a point of the boundary: move its singularity away")
-        return to_long(found)
-
-    probe = values(sides.sites(np.arange(0.377, 200) * 2 * np.pi / 200))
-    rows, points = 1 + bool(probe.imag.any()), []
-    for k in range(sides.count if function.continued else 0):
-
-        def enclosure(x: acb, k: int = k) -> acb:
-            along = x * sides.lengths[k] / (2 * arb.pi())
-            start, heading = sides.balls[k] * factor + shift, sides.tangents[k] * factor
-            here = {
-                "x": start.real + along * heading.real,
-                "y": start.imag + along * heading.imag,
-                "s": along + sides.starts[k],
-            }
-            here |= {
-                "z": here["x"] + here["y"] * acb(0, 1),
-                "t": here["s"],
-                "nx": acb(normals[k].real),
-                "ny": acb(normals[k].imag),
-            }
-            return function.continued(here) if function.continued else acb(0)
-
-        found = bandwidth.telling_points(enclosure, max(log10(float(np.abs(probe).max())), -300), 0.1)
-        if found is None:
-            raise LimitError("the function oscillates too fast to be resolved: lower its frequencies")
-        points += [sides.start[k] + x * sides.length[k] / (2 * np.pi) for x in found if 1e-9 < x < 2 * np.pi - 1e-9]
-
-    def sample(sites: Sites) -> Array:
-        found = values(sites)
-        return np.stack([found.real, found.imag][:rows])
-
-    return _Data(sample, rows, function.rounding, sides.sites(np.array(points)) if points else None)
-
-
-def _from_values(sides: Sides, data: Tabulated) -> _Data:
-    """A polynomial on each side, and a rival of lower degree, each bent to be continuous at the vertices."""
-    values, given = doubles(data.values), sides.sites(to_long(data.t).real)
-    s, pieces = sides.arclength(given).astype(float), []
-    for k in range(sides.count):
-        x = (s - float(sides.start[k]) + 1e-12) % (2 * np.pi) - 1e-12
-        here = x <= sides.length[k] + 1e-12
-        if (count := len(np.unique(x[here].round(11)))) < 3:
-            raise InputError(f"side {k} has values at {count} points: give at least 3 on each side")
-        top = min(count - 1, int(2 * count**0.5), 24)
-        pieces.append(
-            [Chebyshev.fit(x[here], values[here], n, domain=(0, sides.length[k])) for n in (top, max(2 * top // 3, 1))]
-        )
-    jumps = np.array(
-        [[f(0) - g(sides.length[k - 1]) for f, g in zip(pieces[k], pieces[k - 1])] for k in range(sides.count)]
-    )
-    rows = 1 + bool(values.imag.any())
-
-    def sample(sites: Sites) -> Array:
-        found = np.empty((2, len(sites)), dtype=complex)
-        for k, pair in enumerate(pieces):
-            here = sites.side == k
-            x = (sites.along[here] + sides.length[k] * (sites.anchor[here] != k)).astype(float)
-            share = x / sides.length[k]
-            found[:, here] = [
-                f(x) + (end * share - start * (1 - share)) / 2
-                for f, start, end in zip(pair, jumps[k], jumps[(k + 1) % sides.count])
-            ]
-        return np.stack([found.real, found.imag][:rows], axis=1).reshape(-1, len(sites)).astype(np.longdouble)
-
-    return _Data(
-        sample, rows, float(np.abs(sample(given)[0] - values.real).max() / (np.abs(values).max() or 1)) + 2.0**-50
-    )
-
-
-def _from_waves(sides: Sides, modes: int) -> _Data:
-    def sample(sites: Sites) -> Array:
-        angles = np.outer(np.arange(modes + 1), sides.arclength(sites))
-        return np.vstack([np.cos(angles), np.sin(angles[1:])])
-
-    return _Data(sample, 2 * modes + 1, 0)
-
-
 class PolygonField(Field):
     def __init__(self, shape: Domain, problem: Problem, digits: Digits) -> None:
         self.shape, self.sides, self.is_neumann = shape, Sides(shape), problem.is_neumann
         self.ar = DOUBLES if digits == "double" else BALLS
         self._kind: type[np.floating] = np.float64 if digits == "double" else np.longdouble
-        self.size = to_mpmath(abs(self.sides.frame[0]))
+        self.size = to_mpmath(abs(self.sides.factor))
         if isinstance(problem.data, Waves):
-            self._data, modes = _from_waves(self.sides, problem.data.modes), max(problem.data.modes, 4)
+            self._data, modes = from_waves(self.sides, problem.data.modes), max(problem.data.modes, 4)
         else:
             (datum,), modes = problem.data, 6
             self._data = (
-                _from_values(self.sides, datum) if isinstance(datum, Tabulated) else _from_function(self.sides, datum)
+                from_values(self.sides, datum) if isinstance(datum, Tabulated) else from_function(self.sides, datum)
             )
         self._kinks, wanted = not isinstance(problem.data, Waves), 13 if digits == "double" else min(digits + 4, 17)
         wanted = 9 if self.sides.count > 24 else wanted
@@ -180,7 +82,8 @@ class PolygonField(Field):
         self._miss = best.miss + self._height * self._data.rounding + float(best.fit.rounding().max())
         self._amplitude = self.size if self.is_neumann else 1
         if self.is_neumann and not isinstance(problem.data, Waves):
-            refuse_mean(self._means[: self._data.rows].astype(float), 10 * self._miss + 1e-14 * self._height)
+            means = times(self._means[: self._data.rows].astype(float), self._data.unit)
+            refuse_mean(means, (10 * self._miss + 1e-14 * self._height) * self._data.unit)
 
     def _fit(self, modes: int, digits: float, reach: float) -> _Fitted:
         announce("fitting")
@@ -188,12 +91,12 @@ class PolygonField(Field):
         fitter = Fitter(self.sides, basis, modes, 0.0 if self.is_neumann else None)
         sites, weights = fitter.test_rule
         truth = self._data.sample(sites).astype(self._kind)
-        self._height, self._means = float(np.abs(truth).max()) or 1.0, truth @ weights / weights.sum()
+        self._height, self._means = max(float(np.abs(truth).max()), 1.0), truth @ weights / weights.sum()
         drop = self._means[:, None] if self.is_neumann else 0
         fit = fitter.fit((self._data.sample(fitter.sites) - drop).astype(self._kind))
         residual = (truth - drop - fitter.fitted(fit, sites)).astype(float)
         miss = np.sqrt(residual**2 @ weights).max() if self.is_neumann else np.abs(residual).max()
-        if (telling := self._data.telling) is not None:
+        if (telling := self._data.test_sites) is not None:
             room = basis.clearance(self.sides.between, telling.anchor, self.sides.offsets(telling)) ** (
                 0.5 * self.is_neumann
             )
@@ -207,20 +110,16 @@ class PolygonField(Field):
             np.abs(first - second).max() + np.abs(first[rows:] - first[: len(first) - rows]).max(initial=0)
         )
         error += float(np.abs(first).max()) * 4 * np.finfo(self._kind).eps
-        values = (
-            first[:rows] * float(factor)
-            if self.ar is DOUBLES
-            else BALLS.mid(from_long(first[:rows]) * BALLS.number(factor))
-        )
-        return Estimate(values, error * factor, factor)
+        return Estimate(self._times(first[:rows], factor * self._data.unit), error * factor * self._data.unit, factor)
+
+    def _times(self, values: Array, factor: Error) -> Array:
+        return times(values if self.ar is DOUBLES else from_long(values), factor)
 
     def _slope_bound(self, anchor: Array, offset: Array) -> float:
         """A residual is steepest over a small part of the distance to the nearest pole."""
         for k in np.unique(anchor[np.abs(offset) < 1e-14]):
             if self.sides.angles[k] > np.pi + 1e-12:
-                where = place(
-                    complex(self.sides.balls[k] * self.sides.frame[0] + self.sides.frame[1]), float(self.size)
-                )
+                where = place(complex(self.sides.own_vertices[k]), float(self.size))
                 raise InputError(
                     f"the flux and the gradient are infinite at the re-entrant corner {where}: ask beside it"
                 )
@@ -228,35 +127,54 @@ class PolygonField(Field):
         room = min(basis.clearance(self.sides.between, anchor[k], offset[k], False).min() for k in blocks)
         return 30 * self._miss / float(room) ** (0.5 if self.is_neumann else 1)
 
+    def _effect_of_rounding(self, anchor: Array, offset: Array, uncertainty: Array, derivative: bool) -> float:
+        """How far f or f′ moves with points that are uncertain. Next to a corner, that can be far."""
+        matters = uncertainty > np.abs(offset) * np.finfo(self._kind).eps
+        if not matters.any():
+            return 0
+        anchor, offset = anchor[matters], offset[matters]
+        outwards = np.where(offset == 0, self.sides.bisectors[anchor], np.exp(1j * np.angle(offset)))
+        # A step of some roundings of the offset stands out from them. Its effect is scaled back.
+        step = np.maximum(uncertainty[matters], _VISIBLE_STEP * np.abs(offset))
+        here, moved = (self._fits[0].fit.at(anchor, z, derivative) for z in (offset, offset + step * outwards))
+        return _INWARDS * float((np.abs(moved - here) * uncertainty[matters] / step).max())
+
     def on_boundary(self, places: Places, quantity: OnBoundary) -> Estimate:
-        sites = self.sides.sites(to_long(places.t).real)
-        if quantity == "flux" and self.is_neumann:
-            given = (self._data.sample(sites) - self._means[:, None]).astype(self._kind)
-            return self._estimate(given, given, self._miss, 1)
-        if quantity == "flux":
-            bound = self._slope_bound(sites.anchor, self.sides.offsets(sites))
+        sites, uncertainty = self.sides.sites_at(places)
+        offsets, is_flux = self.sides.offsets(sites), quantity == "flux"
+        uncertainty = np.where(offsets == 0, 0, uncertainty)  # a vertex was meant
+        if is_flux and self.is_neumann:
+            given = self._data.sample(sites)
+            moved = Sites(sites.side, sites.anchor, sites.along + np.copysign(uncertainty, sites.along))
+            rounding = _INWARDS * float(np.abs(self._data.sample(moved) - given).max()) if uncertainty.any() else 0
+            given = (given - self._means[:, None]).astype(self._kind)
+            return self._estimate(given, given, self._miss + rounding, 1)
+        rounding = self._effect_of_rounding(sites.anchor, offsets, uncertainty, is_flux)
+        if is_flux:
+            bound = self._slope_bound(sites.anchor, offsets)
             first, second = (each.fit.on(sites, True).imag for each in self._fits)
-            return self._estimate(first, second, bound, 1)
+            return self._estimate(first, second, bound + rounding, 1)
         first, second = (
             each.fit.on(sites) - each.means * (quantity == "conjugate" or self.is_neumann) for each in self._fits
         )
         part = np.real if quantity == "value" else np.imag
-        return self._estimate(part(first), part(second), 10 * self._miss, 0)
+        return self._estimate(part(first), part(second), 10 * self._miss + rounding, 0)
 
     def inside(self, points: Array, derivative: bool) -> Estimate:
-        factor, shift = self.sides.frame
-        require_near(locate(DOUBLES, self.shape, doubles(points))[1], 1e-9)
-        z = to_long((points - shift) / factor) if self.ar is BALLS else (points - complex(shift)) / complex(factor)
-        anchor = KDTree(plane(self.sides.vertices)).query(plane(doubles(z)))[1]
-        offset = z - self.sides.between[anchor, 0]
-        offset[np.abs(offset) < 4 * np.finfo(self._kind).eps] = 0
+        uncertainty = ambiguity(points) / float(self.size)
+        require_near(locate(DOUBLES, self.shape, points)[1] - uncertainty, 1e-9)
+        anchor = self.sides.nearest_vertices(points)
+        offset = self.sides.from_vertices(points, anchor)
         found = [each.fit.at(anchor, offset, derivative) for each in self._fits]
         if derivative:
-            turn = to_long(np.array([factor / abs(factor)])).astype(found[0].dtype)
-            return self._estimate(found[0].conj() * turn, found[1].conj() * turn, self._slope_bound(anchor, offset), 1)
+            bound = self._slope_bound(anchor, offset)
+            bound += self._effect_of_rounding(anchor, offset, np.where(offset == 0, 0, uncertainty), True)
+            turn = to_long(np.array([self.sides.factor / abs(self.sides.factor)])).astype(found[0].dtype)
+            return self._estimate(found[0].conj() * turn, found[1].conj() * turn, bound, 1)
         first, second = ((values - each.means * self.is_neumann).real for values, each in zip(found, self._fits))
-        moved = 0 if self.ar is BALLS else 2.0**-50 * (1 + abs(complex(shift / factor))) * self._height
-        return self._estimate(first, second, (10 if self.is_neumann else 2) * self._miss + moved, 0)
+        rounding = self._effect_of_rounding(anchor, offset, uncertainty, False)
+        rounding += 8 * np.finfo(self._kind).eps * self._height  # of the offsets themselves
+        return self._estimate(first, second, (10 if self.is_neumann else 2) * self._miss + rounding, 0)
 
     def energy(self) -> Estimate:
         """−∫v du for Dirichlet data and ∫u dv for Neumann data, so that the derivative is the data's own."""
@@ -273,7 +191,5 @@ class PolygonField(Field):
             + 2.0**-48 * size
         )
         factor = self._amplitude**2
-        values = (
-            grams[0] * float(factor) if self.ar is DOUBLES else BALLS.mid(from_long(grams[0]) * BALLS.number(factor))
-        )
-        return Estimate(values, error * factor, factor)
+        unit = factor * self._data.unit**2
+        return Estimate(self._times(grams[0], unit), error * unit, factor)

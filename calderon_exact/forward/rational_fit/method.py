@@ -64,7 +64,7 @@ class RationalFit(Method):
         with precision(BITS):
             sides = _within_limits(shape, digits, True)
             limits.whole_number("modes", modes, 1, limits.POLYGON_MODES if digits == "double" else limits.COUNTED_MODES)
-            size = abs(sides.frame[0])
+            size = abs(sides.factor)
             found = best_fit(sides, modes, _target(digits), _QUICK if digits == "double" else np.inf)
             if digits == "double":
                 values = assemble(DOUBLES, complex_rows(DOUBLES, found.form) / float(size))
@@ -86,7 +86,7 @@ class RationalFit(Method):
 
         with precision(BITS):
             sides = _within_limits(shape, digits, True)
-            size = abs(sides.frame[0])
+            size = abs(sides.factor)
             block = best_block(sides, count, _target(digits), _QUICK if digits == "double" else np.inf)
             functions = PolygonFunctions(block.fit.basis, block.fit.coefficients[:, :count], shape)
             if digits == "double":

@@ -4,16 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from flint import acb
+from flint import acb, arb
 
 from ...arithmetic.backends import BALLS, doubles
 from ...arithmetic.convert import to_long
+from ...arithmetic.positions import UNIT_ROUNDOFF, ambiguity
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
 from ...domains.base import Domain
+from ...domains.locate import Places
 from ...domains.polygon import Polygon
+from ...domains.polyline import plane
 
 BITS = 128
+_GEOMETRY_BITS = 640  # a side of 1e-100 of the perimeter then keeps more than twice BITS
+_AT_VERTEX = 4e-15  # a few roundings of an arc length up to 2π
+_NEXT_TO_VERTEX = 1e-12  # nearer than this, an arc length in doubles is not trusted to name the side
 
 
 @dataclass(frozen=True)
@@ -39,15 +45,14 @@ class Sides:
         contour = shape.contours[0]
         assert isinstance(contour.curve, Polygon)
         self.polygon, self.sign = contour.curve, int(contour.contrast)
-        with precision(2 * BITS + 400):  # far from the origin, the differences lose up to 100 digits
-            given = self.polygon.given_vertices()
+        with precision(_GEOMETRY_BITS):
+            given = self.polygon.local_vertices()
             unit = self.polygon.given_perimeter() / (2 * BALLS.pi.real)
-            self.balls = (given - given[0]) / unit
-            edges = np.roll(self.balls, -1) - self.balls
+            self.balls = given / unit
+            edges = self.polygon.given_sides() / unit
             self.lengths = BALLS.real(BALLS.abs(edges))
             self.tangents, self.starts = edges / self.lengths, np.cumsum(self.lengths) - self.lengths
-            factor, shift = self.polygon.similarity()
-            self.frame: tuple[acb, acb] = factor * unit, factor * given[0] + shift  # to the domain's own place
+            self.factor: acb = self.polygon.similarity()[0] * unit  # to the domain's own size and direction
             self.between = to_long(self.balls[:, None] - self.balls)
             np.fill_diagonal(self.between, 0)
         self.count, self.vertices, self.directions = len(given), doubles(self.balls), to_long(self.tangents)
@@ -59,6 +64,29 @@ class Sides:
     def bisectors(self) -> Array:
         """Unit vectors from each vertex into the domain."""
         return doubles(self.directions) * np.exp(0.5j * self.sign * self.angles)
+
+    @cached_property
+    def own_vertices(self) -> Array:
+        """At the domain's own size and place, as balls."""
+        return self.polygon.own_vertices()
+
+    def from_vertices(self, points: Array, anchor: Array) -> Array:
+        """From these vertices to a user's points, at perimeter 2π and in long doubles. No digits go to the position."""
+        if points.dtype == object:
+            differences = points - self.own_vertices[anchor]
+            differences[[difference.contains(0) for difference in differences]] = acb(0)
+            return to_long(differences / self.factor)
+        high = doubles(self.own_vertices)
+        low = doubles(self.own_vertices - BALLS.array(high))
+        offsets = (to_long(points) - high[anchor]) - low[anchor]
+        is_vertex = points == high[anchor]  # the nearest double to a vertex stands for it
+        return np.where(is_vertex, 0, offsets / to_long(BALLS.array([self.factor])))
+
+    def nearest_vertices(self, points: Array) -> Array:
+        from scipy.spatial import KDTree  # slow to import
+
+        local = self.from_vertices(points, np.zeros(len(points), int))
+        return KDTree(plane(self.vertices)).query(plane(doubles(local)))[1]
 
     def distance(self, points: Array) -> Array:
         """From the boundary, in doubles."""
@@ -78,8 +106,33 @@ class Sides:
     def sites(self, s: Array) -> Sites:
         """At these arc lengths. A vertex, to rounding, counts as the start of its side."""
         turn = 2 * np.arccos(np.longdouble(-1))
-        s = (s + 4e-15) % turn - 4e-15
-        side = np.searchsorted(self.start, s + 4e-15, side="right").clip(1) - 1
+        s = (s + _AT_VERTEX) % turn - _AT_VERTEX
+        side = np.searchsorted(self.start, s + _AT_VERTEX, side="right").clip(1) - 1
         is_late = s - self.start[side] > self.length[side] / 2
         along = s - np.append(self.start, turn)[side + is_late]
-        return Sites(side, (side + is_late) % self.count, np.where(np.abs(along) < 4e-15, 0, along))
+        return Sites(side, (side + is_late) % self.count, np.where(np.abs(along) < _AT_VERTEX, 0, along))
+
+    def sites_at(self, places: Places) -> tuple[Sites, Array]:
+        """A user's places, as exactly as they were given; and how far along its side each may be off."""
+        sites = self.sites(to_long(places.t).real)
+        if places.points is not None:
+            offsets = self.from_vertices(places.points, sites.anchor)
+            uncertainty = ambiguity(places.points) / abs(complex(self.factor))
+            return self._projected(sites, offsets), uncertainty
+        if places.t.dtype != object:
+            return sites, np.where(sites.along == 0, 0, _AT_VERTEX / 2)
+        with precision(_GEOMETRY_BITS):
+            along = BALLS.real(BALLS.array(places.t)) - self.starts[sites.anchor]
+            along = to_long(along - 2 * arb.pi() * np.rint(doubles(along).real / (2 * np.pi))).real
+        exactly_at_vertex = 2.0 ** (BITS - _GEOMETRY_BITS)
+        along[np.abs(along) < (_AT_VERTEX if places.were_doubles else exactly_at_vertex)] = 0
+        side = np.where(along < 0, sites.anchor - 1, sites.anchor) % self.count
+        written = UNIT_ROUNDOFF * np.abs(doubles(places.t)) if places.were_doubles else 0
+        return Sites(side, sites.anchor, along), np.where(along == 0, 0, written)
+
+    def _projected(self, rough: Sites, offsets: Array) -> Sites:
+        """The boundary points nearest to those at these offsets from the anchors."""
+        after, before = ((offsets / self.directions[side]).real for side in (rough.anchor, rough.anchor - 1))
+        is_before = np.where(np.abs(rough.along) < _NEXT_TO_VERTEX, -before > after.clip(0), rough.along < 0)
+        side = np.where(is_before, rough.anchor - 1, rough.anchor) % self.count
+        return Sites(side, rough.anchor, np.where(is_before, before.clip(None, 0), after.clip(0)))
