@@ -121,6 +121,10 @@ class Table:
         check_size(float(self.held.size) * self.held.entries.itemsize, "as a dense matrix it takes")
         return self.held.take(*map(np.arange, self.held.shape)) if self.held.size else np.zeros(self.shape)
 
+    def holding(self, values: Array) -> "Table":
+        """Some of its numbers, or all in another arrangement."""
+        return Table(values, self.digits, spelling=self.spelling)
+
     def noted(self, *notes: str) -> "Table":
         return replace(self, notes=(*self.notes, *notes))
 

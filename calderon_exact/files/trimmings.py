@@ -68,7 +68,8 @@ def _is_prose(line: Line) -> bool:
 
 def _may_be_a_row(line: Line, last_row: Line) -> bool:
     """Whether prose is shaped like the row right above it: one word in each column, or words after a label."""
-    cells, above = _words(line), _words(last_row)
+    cells = _words(line)
+    above = _words(last_row)
     if len(cells) != len(above) or line.number > last_row.number + 1:
         return False
     is_sentence_or_prompt = line.text.rstrip().endswith((".", "!", ">", "$"))

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -21,6 +21,7 @@ class Convergence(Lossless):
     """`kind` is "algebraic", with error ∝ n^−order; "geometric", with error ∝ rate^n; "none"; or "undecided".
 
     If it is undecided, `order` is that of the last step. `remark` says which order a polygon's corners allow.
+    `assumed` says what was taken for n, where that was not given or could be read in two ways.
     """
 
     resolutions: list[float]
@@ -29,6 +30,7 @@ class Convergence(Lossless):
     order: float | None
     rate: float | None
     remark: str = ""
+    assumed: str = ""
 
     def headline(self) -> str:
         """The finding in a few words."""
@@ -44,7 +46,7 @@ class Convergence(Lossless):
             drop = log10(self.errors[k - 1]) - log10(error)
             step = f"{drop / math.log10(n / self.resolutions[k - 1]):5.2f}" if k and math.isfinite(drop) else ""
             lines.append(f"{n:8g}  {show_error(error):>9}  {step}".rstrip())
-        return "\n".join([*lines, self.remark] if self.remark else lines)
+        return "\n".join([*lines, *filter(None, [self.assumed, self.remark])])
 
     __repr__ = __str__
 
@@ -56,9 +58,9 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float | str] | Non
     """Fit error ∝ n^−order or error ∝ rate^n to reports of `check`, or to plain errors, or say that they cannot tell.
     Geometric convergence needs four results whose order keeps rising, or three with an order above 10.
 
-    `resolutions` are the n, or mesh sizes h = 1/n if all are below 1; for nodal reports they default to the numbers of
-    unknowns, and for values inside a domain to their square root. Results that have sunk to the reference's error or to
-    rounding are left out of the fit.
+    `resolutions` are the n, or mesh sizes h = 1/n if any is below 1. They default to the numbers of unknowns or of
+    points along the boundary, and to the square root for points that spread over an area; the study says which. Results
+    that have sunk to the reference's error or to rounding are left out of the fit.
 
     >>> convergence([0.21, 0.053, 0.013], [32, 64, 128])
     order 2.01
@@ -67,6 +69,7 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float | str] | Non
           64    5.3e-02   1.99
          128    1.3e-02   2.03
     """
+    assumed = _meaning_of_n(results) if resolutions is None else ""
     try:
         given = [result.resolution for result in results] if resolutions is None else resolutions
         sizes = np.array(given, dtype=float)
@@ -85,7 +88,8 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float | str] | Non
         raise InputError(
             "the reports judge different modes, so their errors do not compare: pass the same modes= to all"
         )
-    sizes = 1 / sizes if (sizes < 1).all() else sizes
+    if (sizes < 1).any():
+        sizes, assumed = 1 / sizes, "the resolutions were taken as mesh sizes h = 1/n, since one is below 1"
     floors = np.array([log10(r.reference_error) if isinstance(r, Report) else -np.inf for r in results])
     order = np.argsort(sizes)
     sizes, logs, floors, errors = sizes[order], logs[order], floors[order], [errors[k] for k in order]
@@ -101,9 +105,10 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float | str] | Non
         if limit is None
         else f"the corner of {limit[0]:.4g} degrees allows order {limit[1]:.2f} at most, unless the mesh is graded"
     )
-    found = partial(Convergence, sizes.tolist(), errors, remark=remark)
+    found = partial(Convergence, sizes.tolist(), errors, remark=remark, assumed=assumed)
     if slope > -0.1:
-        return found("none", None, None)
+        as_counts = "the resolutions were taken as counts n; if they are mesh sizes h, give 1/h"
+        return found("none", None, None, assumed=assumed or as_counts)
     rises = len(n) > 2 and _misfit(n, y) < _misfit(np.log10(n), y) / 2
     if (
         len(n) > 2
@@ -115,6 +120,18 @@ def convergence(results: Sequence[Any], resolutions: Sequence[float | str] | Non
     if rises and steps[-1] > 1.15 * steps[-2]:
         return found("undecided", float(steps[-1]), None)
     return found("algebraic", float(-slope), None)
+
+
+def _meaning_of_n(results: Sequence[Any]) -> str:
+    """What the reports took for n. It is refused if they cannot know it, or do not agree."""
+    reports = [result for result in results if isinstance(result, Report)] if isinstance(results, Iterable) else []
+    meanings = {report.resolution_meaning for report in reports}
+    if any(report.resolution is None for report in reports) or len(meanings - {None}) > 1:
+        raise InputError(
+            "the results do not show the size of each mesh: give resolutions= (--resolutions), with n or h for each"
+        )
+    meaning = next(filter(None, meanings), None)
+    return f"n was taken as {meaning}; if that is wrong, give resolutions= (--resolutions)" if meaning else ""
 
 
 def _misfit(x: Any, y: Any) -> float:

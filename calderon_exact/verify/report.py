@@ -52,6 +52,7 @@ class Report(Lossless):
     points: Array | None = None
     point_errors: Array | None = None
     domain: Domain | None = None
+    resolution_meaning: str | None = None  # what `resolution` counts, for a convergence study to state
 
     def __bool__(self) -> bool:
         return self.verdict == "pass"

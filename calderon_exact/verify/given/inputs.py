@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from mpmath import mpf
 
-from ...arithmetic.backends import DOUBLES, doubles
+from ...arithmetic.backends import DOUBLES
 from ...arithmetic.convert import to_mpmath
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array, Given
@@ -16,6 +16,7 @@ from ...expressions.enclosures import ball
 from ...expressions.numbers import exact
 from ...files.read import load_table
 from ...files.table import Matrix, Sparse, Table, as_table, require_finite, require_square
+from .grids import ORDER_NAMES, Order, as_grid, flattened, order_along_curve
 
 Operator = Callable[[Array], Given]
 
@@ -58,19 +59,6 @@ def applied(function: Operator, rows: Array) -> Table:
     return table
 
 
-def panel_order(points: Array) -> tuple[Array, str]:
-    """Points that come in panels, as one list; and "F" or "C" for the order in which they follow the boundary."""
-    if points.ndim == 3 and 2 in (points.shape[0], points.shape[2]):
-        coordinates = list(points if points.shape[0] == 2 else np.moveaxis(points, 2, 0))
-    elif points.ndim == 2 and min(points.shape) > 3 and len(set(doubles(points).imag.flat)) > max(points.shape):
-        coordinates = [points]
-    else:
-        return points, "C"
-    rough = sum(np.asarray(part, dtype=complex) * unit for part, unit in zip(coordinates, (1, 1j)))
-    order = min("FC", key=lambda order: np.abs(np.diff(np.ravel(rough, order))).sum())  # type: ignore[call-overload]
-    return np.stack([np.ravel(part, order) for part in coordinates], axis=1), order  # type: ignore[call-overload]
-
-
 def _beside(source: Given, matrix: Given, var: str | None, **options: Given) -> Table | None:
     """A further array: from its own source, or by its name from the matrix's file."""
     return None if source is None and var is None else load_table(matrix if source is None else source, var, **options)
@@ -85,10 +73,17 @@ def sort_out(
     points = _beside(source, matrix, name or (table.points_var if source is None else None), purpose="points")
     mass, basis = (_beside(extras[key][0], matrix, extras[key][1]) for key in ("mass", "basis"))
     if points is not None:
+        order: Order | None = None
+        if (grid := as_grid(points.values)) is not None:
+            order = order_along_curve(grid)
+            assumed = (
+                f"they were taken {ORDER_NAMES[order]}, since that follows the boundary; if the matrix's rows do not"
+            )
+            points = replace(points, held=flattened(grid, order)).noted(f"{assumed}, give the points as a list")
         notes = (
             f"{name}: {note}" for name, each in (("points", points), ("mass", mass)) if each for note in each.notes
         )
-        return _nodal(matrix if callable(matrix) else table.held, points, mass, basis), table.noted(*notes)
+        return _nodal(matrix if callable(matrix) else table.held, points, mass, basis, order), table.noted(*notes)
     if mass is not None or basis is not None:
         raise InputError(
             f"a {'mass matrix' if basis is None else 'basis'} belongs to a nodal matrix: give its points too"
@@ -115,8 +110,11 @@ def _require_operator(matrix: Matrix) -> None:
     require_square(matrix)
 
 
-def _nodal(operator: Matrix | Operator, points: Table, mass: Table | None, basis: Table | None) -> NodalOperator:
-    listed, order = panel_order(points.values)
+def _nodal(
+    operator: Matrix | Operator, points: Table, mass: Table | None, basis: Table | None, order: Order | None
+) -> NodalOperator:
+    """`order` is the one in which any panels of points were flattened, which any array of weights shares."""
+    listed = points.values
     count = size = len(as_points(DOUBLES, listed))
     if basis is not None:
         require_finite(basis.values, "the basis")
@@ -127,8 +125,9 @@ def _nodal(operator: Matrix | Operator, points: Table, mass: Table | None, basis
                 "for each function, with at least as many points as functions"
             )
         size = basis.shape[1]
+    in_panels = "" if order is None else ", as their shape was read as panels"
     each = (
-        f"{size} points: give one for each, or the basis"
+        f"{size} points{in_panels}: give one for each, or the basis"
         if basis is None
         else f"{size} basis functions: give one for each"
     )
@@ -138,7 +137,7 @@ def _nodal(operator: Matrix | Operator, points: Table, mass: Table | None, basis
             raise InputError(f"the matrix has {len(operator)} rows and there are {each}")
     weights = None if mass is None else mass.held
     if mass is not None and mass.held.size == size:
-        weights = Sparse(np.arange(size), np.arange(size), np.ravel(mass.values, order), (size, size))  # type: ignore[call-overload]
+        weights = Sparse(np.arange(size), np.arange(size), np.ravel(mass.values, order or "C"), (size, size))
     if weights is not None:
         require_square(weights)
         if len(weights) != size:

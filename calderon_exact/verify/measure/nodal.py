@@ -26,6 +26,7 @@ from ..conventions import FORMS, Convention, factor
 from ..given.inputs import NodalOperator, applied
 from ..report import Report
 from .comparison import Comparand, Pair
+from .mesh_size import UNKNOWNS
 from .reference import Reference, complex_waves, near_corners
 
 _AT_CORNER = 1e-9
@@ -198,6 +199,7 @@ class NodalComparand(Comparand):
     def annotate(self, report: Report, convention: Convention, form_is_guessed: bool) -> None:
         """Add what only a nodal matrix has to say."""
         report.form, report.resolution = convention.form, self.size
+        report.resolution_meaning = UNKNOWNS
         if report and convention.operator != "ntd" and (stray := self._stray_row(convention, report.tol)) is not None:
             report.verdict = "undecided"
             report.notes.append(

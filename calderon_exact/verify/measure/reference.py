@@ -34,10 +34,10 @@ _QUANTITIES: dict[str, OnBoundary] = {"dtn": "flux", "hilbert": "conjugate", "nt
 
 
 def as_precisely_as_needed(
-    judge: Callable[[Arithmetic, Digits], Report], tol: Error, only_doubles: bool = False
+    judge: Callable[[Arithmetic, Digits], Report], tol: Error, only_doubles: bool = False, skip_doubles: bool = False
 ) -> Report:
     """In doubles if they can settle it, and otherwise three digits past the tolerance."""
-    if tol >= 1e-10 or only_doubles:
+    if tol >= 1e-10 and not skip_doubles or only_doubles:
         with working("double") as ar:
             report = judge(ar, "double")
         if report.verdict != "undecided" or report.reference_error < tol / 30:
