@@ -6,14 +6,16 @@ from .. import limits
 from ..arithmetic.backends import Arithmetic, doubles
 from ..arithmetic.types import Error, Given
 from ..domains.base import Domain
-from ..domains.locate import as_points
+from ..domains.locate import as_points, rough_size
 from ..errors import InputError
+from ..files.table import Table
 from ..forward.methods import numeric_domain
 from .causes import eigenvalues as eigenvalue_causes
 from .causes import matrices as matrix_causes
 from .conventions import Convention, highest_mode
 from .given.inputs import EigenvalueList, FourierMatrix, NodalOperator, sort_out, tolerance
 from .given.outline import outlines
+from .given.rounding import as_written, relative_loss
 from .measure import identities
 from .measure.comparison import compare
 from .measure.eigenvalues import EigenvalueComparand
@@ -154,7 +156,8 @@ def _nodal(
         raise InputError(f"{extra[0]} applies to Fourier matrices: leave it out for a nodal one")
     if convention.form == "currents" and convention.operator != "ntd":
         raise InputError('a matrix from currents to voltages is a Neumann-to-Dirichlet map: declare operator="ntd" too')
-    given = replace(given, points=as_points(ar, given.points))
+    listed = Table(given.points, spelling=given.spelling)
+    given = replace(given, points=ar.mid(as_points(ar, as_written(ar, listed))))
     count = len(given.points) if given.basis is None else given.basis.shape[1]
     if count < 5 or modes is not None and 2 * modes >= count:
         raise InputError(f"{count} points cannot carry {modes or 2} modes: give more points, or lower modes")
@@ -169,6 +172,10 @@ def _nodal(
         if coarser is None
         else 2 * comparand.on(coarser).pair(convention).moved_from(comparand.pair(convention), judged)
     )
+    if listed.spelling != "exact" or listed.values.dtype == object:  # the points may have been rounded
+        # A node that moves by δ changes e^{ins} by nδ and its image by n²δ, in both the row and the column.
+        step = relative_loss(ar.bits, listed) * ar.largest(given.points) / rough_size(shape)
+        doubt += 2 * judged**2 * step
     report = compare(comparand, convention, judged, tol, doubt)
     if report.verdict == "fail":
         matrix_causes.explain(report, comparand, convention, is_guessed)

@@ -1,5 +1,8 @@
 """What solvers really give: one solution, other bases, currents, panels, other positions, and true causes."""
 
+from pathlib import Path
+
+import mpmath
 import numpy as np
 import pytest
 import skfem
@@ -182,3 +185,11 @@ def test_the_other_side_of_the_boundary_is_a_cause():
 def test_three_meshes_of_order_three_are_not_called_geometric():
     assert ce.convergence([1e-2, 1.5e-3, 1.7e-4], [8, 16, 32]).kind in ("algebraic", "undecided")
     assert ce.convergence([1e-2, 3e-3, 2e-4], [8, 16, 32]).kind == "undecided"
+
+
+def test_far_nodes_in_a_file_are_not_rounded_to_doubles():
+    matrix, _ = disk_matrix(12)
+    with mpmath.workdps(40):
+        nodes = [10**10 + mpmath.expjpi(mpmath.mpf(k) / 6) for k in range(12)]
+        Path("nodes.txt").write_text("\n".join(f"{z.real} {z.imag}" for z in nodes))
+    assert ce.check(matrix, ce.Disk().moved(10**10), "nodes.txt", tol=1e-9)

@@ -15,7 +15,7 @@ from ...errors import InputError, quoted
 from ...expressions.enclosures import ball
 from ...expressions.numbers import exact
 from ...files.read import load_table
-from ...files.table import Matrix, Sparse, Table, as_table, require_finite, require_square
+from ...files.table import Matrix, Sparse, Spelling, Table, as_table, require_finite, require_square
 from .grids import ORDER_NAMES, Order, as_grid, flattened, order_along_curve
 
 Operator = Callable[[Array], Given]
@@ -39,6 +39,7 @@ class NodalOperator:
     points: Array  # as given: complex, or rows or columns of coordinates
     mass: Matrix | None
     basis: Array | None
+    spelling: Spelling = "exact"  # of the points
 
 
 def tolerance(tol: Given) -> mpf:
@@ -142,4 +143,5 @@ def _nodal(
         require_square(weights)
         if len(weights) != size:
             raise InputError(f"the mass matrix has {len(weights)} rows and there are {each}")
-    return NodalOperator(operator, listed, weights, None if basis is None else np.asarray(basis.values, dtype=complex))
+    functions = None if basis is None else np.asarray(basis.values, dtype=complex)
+    return NodalOperator(operator, listed, weights, functions, points.spelling)
