@@ -13,8 +13,9 @@ from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Given
 from ..errors import InputError, LimitError
+from ..expressions.elliptic import complete_elliptic_e
 from ..expressions.enclosures import ball
-from ..expressions.sealing import build, vetted
+from ..expressions.sealing import vetted
 from .base import Description, positive_length
 from .maps.ellipse_map import EllipseMap
 from .maps.interface import ROUNDING, MappedDomain
@@ -62,7 +63,7 @@ class Ellipse(MappedDomain):
 
     def exact_perimeter(self) -> Expr:
         a, b = self.axes
-        return 4 * a * build(sympy.elliptic_e, vetted(1 - (b / a) ** 2))
+        return 4 * a * complete_elliptic_e(vetted(1 - (b / a) ** 2))
 
     def given_perimeter(self) -> arb:
         a, b = (ball(axis) for axis in self.axes)

@@ -170,9 +170,14 @@ def polynomial_in(variable: Expr, coefficients: sympy.Tuple) -> Expr:
     return sympy.Add(*(c * variable**k for k, c in enumerate(coefficients)))
 
 
+def map_coefficients(derivative: sympy.Tuple) -> list[Expr]:
+    """The coefficients of the Φ with Φ(0) = 0 whose derivative has these coefficients."""
+    return [sympy.S.Zero, *(c / k for k, c in enumerate(derivative, 1))]
+
+
 def map_of(derivative: sympy.Tuple) -> Expr:
-    """The Φ(z) with Φ(0) = 0 whose derivative has these coefficients."""
-    return polynomial_in(Z, [0, *(c / k for k, c in enumerate(derivative, 1))])
+    """That Φ as an expression in z."""
+    return polynomial_in(Z, map_coefficients(derivative))
 
 
 def is_polynomial(expression: Expr, variable: Expr) -> bool:

@@ -9,10 +9,10 @@ from sympy.polys.matrices import DomainMatrix
 from ..arithmetic.precision import precision
 from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
+from ..expressions.elliptic import AtZero, with_branch_at_zero
 from ..expressions.sealing import Sealed, build, modulus
 from .entries import ConformalCoefficient, descriptor
 from .families import as_binomial, gauss, modulus_squared, square_root
-from .special.elliptic import AtZero, with_branch_at_zero
 
 _HALF = sympy.S.Half
 _AtZero = AtZero  # its name in the pickles of release 1.1

@@ -14,7 +14,7 @@ from ..arithmetic.convert import objects, to_ball
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Ball
 from ..domains.ellipse import Ellipse
-from ..domains.polynomial import PolynomialMap, map_of, polynomial_in
+from ..domains.polynomial import PolynomialMap, map_coefficients, map_of, polynomial_in
 from ..domains.smooth import AlgebraicDomain
 from ..domains.speed import Speed
 from ..expressions.constants import Constant, Label
@@ -35,7 +35,7 @@ def descriptor(shape: AlgebraicDomain) -> tuple[sympy.Tuple, Expr]:
 def _domain(p: sympy.Tuple, q: Expr) -> AlgebraicDomain:
     if q != 0:
         return Ellipse(p[0] - p[2], p[0] + p[2]).normalized()
-    return PolynomialMap([0, *(c / k for k, c in enumerate(p, 1))], multisheet=True).normalized()
+    return PolynomialMap(map_coefficients(p), multisheet=True).normalized()
 
 
 @lru_cache(maxsize=16)

@@ -9,11 +9,10 @@ from ..domains.base import Domain
 from ..domains.composite.exterior import Exterior
 from ..domains.ellipse import Ellipse
 from ..domains.gallery import domain
-from ..domains.polynomial import PolynomialMap
+from ..domains.polynomial import PolynomialMap, map_coefficients
 from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
 from ..expressions.sealing import is_real, may_vanish, modulus, vetted
-from .special.elliptic import elliptic_e
 
 
 def algebraic_domain(shape: Domain | str) -> AlgebraicDomain:
@@ -31,7 +30,7 @@ def with_same_matrix(shape: Domain) -> Domain:
     """The outside of an ellipse has the Dirichlet form |k|, and so the matrix of the map that has its speed."""
     if not (isinstance(shape, Exterior) and isinstance(ellipse := shape.obstacle, Ellipse)):
         return shape
-    twin = PolynomialMap([0, *(c / k for k, c in enumerate(ellipse.speed.coefficients, 1))], multisheet=True)
+    twin = PolynomialMap(map_coefficients(ellipse.speed.coefficients), multisheet=True)
     return (twin.normalized() if ellipse.is_normalized else twin).moved(scale=ellipse.placement.zoom)
 
 
@@ -89,8 +88,7 @@ def perimeter(shape: AlgebraicDomain) -> Expr:
     """The perimeter at the size given, in closed form where there is one."""
     p = shape.speed.coefficients
     if shape.q != 0:
-        plain = shape.exact_perimeter()
-        return plain.xreplace({f: elliptic_e(*f.args) for f in plain.atoms(sympy.elliptic_e) if f.free_symbols})
+        return shape.exact_perimeter()
     if root := square_root(p):
         return 2 * sympy.pi * modulus(p[0]) * sum(map(modulus_squared, root))
     if binomial := as_binomial(p):

@@ -14,8 +14,8 @@ from sympy.printing.pycode import MpmathPrinter
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, choose
 from ..expressions.constants import Constant, digits_of
+from ..expressions.elliptic import AtZero
 from ..expressions.sealing import Sealed
-from .special.elliptic import AtZero
 
 LANGUAGES = ("text", "latex", "python", "c", "octave", "julia")
 _SPECIAL = (Constant, sympy.hyper, sympy.elliptic_e, sympy.elliptic_k)

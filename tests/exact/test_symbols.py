@@ -211,6 +211,13 @@ class TestDerivativesOfAnEllipsesEntry:
             truth = (right - left) / 2 * 10**10 if order == 1 else (right - 2 * middle + left) * 10**20
         assert difference(self.entry.diff(a, order).subs(a, axis).evalf(20), truth) < 1e-17
 
+    def test_its_perimeter_cancels_against_that_of_the_ellipse(self):
+        shape = ce.Ellipse(a, 1)
+        assert self.entry * shape.exact_perimeter() == 2 * sympy.pi * X.dtn(shape.normalized(), 1)[2, 2]
+
+    def test_the_perimeter_has_a_derivative_at_the_disk(self):
+        assert ce.Ellipse(a, 1).exact_perimeter().diff(a).subs(a, 1) == sympy.pi
+
     def test_it_can_still_be_expanded(self):
         assert X.series(self.entry.subs(a, 1 + eps), order=1) == 1 - eps / 2
 

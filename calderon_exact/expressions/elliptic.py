@@ -1,9 +1,11 @@
-"""Forms in the elliptic integrals K(m) and E(m) that hold at m = 0 too, where sympy's derivatives are 0/0."""
+"""Forms in the complete elliptic integrals K(m) and E(m) that hold at m = 0 too, where sympy's derivatives are 0/0."""
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.printing.printer import Printer
 
-from ...expressions.taylor import taylor
+from .sealing import build
+from .taylor import taylor
 
 _HALF = sympy.S.Half
 
@@ -17,9 +19,10 @@ class AtZero(sympy.Function):
 
     def fdiff(self, argindex: int = 2) -> Expr:
         j, m = self.args
-        return sympy.hyper([_HALF, j + _HALF], [j + 1], m).fdiff(3)
+        function = sympy.hyper([_HALF, j + _HALF], [j + 1], m)
+        return function.fdiff(argindex=3)  # m is the third argument of `hyper`
 
-    def _sympystr(self, printer: object) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return "1"
 
     _latex = _pythoncode = _mpmathcode = _numpycode = _lambdacode = _ccode = _octave = _julia = _sympystr
@@ -45,3 +48,8 @@ class elliptic_e(sympy.elliptic_e):
 
     def taylor(self, x: Symbol, order: int) -> list[Expr]:
         return taylor(sympy.elliptic_e(*self.args), x, order)
+
+
+def complete_elliptic_e(m: Expr) -> Expr:
+    """E(m) for a vetted m. Every formula builds it here, so that equal factors cancel between formulas."""
+    return elliptic_e(m) if m.free_symbols else build(sympy.elliptic_e, m)
