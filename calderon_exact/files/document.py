@@ -15,7 +15,7 @@ from ..arithmetic.convert import objects, to_ball, to_mpmath
 from ..arithmetic.decimals import lossless, read_decimal, width
 from ..arithmetic.types import Array
 from ..errors import InputError, choose, quoted
-from .table import Accuracy, Table
+from .table import StatedAccuracy, Table
 
 FORMAT = "calderon-exact/matrix"
 VERSION = 2  # version 1 has only the kinds of domain below, unmoved; a file that needs no more is still written so
@@ -43,7 +43,7 @@ class Document:
     domain: dict[str, Any] | None
 
     def table(self) -> Table:
-        accuracy = Accuracy(self.error, self.perimeter, self.perimeter_error)
+        accuracy = StatedAccuracy(self.error, self.perimeter, self.perimeter_error)
         return Table(self.values, self.digits, operator=self.operator, accuracy=accuracy)
 
 

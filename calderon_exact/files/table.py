@@ -87,7 +87,7 @@ def times(ar: Arithmetic, rows: Array, matrix: Matrix) -> Array:
 
 
 @dataclass(frozen=True)
-class Accuracy:
+class StatedAccuracy:
     """What one of our own results states: the error of an entry, its perimeter, and that perimeter's error."""
 
     error: mpf
@@ -104,7 +104,7 @@ class Table:
     labels: tuple[int, ...] | None = None  # the modes of the rows and columns
     names: tuple[str, ...] | None = None  # of the columns, in lower case
     operator: str | None = None
-    accuracy: Accuracy | None = None
+    accuracy: StatedAccuracy | None = None
     points_var: str | None = None  # a variable in the same file with a point for each row
     notes: tuple[str, ...] = ()  # what was skipped or assumed, for the report
     spelling: Spelling = "exact"

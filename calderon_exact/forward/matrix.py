@@ -26,7 +26,7 @@ from ..expressions.constants import to_sympy
 from ..files import document, export
 from ..files.atomic import FilePath, check_writable, write_text
 from ..files.source import check_size, decode, read_bytes
-from ..files.table import Accuracy, Table
+from ..files.table import StatedAccuracy, Table
 from ..limits import Digits
 
 SUFFIXES = (".json", ".csv", ".tex", ".npy", ".mat")
@@ -102,7 +102,7 @@ class DtNMatrix(Lossless):
         return self._values.copy()
 
     def _table(self) -> Table:
-        accuracy = Accuracy(self.error, self.perimeter, self._perimeter_error)
+        accuracy = StatedAccuracy(self.error, self.perimeter, self._perimeter_error)
         return Table(self.midpoints(), self.digits, operator=self.operator, accuracy=accuracy)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
