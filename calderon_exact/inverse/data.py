@@ -97,6 +97,8 @@ def prepare(ar: Arithmetic, table: Table, perimeter: Given, stated_noise: Given 
     noise = to_mpmath(2) ** -ar.bits * np.abs(rough).max()
     if stated is not None:
         noise += stated.error * (top if is_hilbert else to_mpmath(size))
+        if perimeter is None and not is_hilbert:  # the matrix was scaled by the perimeter that it states
+            noise += stated.perimeter_error / stated.perimeter * np.abs(rough).max()
     else:
         spelled = 15.5 if table.digits == "double" else table.digits
         noise += to_mpmath(10) ** -spelled * np.abs(rough).max()

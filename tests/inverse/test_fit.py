@@ -44,6 +44,12 @@ def test_a_map_whose_degree_the_climb_passes_comes_back_to_thirty_digits(text):
     assert curve.digits == 30
 
 
+@pytest.mark.parametrize("text", ["disk", "z + 0.1z^2 + 1e-8z^3", "z + 0.1z^2 + 0.05z^3 + 0.04i z^4 + 0.001z^5"])
+def test_a_small_or_missing_last_coefficient_costs_no_digits(text):
+    curve = ce.reconstruct(ce.dtn(text, 10), "fit")
+    assert ce.distance(curve, text) < curve.error < 1e-25
+
+
 def test_a_truncation_lowers_the_degree_of_a_curve_that_is_no_map():
     def curve(t):
         return np.exp(1j * t) + 0.2 * np.exp(-1j * t) + 0.1 * np.exp(2j * t)

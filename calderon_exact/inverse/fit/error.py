@@ -30,11 +30,11 @@ class Residuals(NamedTuple):
         return bool(self.misfit <= EXPLAINED * (max(self.noise, self.resolution) + self.computed))
 
 
-def shape_error(state: State, residuals: Residuals, most: int, is_polished: bool) -> mpf:
-    """`most` is the highest degree that the matrix can determine."""
+def shape_error(state: State, degree: int, residuals: Residuals, most: int, is_polished: bool) -> mpf:
+    """`degree` is that of the result, which polishing may have raised, and `most` the highest that the matrix can determine."""
     uncertainty = max(residuals.noise, residuals.computed, 2 * residuals.misfit)
-    degree = max(min(state.degree + max(2, state.degree // 2), most), state.degree)
-    error = _SAFETY * _sensitivity(state, degree) * uncertainty
+    free_degree = max(min(degree + max(2, degree // 2), most), degree)
+    error = _SAFETY * _sensitivity(state, free_degree) * uncertainty
     if not is_polished and state.degree + 2 <= most:
         error += _SAFETY * _change_with_degree(state)
     if not residuals.is_explained:

@@ -59,13 +59,14 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
     fit = Polished(ar.array(state.model.scaled), ar.number(state.factor).real, [])
     if is_precise and state.misfit < 30 * floor:
         lower = state if degree else truncated(state)
-        state, fit = _beyond_doubles([state] if lower is state else [lower, state], given, noise)
+        state, fit = _beyond_doubles([state] if lower is state else [lower, state], given, noise, degree or most)
     wanted: limits.Digits = max(int(2 - log10(fit.misfit + noise)), 16) if fit.misfits else "double"
 
     own = dtn(Trial(fit.series), data.modes, digits=wanted)
     difference = ar.mid(data.matrix - ar.array(own.midpoints()) * fit.factor)
     misfit = ar.largest(difference)
-    error = shape_error(state, Residuals(misfit, data.noise, own.error, resolution), most, bool(fit.misfits))
+    residuals = Residuals(misfit, data.noise, own.error, resolution)
+    error = shape_error(state, fourier.degree(fit.series), residuals, most, is_polished=bool(fit.misfits))
 
     size = data.size / fit.factor
     misfits = [*(mpf(each) for _, each in state.path), *fit.misfits]
@@ -82,11 +83,11 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
     return curve
 
 
-def _beyond_doubles(states: list[State], given: Array, noise: mpf) -> tuple[State, Polished]:
+def _beyond_doubles(states: list[State], given: Array, noise: mpf, most: int) -> tuple[State, Polished]:
     """The first of these fits that can be polished down to the noise, or else the one that gets nearest."""
     tried = []
     for state in states:
-        fit = polished(state, given, math.ceil(-log10(noise)))
+        fit = polished(state, given, math.ceil(-log10(noise)), most)
         tried.append((state, fit))
         if fit.misfit <= EXPLAINED * noise:
             break
