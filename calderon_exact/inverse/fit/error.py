@@ -31,7 +31,7 @@ class Residuals(NamedTuple):
 
 
 def shape_error(state: State, degree: int, residuals: Residuals, most: int, is_polished: bool) -> mpf:
-    """`degree` is that of the result, which polishing may have raised, and `most` the highest that the matrix can determine."""
+    """`degree` is that of the result, which polishing may have raised, and `most` the highest allowed."""
     uncertainty = max(residuals.noise, residuals.computed, 2 * residuals.misfit)
     free_degree = max(min(degree + max(2, degree // 2), most), degree)
     error = _SAFETY * _sensitivity(state, free_degree) * uncertainty

@@ -13,10 +13,11 @@ from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES
 from ...arithmetic.types import Array, Series
 from .model import Model
-from .search import FINEST, State, begin, descend
+from .search import State, begin, descend
 
 _SMALL_TAIL = 0.1  # modes that add up to more than this, at perimeter 2π, are too large to drop from a start
 _MAP_TAIL = 1e-5  # a polynomial map that is this near to the curve is worth a descent
+_SHAPE_PER_COST = 300  # so is one within this many times the fit's cost, which is as well as the curve is known
 _CENTRES = 24  # along each axis, in the search for a point well inside
 
 
@@ -49,11 +50,12 @@ def _conformal_starts(state: State) -> Iterator[Series]:
     If one of degree d exists, any Riemann map is F(w) = P(w)/(1 − βw)^d with P of degree d, as the two differ by a
     Möbius map. So β is a root of the coefficient of w^(d+1) in (1 − βw)^d F(w).
     """
-    model = Model(state.model.scaled, state.target.modes + state.degree, FINEST)
+    model = Model(state.model.scaled, state.target.modes + state.degree, state.model.digits)
     if state.degree < 3 or not model.is_affordable:
         return
     z = model.boundary.points()
     w = _on_circle(model)
+    tolerance = np.clip(_SHAPE_PER_COST * state.cost, _MAP_TAIL, _SMALL_TAIL / 10)
     taylor = _taylor(z, w, state.degree)
     for degree in range(2, state.degree):
         condition = [(-1) ** j * math.comb(degree, j) * taylor[degree + 1 - j] for j in range(degree + 1)]
@@ -63,7 +65,7 @@ def _conformal_starts(state: State) -> Iterator[Series]:
             moved = (w - np.conj(beta)) / (1 - beta * w)
             moved = moved / moved[0]  # arc length still starts at t = 0
             polynomial = _taylor(z, moved, degree)
-            if np.abs(np.polynomial.polynomial.polyval(moved, polynomial) - z).max() < _MAP_TAIL:
+            if np.abs(np.polynomial.polynomial.polyval(moved, polynomial) - z).max() < tolerance:
                 yield np.concatenate([np.zeros(degree + 1), polynomial[1:]])
 
 

@@ -1,6 +1,7 @@
 """Going on beyond doubles: Gauss–Newton with the residual at full precision and the Jacobian in doubles."""
 
 import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,11 @@ from mpmath import mpf
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, DOUBLES, rescaled
-from ...arithmetic.convert import log10
+from ...arithmetic.convert import as_mpmath, log10
 from ...arithmetic.types import Array, Scalar, Series
-from ...errors import ConvergenceError, LimitError
+from ...domains.base import Domain
+from ...domains.polynomial import PolynomialMap
+from ...errors import CalderonError
 from ...forward.dtn import dtn
 from ...progress import announce
 from .model import Trial, independent_entries
@@ -19,6 +22,7 @@ from .search import State, as_real, stepped
 _DOUBLE_DIGITS = 13.0  # about what the fit in doubles has reached
 _LOOKAHEAD = 18  # a step gains at most 16 digits, so the next matrix needs no more than these beyond the last misfit
 _NEGLIGIBLE = 1e-10  # singular values below this share of the largest belong to scaling, turning or a new parameter
+_NEARLY_MAP = 1e-6  # negative modes below this may be the uncertainty of the parameter in doubles
 _MORE_DEGREES = 2
 _HIGHEST_RAISED = 14  # each try costs a precise matrix, and a shape of higher degree is seldom a polynomial
 
@@ -29,34 +33,50 @@ class Polished(NamedTuple):
     series: Series
     factor: Scalar
     misfits: list[mpf]
+    is_map: bool = False  # whether the series is held to have no negative modes
 
     @property
     def misfit(self) -> mpf:
         """The last; infinite if the curve's matrix could not be had beyond doubles."""
         return self.misfits[-1] if self.misfits else mpf("inf")
 
+    def domain(self) -> Domain:
+        """At perimeter 2π. A map has the Fourier sum, which is far quicker near a cusp than the integral equation."""
+        if not self.is_map:
+            return Trial(self.series)
+        taylor = as_mpmath(self.series)[fourier.degree(self.series) + 1 :]
+        return PolynomialMap([0, *taylor], multisheet=True).normalized()
 
-def polished(state: State, given: Array, digits: int, most: int) -> Polished:
+
+def attempts(state: State, given: Array, digits: int, most: int) -> Iterator[Polished]:
+    """The fit polished as a polynomial map, if it looks like one, and then as any curve."""
+    series = BALLS.array(state.model.scaled)
+    factor = BALLS.number(state.factor).real
+    if np.abs(state.model.scaled[: state.degree]).sum() < _NEARLY_MAP:
+        holomorphic = np.concatenate([BALLS.zeros(state.degree), series[state.degree :]])
+        yield _polished(state, Polished(holomorphic, factor, [], is_map=True), given, digits, most)
+    yield _polished(state, Polished(series, factor, []), given, digits, most)
+
+
+def _polished(state: State, start: Polished, given: Array, digits: int, most: int) -> Polished:
     """Step until the misfit from the entries `given` is below 10^−digits, or stops falling.
 
     Doubles cannot tell a small last coefficient from a slight change of parameter, which no polynomial of the same
     degree completes. So where a step fails, it is taken again with more degrees, up to `most`.
     """
     degrees = iter(range(state.degree + _MORE_DEGREES, min(most, _HIGHEST_RAISED) + 1, _MORE_DEGREES))
-    series = BALLS.array(state.model.scaled)
-    factor = BALLS.number(state.factor).real
-    best = Polished(series, factor, [])
+    best = trial = start
     have = _DOUBLE_DIGITS
     degree: int | None = state.degree
-    with contextlib.suppress(ConvergenceError, LimitError):
+    with contextlib.suppress(CalderonError):  # the matrix is out of reach, or a step has made a cusp
         while True:
             announce("refining", int(have), digits)
             wanted = min(digits + 1, int(have) + _LOOKAHEAD)
-            own = dtn(Trial(series), state.target.modes, digits=wanted).midpoints()
-            residual = given - independent_entries(BALLS, own) * factor
+            own = dtn(trial.domain(), state.target.modes, digits=wanted).midpoints()
+            residual = given - independent_entries(BALLS, own) * trial.factor
             misfit = BALLS.largest(residual)
             if not best.misfits or misfit < best.misfit / 10:
-                best = Polished(series, factor, [*best.misfits, misfit])
+                best = trial._replace(misfits=[*best.misfits, misfit])
                 best_residual = residual
                 have = min(-log10(misfit), wanted)
             elif have > digits - 1:  # the data's own error is reached
@@ -65,17 +85,21 @@ def polished(state: State, given: Array, digits: int, most: int) -> Polished:
                 degree = next(degrees, None)
             if degree is None or have > digits:
                 break
-            series, factor = _step(state, degree, best, best_residual)
+            trial = _step(state, degree, best, best_residual)
     return best
 
 
-def _step(state: State, degree: int, fit: Polished, residual: Array) -> tuple[Series, Scalar]:
+def _step(state: State, degree: int, fit: Polished, residual: Array) -> Polished:
     """The next curve and factor, by the Jacobian at `state` with the coefficients up to `degree` free."""
-    inverse = np.linalg.pinv(state.linearised(degree)[0], _NEGLIGIBLE)
+    jacobian = state.linearised(degree)[0]
+    is_free = np.ones(jacobian.shape[1], bool)
+    if fit.is_map:
+        is_free[:degree] = is_free[2 * degree : 3 * degree] = False  # the two parts of each negative mode
     rounded, scale = rescaled(BALLS, residual)
-    step = inverse @ (as_real(rounded) * state.target.weights)
+    step = np.zeros(len(is_free))
+    step[is_free] = np.linalg.pinv(jacobian[:, is_free], _NEGLIGIBLE) @ (as_real(rounded) * state.target.weights)
+
     change = BALLS.array(stepped(DOUBLES.zeros(2 * degree + 1), step)) * scale
     series = BALLS.mid(fourier.resize(BALLS, fit.series, degree) + change)
-    if state.target.is_scaled:
-        return series, (fit.factor * (1 + scale * step[-1])).mid()
-    return series, fit.factor
+    factor = (fit.factor * (1 + scale * step[-1])).mid() if state.target.is_scaled else fit.factor
+    return fit._replace(series=series, factor=factor)

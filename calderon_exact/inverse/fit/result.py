@@ -28,11 +28,13 @@ from ..subspace import Extension
 from .error import EXPLAINED, Residuals, shape_error
 from .lowering import as_polynomial_map, truncated
 from .model import Trial, in_arclength, independent_entries
-from .polishing import Polished, polished
+from .polishing import Polished, attempts
 from .search import State, Target, at_degree
 
 _DOUBLE_FLOOR = 3e-14  # of a matrix in doubles, relative to its largest entry
 _HOPELESS = 0.2  # a misfit above this, relative to λ_11, shows that no domain has the matrix
+_CONVERGED = 30  # times the floor: the rounding of doubles can leave this much on a large grid
+_COSTLY_GRID = 600  # points; from here on, looking for a polynomial map costs less than the degrees that it can save
 _MOST_DIGITS = limits.CURVE_DIGITS - 5  # the matrix of a trial curve is needed to a few more
 
 
@@ -57,12 +59,12 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
     resolution = mpf(10) ** -_MOST_DIGITS if is_precise else mpf(floor)
     noise = max(data.noise, resolution)
     fit = Polished(ar.array(state.model.scaled), ar.number(state.factor).real, [])
-    if is_precise and state.misfit < 30 * floor:
+    if is_precise and state.misfit < _CONVERGED * floor:
         lower = state if degree else truncated(state)
         state, fit = _beyond_doubles([state] if lower is state else [lower, state], given, noise, degree or most)
     wanted: limits.Digits = max(int(2 - log10(fit.misfit + noise)), 16) if fit.misfits else "double"
 
-    own = dtn(Trial(fit.series), data.modes, digits=wanted)
+    own = dtn(fit.domain(), data.modes, digits=wanted)
     difference = ar.mid(data.matrix - ar.array(own.midpoints()) * fit.factor)
     misfit = ar.largest(difference)
     residuals = Residuals(misfit, data.noise, own.error, resolution)
@@ -72,7 +74,7 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
     misfits = [*(mpf(each) for _, each in state.path), *fit.misfits]
     iterates = [in_arclength(each, 256) for each, _ in state.path]
     iterates += iterates[-1:] * len(fit.misfits)
-    low = ar.array(np.asarray(coefficients(Trial(fit.series), data.modes, digits=wanted), dtype=object))
+    low = ar.array(np.asarray(coefficients(fit.domain(), data.modes, digits=wanted), dtype=object))
     whole = _whole_series(doubles(fit.series))
     curve = Reconstruction(low, size, "fit", _reached(digits, error), error, [*misfits[:-1], misfit], iterates, whole)
     curve.shape = _in_place(BALLS.array(fit.series), BALLS.number(size), wanted)
@@ -87,10 +89,10 @@ def _beyond_doubles(states: list[State], given: Array, noise: mpf, most: int) ->
     """The first of these fits that can be polished down to the noise, or else the one that gets nearest."""
     tried = []
     for state in states:
-        fit = polished(state, given, math.ceil(-log10(noise)), most)
-        tried.append((state, fit))
-        if fit.misfit <= EXPLAINED * noise:
-            break
+        for fit in attempts(state, given, math.ceil(-log10(noise)), most):
+            if fit.misfit <= EXPLAINED * noise:
+                return state, fit
+            tried.append((state, fit))
     return min(tried, key=lambda pair: pair[1].misfit)
 
 
@@ -117,6 +119,11 @@ def _climb(target: Target, direct: Series | None, most: int, is_forced: bool) ->
             last is None or state.cost < (0.8 if last.cost > 1e-10 else 0.1) * last.cost or is_forced
         ):
             yield (last := state)
+            if not is_forced and state.model.count > _COSTLY_GRID and state.misfit > _CONVERGED * target.noise:
+                as_map = as_polynomial_map(state)
+                if as_map.misfit < _CONVERGED * target.noise:
+                    yield as_map
+                    return
         costs.append(np.inf if last is None else last.cost)
         # A symmetry of order p leaves p − 1 degrees idle, so only a long standstill counts.
         is_stuck = (
