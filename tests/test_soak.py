@@ -8,8 +8,8 @@ import soak
 from soak import schwarz_christoffel
 from soak.trials import claim
 
-FINDS_FAULTS = {"interfaces", "corners", "vanishing", "magnitudes", "far_solutions", "far_disks", "far_operators"}
-KNOWN_FAULT = pytest.mark.xfail(reason="positions and tolerances are still taken in doubles")
+FINDS_FAULTS = {"corners", "vanishing"}
+KNOWN_FAULT = pytest.mark.xfail(reason="a gradient near a corner claims too much; data round a tiny hole is refused")
 
 
 @pytest.mark.parametrize(
