@@ -1,4 +1,7 @@
-"""â_j, the Fourier coefficients of a = 1/|Φ′|, which give the matrix â_{m−n}|n| of the paper's (6.2)."""
+"""The matrix of Λ in the conformal basis e^{ikθ}: â_{m−n}|n|, the paper's (6.2).
+
+Here â_j are the Fourier coefficients of a = 1/|Φ′| on the unit circle.
+"""
 
 from collections.abc import Sequence
 
@@ -6,84 +9,79 @@ import sympy
 from sympy import Expr, Matrix
 from sympy.polys.matrices import DomainMatrix
 
-from ..arithmetic.precision import precision
 from ..domains.smooth import AlgebraicDomain
-from ..errors import InputError
-from ..expressions.elliptic import AtZero, with_branch_at_zero
-from ..expressions.sealing import Sealed, build, modulus
-from .entries import ConformalCoefficient, descriptor
-from .families import as_binomial, gauss, modulus_squared, square_root
+from ..expressions.elliptic import AtZero
+from ..expressions.sealing import modulus
+from .algebra import Binomial, as_binomial, hypergeometric, modulus_squared, square_root
+from .closed_forms.perimeter import scale
+from .entries import ConformalCoefficient, domain_arguments
+from .symmetry import conjugate_closed_form
 
 _HALF = sympy.S.Half
 _AtZero = AtZero  # its name in the pickles of release 1.1
 
 
-def reciprocal_speed(shape: AlgebraicDomain, top: int) -> list[Expr]:
-    """â_0 … â_top at the size given."""
+def conformal_matrix(shape: AlgebraicDomain, modes: int) -> Matrix:
+    """The matrix for the modes −N…N at the domain's own size."""
+    coefficients = dict(enumerate(_reciprocal_speed(shape, 2 * modes)))
+    for j in range(1, 2 * modes + 1):  # a is real
+        conjugate = conjugate_closed_form if coefficients[j].has(sympy.hyper) else sympy.conjugate
+        coefficients[-j] = conjugate(coefficients[j])
+    indices = range(-modes, modes + 1)
+    rows = [[coefficients[m - n] * abs(n) for n in indices] for m in indices]
+    return sympy.Matrix(rows) / scale(shape)
+
+
+def _reciprocal_speed(shape: AlgebraicDomain, highest: int) -> list[Expr]:
+    """â_0 … â_highest at the size given. They are in closed form if Φ′ is a square or a binomial."""
     p = shape.speed.coefficients
-    if shape.q == 0 and (root := square_root(p)):
-        return [value / modulus(p[0]) for value in _by_residues(root, top)]
-    if shape.q == 0 and (binomial := as_binomial(p)):
-        eps, fold = binomial
-        return [sympy.S.Zero if j % fold else _binomial(eps, j // fold) / modulus(p[0]) for j in range(top + 1)]
-    return [ConformalCoefficient(*descriptor(shape), j) for j in range(top + 1)]
+    indices = range(highest + 1)
+    if shape.q == 0:
+        if root := square_root(p):
+            return [value / modulus(p[0]) for value in _of_square(root, highest)]
+        if binomial := as_binomial(p):
+            return [_of_binomial(binomial, j) / modulus(p[0]) for j in indices]
+    arguments = domain_arguments(shape)
+    return [ConformalCoefficient(*arguments, j) for j in indices]
 
 
-def _binomial(eps: Expr, j: int) -> Expr:
-    return sympy.binomial(-_HALF, j) * sympy.expand(eps**j) * gauss(_HALF, j + _HALF, j + 1, modulus_squared(eps))
+def _of_binomial(binomial: Binomial, mode: int) -> Expr:
+    """A coefficient of a = 1/|1 + εw^fold|, from the product of the binomial series of its two conjugate factors."""
+    j, remainder = divmod(mode, binomial.fold)
+    if remainder != 0:
+        return sympy.S.Zero
+    first_term = sympy.binomial(-_HALF, j) * sympy.expand(binomial.eps**j)
+    return first_term * hypergeometric(_HALF, j + _HALF, j + 1, modulus_squared(binomial.eps))
 
 
-def _by_residues(root: Sequence[Expr], top: int) -> list[Expr]:
-    """The coefficients of a = 1/(R(w) R̄(1/w)), as sums of residues that need no zeros of R.
+def _of_square(root: Sequence[Expr], highest: int) -> list[Expr]:
+    """The coefficients of a = 1/(R(w) R̄(1/w)), from those of R. The zeros of R are not needed.
 
     R·a has no pole in |w| ≥ 1 and is 1 at infinity, so Σ_k r_k â_{j−k} = δ_j0 for j ≥ 0. With the conjugate equations,
     those for j ≤ deg R are a linear system, and the rest are a recurrence.
     """
+    # sympy builds no field of fractions from a symbol and its conjugate, so each conjugate gets a symbol of its own.
+    conjugates = [sympy.conjugate(r) for r in root]
+    stand_ins = {part: sympy.Dummy() for r in conjugates for part in r.atoms(sympy.conjugate)}
+    values = _solve_lowest_modes(root, [r.xreplace(stand_ins) for r in conjugates])
+    for j in range(len(root), highest + 1):
+        value = -sympy.Add(*(root[k] * values[j - k] for k in range(1, len(root))))
+        values.append(sympy.expand(value) if value.is_number else sympy.cancel(value))
+    factored = [value if value.is_number else sympy.factor(value) for value in values[: highest + 1]]
+    originals = {stand_in: part for part, stand_in in stand_ins.items()}
+    return [value.xreplace(originals) for value in factored]
+
+
+def _solve_lowest_modes(root: Sequence[Expr], conjugates: Sequence[Expr]) -> list[Expr]:
+    """â_0 … â_d for d = deg R. Row and column d + j belong to â_j, and the last column is the right-hand side."""
     degree = len(root) - 1
     size = 2 * degree + 1
-    stand_ins = {c: sympy.Dummy() for r in root for c in sympy.conjugate(r).atoms(sympy.conjugate)}
     system = sympy.zeros(size, size + 1)
     system[degree, size] = 1
     for j in range(degree + 1):
-        for k, r in enumerate(root):
-            system[degree + j, degree + j - k] = r
-            if j:
-                system[degree - j, degree - j + k] = sympy.conjugate(r).xreplace(stand_ins)
-    solved = DomainMatrix.from_Matrix(system, extension=True).to_field().rref()[0].to_Matrix()
-    values = list(solved[degree:, size])
-    for j in range(degree + 1, top + 1):
-        value = -sum((r * values[j - k] for k, r in enumerate(root) if k), sympy.S.Zero)
-        values.append(sympy.expand(value) if value.is_number else sympy.cancel(value))
-    restored = {dummy: c for c, dummy in stand_ins.items()}
-    return [(value if value.is_number else sympy.factor(value)).xreplace(restored) for value in values[: top + 1]]
-
-
-def to_elliptic(expression: Matrix | Expr) -> Matrix:
-    """The ₂F₁ in a result of `dtn`, rewritten in the complete elliptic integrals K(m) and E(m), with m = |ε|².
-
-    For small m the terms cancel, so substitute exact numbers. Differentiate at the disk before rewriting.
-
-    >>> import calderon_exact as ce
-    >>> to_elliptic(ce.exact.dtn("example3", modes=1, basis="conformal"))[2, 2]
-    2*elliptic_k(4/9)/(3*pi)
-    """
-    if not isinstance(expression, sympy.Basic | sympy.MatrixBase):
-        raise InputError("to_elliptic takes a sympy expression or Matrix, such as a result of ce.exact.dtn")
-    found = {f: f for f in expression.atoms(sympy.hyper)}
-    found |= {sealed: sealed.written for sealed in expression.atoms(Sealed) if sealed.head is sympy.hyper}
-    with precision(64):
-        return expression.xreplace({key: reduced for key, f in found.items() if (reduced := _reduced(f)) != f})
-
-
-def _reduced(f: Expr) -> Expr:
-    m, j = f.argument, f.bq[0] - 1 if len(f.bq) == 1 else _HALF
-    basis = sympy.Matrix([[build(sympy.elliptic_k, m), build(sympy.elliptic_e, m)]]) * 2 / sympy.pi
-    if list(f.ap) == [-_HALF, -_HALF] and j == 0:
-        return basis.dot([m - 1, 2])
-    if not (j.is_Integer and j >= 0 and list(f.ap) == [_HALF, j + _HALF]):
-        return f
-    before, now = sympy.Matrix([1, 0]), sympy.Matrix([2 / m, -2 / m])  # the weights of K and E in F_0 and F_1
-    for i in range(1, int(j) + 1):  # Gauss's contiguous relation for F_i = ₂F₁(½, i + ½; i + 1; m)
-        before, now = now, (((1 + m) * now - before) * 4 * i * (i + 1) / (m * (2 * i + 1) ** 2)).applyfunc(sympy.cancel)
-    reduced = basis.dot(before.applyfunc(sympy.factor))
-    return with_branch_at_zero(reduced, j, m) if j and m.free_symbols else reduced
+        for k in range(degree + 1):
+            system[degree + j, degree + j - k] = root[k]
+            if j > 0:
+                system[degree - j, degree - j + k] = conjugates[k]
+    reduced, _ = DomainMatrix.from_Matrix(system, extension=True).to_field().rref()
+    return list(reduced.to_Matrix()[degree:, size])

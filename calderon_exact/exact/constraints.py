@@ -1,7 +1,8 @@
-"""The paper's system (5.13)–(5.14), derived from |γ′|² = 1."""
+"""The paper's system (5.13)–(5.14): the polynomial equations that |γ′|² = 1 puts on the Fourier coefficients of γ."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Matrix
@@ -9,20 +10,40 @@ from sympy.printing.printer import Printer
 
 from .. import limits
 from ..arithmetic.precision import precision
-from ..arithmetic.types import Given
 from ..errors import InputError
 from ..expressions.constants import Named
 from ..expressions.polynomials import Element, Ring
+from .algebra import SYMPY_BITS
 from .extension import extension_of
-from .given import SeriesMatrix, dtn_of
+from .perturbation.parameters import Parameters
+from .system.curve import RingCurve
+from .system.given import normalized_dtn
+from .system.series_matrix import SeriesMatrix
+
+_DEFAULT_MODES = 3  # as for `dtn` and `series`
 
 
 @dataclass(frozen=True)
 class Constraints:
-    """Polynomials `equations` that must vanish, in `unknowns`. `coefficients[n]` is γ̂_n in the unknowns.
+    """A system of polynomial equations for the Fourier coefficients of a boundary. It iterates over its equations.
 
-    It iterates over its equations. Special functions stand in them under short names: `definitions` gives each name's
-    formula, and `evalf`, `subs` and `nsolve` see through the names.
+    Attributes
+    ----------
+    equations : list of sympy expressions
+        The polynomials that must vanish.
+    unknowns : list of Symbol
+        Their variables.
+    coefficients : dict
+        n → γ̂_n in the unknowns.
+    definitions : dict
+        The formula of each short name that stands for special functions. `evalf`, `subs` and `nsolve` see through the
+        names.
+
+    Examples
+    --------
+    >>> system = constraints(modes=1)
+    >>> system.unknowns, system.coefficients[-1]
+    ([gm1, gbarm1, g1, gbar1], gm1)
     """
 
     equations: list[Expr]
@@ -35,7 +56,18 @@ class Constraints:
         vars(self).update({"definitions": {}} | state)
 
     def jacobian(self) -> Matrix:
-        """The Matrix of the equations' derivatives by the unknowns."""
+        """The derivatives of the equations by the unknowns.
+
+        Returns
+        -------
+        sympy.Matrix
+            A row for each equation, and a column for each unknown.
+
+        Examples
+        --------
+        >>> constraints(modes=1).jacobian()
+        Matrix([[gbarm1, gm1, gbar1, g1]])
+        """
         return sympy.Matrix(self.equations).jacobian(self.unknowns)
 
     def __iter__(self) -> Iterator[Expr]:
@@ -56,87 +88,169 @@ class Constraints:
         return f"$${sympy.latex(self)}$$"
 
 
-def speed_coefficient(ring: Ring, series: list[Element], conjugates: list[Element], k: int) -> Element:
-    """The coefficient of e^{−iks} in |γ′|² − 1, where γ′ = Σ inγ̂_n e^{ins} and both lists run over −N…N."""
-    modes = len(series) // 2
-    indices = range(max(-modes, -modes - k), min(modes, modes - k) + 1)
-    return sum((m * (m + k) * ring.times(series[m + modes], conjugates[m + k + modes]) for m in indices), ring.zero) - (
-        k == 0
-    )
+class _Unknowns(NamedTuple):
+    """The symbols, and in them n → γ̂_n and n → conj γ̂_n for the modes that are free."""
+
+    symbols: list[Expr]
+    coefficients: dict[int, Expr]
+    conjugates: dict[int, Expr]
+
+
+class _Problem(NamedTuple):
+    """The unknown curve with all its modes in a ring, and the way from that ring back to sympy."""
+
+    ring: Ring
+    curve: RingCurve
+    to_expression: Callable[[Element], Expr]
 
 
 def constraints(
-    modes: int | None = None, *, hilbert: Given = None, real: bool = False, eps: Given = None, order: int | None = None
+    modes: int | None = None,
+    *,
+    hilbert: Matrix | None = None,
+    real: bool = False,
+    eps: Parameters | None = None,
+    order: int | None = None,
 ) -> Constraints:
-    """Σ m²|γ̂_m|² = 1 and Σ m(m + k) γ̂_m conj γ̂_{m+k} = 0 for k = 1…N − 1, as polynomials.
+    """The equations that say that γ(s) = Σ γ̂_n e^{ins} has unit speed, as polynomials.
 
-    In complex form γ̂_n and its conjugate are separate unknowns, g1 and gbar1 (gm1 for n = −1), and the conjugate
-    equations follow the others. With `real=True`, γ̂_n = x_n + iy_n and the equations are real. Given `hilbert`, an
-    exact Matrix of H or Λ, γ is restricted to W and γ̂_1 is real, which leaves a square system. A result of `dtn` is
-    scaled to perimeter 2π; any other matrix must be there already. If it is a series, name its parameter `eps`: the
-    equations are then cut after `order`.
+        Σ m²|γ̂_m|² = 1,    Σ m(m + k) γ̂_m conj γ̂_{m+k} = 0 for k = 1…N − 1.
 
+    Parameters
+    ----------
+    modes : int, optional
+        N, for the Fourier modes −N…N. The default is that of `hilbert`, or else 3.
+    hilbert : sympy.Matrix, optional
+        An exact matrix of H or of Λ. Then γ is restricted to W, the space where Hγ = γ, and γ̂_1 is real, which leaves
+        a square system. A result of `dtn` is scaled to perimeter 2π; any other matrix must be there already.
+    real : bool
+        If true, γ̂_n = x_n + iy_n and the equations are real. Otherwise γ̂_n and its conjugate are separate unknowns,
+        g1 and gbar1 (gm1 for n = −1), and the conjugate equations follow the others.
+    eps : Symbol or str, optional
+        The small parameter, if `hilbert` is a series about the disk.
+    order : int, optional
+        With `eps`, the highest power that the equations keep. The default is the degree of the matrix.
+
+    Returns
+    -------
+    Constraints
+
+    Raises
+    ------
+    InputError
+        If `hilbert` is no such matrix, has fewer than N modes, or holds a symbol with the name of an unknown.
+
+    Examples
+    --------
     >>> constraints(modes=1).equations
     [g1*gbar1 + gbarm1*gm1 - 1]
     >>> constraints(hilbert=sympy.diag(-1, -1, 0, 1, 1), real=True).equations    # the disk: (5.9) and (5.10)
     [x1**2 + 4*x2**2 + 4*y2**2 - 1, 2*x1*x2, -2*x1*y2]
     """
-    with precision(64):
-        matrix = None if hilbert is None else dtn_of(hilbert)
-        held = limits.EXACT_MODES if matrix is None else min(matrix.rows // 2, limits.EXACT_MODES)
-        modes = limits.whole_number("modes", (3 if matrix is None else held) if modes is None else modes, 1, held)
-        free = range(1, modes + 1) if matrix is not None else [n for n in range(-modes, modes + 1) if n]
-        pairs, unknowns = _unknowns(free, real, gauge=matrix is not None)
-        sides = [[pair[side] for pair in pairs] for side in (0, 1)]
-        if matrix is not None:
-            matrix = matrix[matrix.rows // 2 - modes : matrix.rows // 2 + modes + 1, :]
-            matrix = matrix[:, matrix.cols // 2 - modes : matrix.cols // 2 + modes + 1]
-            if clash := {x.name for x in matrix.free_symbols} & {x.name for x in unknowns}:
-                raise InputError(f"the matrix uses the name {min(clash)}, which is an unknown's: rename that symbol")
-        if matrix is not None and eps is not None:
-            data = SeriesMatrix(matrix, eps, order, unknowns)
-            ring, back = data.ring, data.expression
-            elements = [data.extend(list(map(ring.embed, side)), bool(i)) for i, side in enumerate(sides)]
-        else:
-            sides = (
-                [[*side[:modes], sympy.S.Zero, *side[modes:]] for side in sides]
-                if matrix is None
-                else _in_w(matrix, sides)
-            )
-            ring = Ring([], [*sides[0], *sides[1]])
-            elements, back = [list(map(ring.embed, side)) for side in sides], ring.expression
-        first, *rest = (speed_coefficient(ring, elements[0], elements[1], k) for k in range(modes))
-        mirrored = [speed_coefficient(ring, elements[0], elements[1], -k) for k in range(1, modes)]
+    with precision(SYMPY_BITS):
+        if hilbert is None:
+            modes = limits.whole_number("modes", _DEFAULT_MODES if modes is None else modes, 1, limits.EXACT_MODES)
+            return _without_matrix(modes, real)
+        dtn = _truncated(normalized_dtn(hilbert), modes)
+        return _in_w(dtn, real, eps, order)
+
+
+def _truncated(dtn: Matrix, modes: int | None) -> Matrix:
+    """The matrix for the modes that were asked for, or for all that the limit allows."""
+    centre = dtn.rows // 2
+    available = min(centre, limits.EXACT_MODES)
+    modes = limits.whole_number("modes", available if modes is None else modes, 1, available)
+    kept = slice(centre - modes, centre + modes + 1)
+    return dtn[kept, kept]
+
+
+def _without_matrix(modes: int, real: bool) -> Constraints:
+    free_modes = [n for n in range(-modes, modes + 1) if n != 0]
+    unknowns = _unknowns(free_modes, real, fix_rotation=False)
+    problem = _untruncated_problem(unknowns.coefficients, unknowns.conjugates)
+    return _assemble(problem, unknowns.symbols, real, names=[])
+
+
+def _in_w(dtn: Matrix, real: bool, eps: Parameters | None, order: int | None) -> Constraints:
+    """The positive modes are free, and the matrix gives the negative ones."""
+    modes = dtn.rows // 2
+    unknowns = _unknowns(range(1, modes + 1), real, fix_rotation=True)
+    shared_names = {symbol.name for symbol in dtn.free_symbols} & {symbol.name for symbol in unknowns.symbols}
+    if shared_names:
+        raise InputError(f"the matrix uses the name {min(shared_names)}, which is an unknown's: rename that symbol")
+
+    if eps is not None:
+        matrix = SeriesMatrix(dtn, eps, order, unknowns.symbols)
+        curve = matrix.extended(_embedded(matrix.ring, unknowns.coefficients, unknowns.conjugates))
+        return _assemble(_Problem(matrix.ring, curve, matrix.expression), unknowns.symbols, real, names=[])
+
+    extension = extension_of(dtn)
+    coefficients = _with_negative_modes(unknowns.coefficients, extension)
+    conjugates = _with_negative_modes(unknowns.conjugates, extension.conjugate())
+    names = sorted(extension.atoms(Named), key=str)
+    return _assemble(_untruncated_problem(coefficients, conjugates), unknowns.symbols, real, names)
+
+
+def _unknowns(free_modes: Iterable[int], real: bool, *, fix_rotation: bool) -> _Unknowns:
+    """Two symbols for each mode. To fix the rotation of the curve, γ̂_1 is real and has only one."""
+    unknowns = _Unknowns(symbols=[], coefficients={}, conjugates={})
+    for n in free_modes:
+        index = str(n).replace("-", "m")
         if real:
-            half_i = ring.embed(sympy.I / 2)
-            rest, mirrored = (
-                [(a + b) / 2 for a, b in zip(rest, mirrored)],
-                [ring.times(b - a, half_i) for a, b in zip(rest, mirrored)],
-            )
-        coefficients = {n: back(c) for n, c in enumerate(elements[0], -modes)}
-        names = sorted(set().union(*(c.atoms(Named) for c in sides[0])), key=str)
-        equations = [back(equation) for equation in (first, *rest, *mirrored)]
-        return Constraints(equations, unknowns, coefficients, {name: name.definition() for name in names})
-
-
-def _unknowns(modes: Iterable[int], real: bool, gauge: bool) -> tuple[list[tuple[Expr, Expr]], list[Expr]]:
-    """γ̂_n and its conjugate for each n, and the symbols in them."""
-    pairs, unknowns = [], []
-    for n in modes:
-        name = str(n).replace("-", "m")
-        first, second = sympy.symbols(f"x{name} y{name}", real=True) if real else sympy.symbols(f"g{name} gbar{name}")
-        if gauge and n == 1:
-            pairs.append((first, first))
-            unknowns.append(first)
+            symbols = sympy.symbols(f"x{index} y{index}", real=True)
+            x, y = symbols
+            coefficient = x + sympy.I * y
+            conjugate = x - sympy.I * y
         else:
-            pairs.append((first + sympy.I * second, first - sympy.I * second) if real else (first, second))
-            unknowns += [first, second]
-    return pairs, unknowns
+            symbols = sympy.symbols(f"g{index} gbar{index}")
+            coefficient, conjugate = symbols
+        if fix_rotation and n == 1:
+            symbols = symbols[:1]
+            coefficient = conjugate = symbols[0]
+        unknowns.symbols.extend(symbols)
+        unknowns.coefficients[n] = coefficient
+        unknowns.conjugates[n] = conjugate
+    return unknowns
 
 
-def _in_w(matrix: Matrix, sides: list[list[Expr]]) -> list[list[Expr]]:
-    """Both lists extended by their negative modes."""
-    extension = extension_of(matrix)
-    return [
-        [*(e * sympy.Matrix(side)), sympy.S.Zero, *side] for e, side in zip((extension, extension.conjugate()), sides)
-    ]
+def _with_negative_modes(positive_modes: dict[int, Expr], extension: Matrix) -> dict[int, Expr]:
+    negative_modes = extension * sympy.Matrix(list(positive_modes.values()))
+    return dict(enumerate(negative_modes, -extension.rows)) | positive_modes
+
+
+def _untruncated_problem(coefficients: dict[int, Expr], conjugates: dict[int, Expr]) -> _Problem:
+    ring = Ring([], [*coefficients.values(), *conjugates.values()])
+    no_constant_term = {0: sympy.S.Zero}
+    curve = _embedded(ring, coefficients | no_constant_term, conjugates | no_constant_term)
+    return _Problem(ring, curve, ring.expression)
+
+
+def _embedded(ring: Ring, coefficients: dict[int, Expr], conjugates: dict[int, Expr]) -> RingCurve:
+    return RingCurve(
+        coefficients={n: ring.embed(c) for n, c in coefficients.items()},
+        conjugates={n: ring.embed(c) for n, c in conjugates.items()},
+    )
+
+
+def _assemble(problem: _Problem, symbols: list[Expr], real: bool, names: list[Named]) -> Constraints:
+    coefficients = problem.curve.coefficients
+    return Constraints(
+        equations=[problem.to_expression(equation) for equation in _equations(problem.ring, problem.curve, real)],
+        unknowns=symbols,
+        coefficients={n: problem.to_expression(coefficients[n]) for n in sorted(coefficients)},
+        definitions={name: name.definition() for name in names},
+    )
+
+
+def _equations(ring: Ring, curve: RingCurve, real: bool) -> list[Element]:
+    """That of k = 0; then those of k = 1…N − 1 and their conjugates, or their real and their imaginary parts."""
+    modes = max(curve.coefficients)
+    mean = curve.speed_residual(ring, 0)
+    residuals = [curve.speed_residual(ring, k) for k in range(1, modes)]
+    conjugates = [curve.speed_residual(ring, -k) for k in range(1, modes)]
+    if not real:
+        return [mean, *residuals, *conjugates]
+    half_i = ring.embed(sympy.I / 2)
+    real_parts = [(residual + conjugate) / 2 for residual, conjugate in zip(residuals, conjugates)]
+    imaginary_parts = [ring.times(conjugate - residual, half_i) for residual, conjugate in zip(residuals, conjugates)]
+    return [mean, *real_parts, *imaginary_parts]

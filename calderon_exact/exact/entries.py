@@ -1,20 +1,22 @@
-"""Matrix entries without a closed form, as exact objects that the certified engine evaluates."""
+"""Matrix entries without a closed form, as exact objects whose digits come from certified enclosures.
 
+Such an entry names its domain by two arguments: the coefficients of the polynomial P whose modulus |P(e^{it})| is the
+boundary speed, and the ratio q. For a polynomial map Φ, P = Φ′ and q = 0. For an ellipse, q = (a − b)/(a + b).
+"""
+
+import math
 from functools import lru_cache
 
-import numpy as np
 import sympy
 from flint import acb, arb, ctx
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS
-from ..arithmetic.convert import objects, to_ball
+from ..arithmetic.convert import to_ball
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Ball
 from ..domains.ellipse import Ellipse
-from ..domains.polynomial import PolynomialMap, map_coefficients, map_of, polynomial_in
+from ..domains.polynomial import map_of, polynomial_in
 from ..domains.smooth import AlgebraicDomain
 from ..domains.speed import Speed
 from ..expressions.constants import Constant, Label
@@ -22,33 +24,34 @@ from ..expressions.enclosures import ball
 from ..expressions.sealing import modulus
 from ..forward.fourier_sum.entries import certified_matrix
 from ..forward.matrix import DtNMatrix
+from .closed_forms.ellipse import ellipse_coefficient
+from .families import map_with_derivative
+from .perturbation.matrix import entry_series
+from .perturbation.outlines import conformal_derivative
 
+_DIGITS_PER_BIT = 0.302  # log₁₀ 2, rounded up
+
+# Requests are rounded up to multiples of these steps, so that many entries share one cached computation. They are
+# tuned, and bear on time only: shorter steps repeat the work more often, and longer ones do more of it than was asked
+# for.
+_MODE_STEP = 4
+_DIGIT_STEP = 16
+_BIT_STEP = 64
+
+# The sizes of the caches trade memory for time. One exact matrix of N modes asks for N/_MODE_STEP certified matrices,
+# or for 4N + 1 conformal coefficients, at each precision.
+_CACHED_DOMAINS = 32
+_CACHED_MATRICES = 16
+_CACHED_COEFFICIENTS = 256
+
+# The bound variables of the definitions.
 _t, _u = sympy.symbols("t u", real=True)
+_k = Symbol("k", integer=True, positive=True)
 
 
-def descriptor(shape: AlgebraicDomain) -> tuple[sympy.Tuple, Expr]:
-    """The arguments that name a domain inside an entry: the coefficients of P, and the ratio q."""
+def domain_arguments(shape: AlgebraicDomain) -> tuple[sympy.Tuple, Expr]:
+    """The arguments (P, q) that name a domain inside an entry."""
     return sympy.Tuple(*shape.speed.coefficients), shape.q
-
-
-@lru_cache(maxsize=32)
-def _domain(p: sympy.Tuple, q: Expr) -> AlgebraicDomain:
-    if q != 0:
-        return Ellipse(p[0] - p[2], p[0] + p[2]).normalized()
-    return PolynomialMap(map_coefficients(p), multisheet=True).normalized()
-
-
-@lru_cache(maxsize=16)
-def _matrix(p: sympy.Tuple, q: Expr, modes: int, digits: int) -> DtNMatrix:
-    return certified_matrix(_domain(p, q), modes, digits)
-
-
-def _name(p: sympy.Tuple, q: Expr) -> Expr:
-    return sympy.Function("ellipse")(p[0] - p[2], p[0] + p[2]) if q != 0 else map_of(p)
-
-
-def _speed(p: sympy.Tuple, angle: Expr) -> Expr:
-    return sympy.Abs(polynomial_in(sympy.exp(sympy.I * angle), p), evaluate=False)
 
 
 class DtNEntry(Constant):
@@ -58,13 +61,17 @@ class DtNEntry(Constant):
 
     @classmethod
     def eval(cls, p: sympy.Tuple, q: Expr, m: Expr, n: Expr) -> Expr | None:  # type: ignore[override]
+        """The entries that symmetry makes 0, and those of a disk."""
         speed = Speed(p)
-        if m * n == 0 or (m - n) % speed.fold:
+        if m * n == 0 or (m - n) % speed.fold != 0:
             return sympy.S.Zero
-        return abs(n) * int(m == n) if speed.is_constant else None
+        if speed.is_constant:
+            return abs(n) if m == n else sympy.S.Zero
+        return None
 
     def _eval_is_extended_real(self) -> bool | None:
-        return True if self.args[2] == self.args[3] or Speed(self.args[0]).is_even else None
+        p, _, m, n = self.args
+        return True if m == n or Speed(p).is_even else None
 
     def _eval_conjugate(self) -> Expr:
         p, q, m, n = self.args
@@ -72,32 +79,54 @@ class DtNEntry(Constant):
 
     def enclosure(self) -> Ball:
         p, q, m, n = self.args
-        digits = limits.whole_number("digits", 16 * (int(0.302 * ctx.prec) // 16 + 1), 1, limits.DIGITS)
-        matrix = _matrix(p, q, 4 * -(-int(max(abs(m), abs(n))) // 4), digits)  # coarse steps, so that entries share it
+        digits = _next_multiple(int(_DIGITS_PER_BIT * ctx.prec), _DIGIT_STEP)
+        limits.whole_number("digits", digits, 1, limits.DIGITS)
+        highest_mode = int(max(abs(m), abs(n)))
+        modes = _MODE_STEP * math.ceil(highest_mode / _MODE_STEP)
+        matrix = _certified_matrix(p, q, modes, digits)
         value = to_ball(matrix[int(m), int(n)])
-        return acb(arb(value.real, matrix.error), 0 if self.is_extended_real else arb(value.imag, matrix.error))
+        real = arb(value.real, matrix.error)
+        imaginary = 0 if self.is_extended_real else arb(value.imag, matrix.error)
+        return acb(real, imaginary)
 
     def definition(self) -> Expr:
+        """The sum of integrals that defines the entry, unevaluated.
+
+        With the arc length s(t) at perimeter 2π, and X_kn the mean over t of (e^{ikt} − q^k e^{−ikt}) e^{ins},
+
+            λ_mn = nδ_mn + Σ_{k ≥ 1} 2k/(1 − q^2k) · conj(X_km) X_kn.
+
+        Returns
+        -------
+        sympy expression
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.exact.dtn("example1.normalized()", 1)[2, 0].definition().has(sympy.Sum)
+        True
+        """
         p, q, m, n = self.args
-        k = sympy.Symbol("k", integer=True, positive=True)
         period = (0, 2 * sympy.pi)
-        s = 2 * sympy.pi * sympy.Integral(_speed(p, _u), (_u, 0, _t)) / sympy.Integral(_speed(p, _u), (_u, *period))
+        speed = _speed_at(p, _u)
+        arc_length = 2 * sympy.pi * sympy.Integral(speed, (_u, 0, _t)) / sympy.Integral(speed, (_u, *period))
 
-        def x(sign: int, mode: Expr) -> Expr:
-            kernel = sympy.exp(sign * sympy.I * k * _t) - q**k * sympy.exp(-sign * sympy.I * k * _t)
-            return sympy.Integral(kernel * sympy.exp(sign * sympy.I * mode * s), (_t, *period)) / (2 * sympy.pi)
+        def mean(mode: Expr, i: Expr) -> Expr:
+            """X_{k,mode}, or its conjugate if `i` is −i."""
+            kernel = sympy.exp(i * _k * _t) - q**_k * sympy.exp(-i * _k * _t)
+            return sympy.Integral(kernel * sympy.exp(i * mode * arc_length), (_t, *period)) / (2 * sympy.pi)
 
-        return n * int(m == n) + sympy.Sum(2 * k / (1 - q ** (2 * k)) * x(-1, m) * x(1, n), (k, 1, sympy.oo))
+        diagonal = n if m == n else 0
+        term = 2 * _k / (1 - q ** (2 * _k)) * mean(m, -sympy.I) * mean(n, sympy.I)
+        return diagonal + sympy.Sum(term, (_k, 1, sympy.oo))
 
-    def taylor(self, x: sympy.Symbol, order: int) -> list[Expr]:
-        from .perturbation.matrix import entry_series
-
+    def taylor(self, x: Symbol, order: int) -> list[Expr]:
         p, q, m, n = self.args
-        return entry_series(p, q != 0, x, order, int(m), int(n))
+        return entry_series(p, x, order, int(m), int(n), is_ellipse=q != 0)
 
     def label(self) -> Label:
         p, q, m, n = self.args
-        return "dtn_entry", rf"\lambda_{{{m},{n}}}", [_name(p, q), m, n]
+        return "dtn_entry", rf"\lambda_{{{m},{n}}}", [_printed_domain(p, q), m, n]
 
 
 class ConformalCoefficient(Constant):
@@ -107,13 +136,18 @@ class ConformalCoefficient(Constant):
 
     @classmethod
     def eval(cls, p: sympy.Tuple, q: Expr, j: Expr) -> Expr | None:  # type: ignore[override]
+        """The coefficients that symmetry makes 0, and those of a disk."""
         speed = Speed(p)
-        if j % speed.fold:
+        if j % speed.fold != 0:
             return sympy.S.Zero
-        return int(j == 0) / modulus(p[0]) if speed.is_constant else None
+        if speed.is_constant:
+            numerator = 1 if j == 0 else 0
+            return numerator / modulus(p[0])
+        return None
 
     def _eval_is_extended_real(self) -> bool | None:
-        return True if self.args[2] == 0 or Speed(self.args[0]).is_even else None
+        p, _, j = self.args
+        return True if j == 0 or Speed(p).is_even else None
 
     def _eval_conjugate(self) -> Expr:
         p, q, j = self.args
@@ -121,54 +155,83 @@ class ConformalCoefficient(Constant):
 
     def enclosure(self) -> Ball:
         p, q, j = self.args
-        value = _conformal_coefficient(p, q, int(j), 64 * (int(ctx.prec) // 64 + 1))
+        bits = _next_multiple(int(ctx.prec), _BIT_STEP)
+        value = _conformal_coefficient(p, q, int(j), bits)
         return value.real if self.is_extended_real else value
 
     def definition(self) -> Expr:
+        """The integral that defines the coefficient, unevaluated.
+
+        It is the mean over t of e^{−ijθ} θ′²/|P(e^{it})|, where θ(t) is the angle on the unit circle that the conformal
+        map takes to z(t). For a polynomial map θ = t.
+
+        Returns
+        -------
+        sympy expression
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.exact.dtn("example1", 1, basis="conformal")[2, 0].definition().has(sympy.Integral)
+        True
+        """
         p, q, j = self.args
         theta = _t
+        slope = sympy.S.One
         if q != 0:
-            k = sympy.Symbol("k", integer=True, positive=True)
-            theta += sympy.Sum(2 * (-q) ** k * sympy.sin(2 * k * _t) / (k * (1 + q ** (2 * k))), (k, 1, sympy.oo))
-        slope = sympy.Derivative(theta, _t) if q != 0 else 1
-        integrand = sympy.exp(-sympy.I * j * theta) * slope**2 / _speed(p, _t)
+            term = 2 * (-q) ** _k * sympy.sin(2 * _k * _t) / (_k * (1 + q ** (2 * _k)))
+            theta = _t + sympy.Sum(term, (_k, 1, sympy.oo))
+            slope = sympy.Derivative(theta, _t)
+        integrand = sympy.exp(-sympy.I * j * theta) * slope**2 / _speed_at(p, _t)
         return sympy.Integral(integrand, (_t, 0, 2 * sympy.pi)) / (2 * sympy.pi)
 
-    def taylor(self, x: sympy.Symbol, order: int) -> list[Expr]:
-        from .perturbation.outlines import conformal_derivative
-
+    def taylor(self, x: Symbol, order: int) -> list[Expr]:
         p, q, j = self.args
-        if q != 0:
-            p = conformal_derivative({1: p[0], -1: -p[2]}, x, order)
+        if q != 0:  # the parameter of an ellipse is not conformal, so P is not Φ′
+            boundary = {1: p[0], -1: -p[2]}
+            p = conformal_derivative(boundary, x, order)
         return Speed(p).moment_series(-1, int(j), x, order)
 
     def label(self) -> Label:
         p, q, j = self.args
-        return "conformal_coefficient", rf"\hat{{a}}_{{{j}}}", [_name(p, q), j]
+        return "conformal_coefficient", rf"\hat{{a}}_{{{j}}}", [_printed_domain(p, q), j]
 
 
-@lru_cache(maxsize=256)
+def _next_multiple(number: int, step: int) -> int:
+    """The least multiple of `step` above `number`."""
+    return step * (number // step + 1)
+
+
+def _semi_axes(p: sympy.Tuple) -> tuple[Expr, Expr]:
+    """(a, b) of the ellipse with P = (a + b)/2 + (b − a)z²/2."""
+    return p[0] - p[2], p[0] + p[2]
+
+
+def _printed_domain(p: sympy.Tuple, q: Expr) -> Expr:
+    if q != 0:
+        return sympy.Function("ellipse")(*_semi_axes(p))
+    return map_of(p)
+
+
+def _speed_at(p: sympy.Tuple, angle: Expr) -> Expr:
+    return sympy.Abs(polynomial_in(sympy.exp(sympy.I * angle), p), evaluate=False)
+
+
+@lru_cache(maxsize=_CACHED_DOMAINS)
+def _normalized_domain(p: sympy.Tuple, q: Expr) -> AlgebraicDomain:
+    if q != 0:
+        return Ellipse(*_semi_axes(p)).normalized()
+    return map_with_derivative(p).normalized()
+
+
+@lru_cache(maxsize=_CACHED_MATRICES)
+def _certified_matrix(p: sympy.Tuple, q: Expr, modes: int, digits: int) -> DtNMatrix:
+    return certified_matrix(_normalized_domain(p, q), modes, digits)
+
+
+@lru_cache(maxsize=_CACHED_COEFFICIENTS)
 def _conformal_coefficient(p: sympy.Tuple, q: Expr, j: int, bits: int) -> acb:
-    speed = _domain(p, q).speed
+    speed = _normalized_domain(p, q).speed
     with precision(bits):
-        return (speed.moment(-1, j) if q == 0 else _ellipse_mean(speed, ball(q).real, j)) / speed.unit()
-
-
-def _ellipse_mean(speed: Speed, q: arb, mode: int) -> acb:
-    """The mean over t of e^{−i·mode·θ} θ′²/v, by the trapezoid rule in u = 2t with its error bounded.
-
-    The boundary correspondence is θ = t + Σ 2(−q)^k sin ku / (k(1 + q^2k)). Where r = |q|e^{|Im u|} < 1, geometric
-    series give |Im θ| ≤ |Im u|/2 − log(1 − r), |θ′| ≤ 1 + 4r/(1 − r) and |v| ≥ 1 − r.
-    """
-    height = -abs(q).upper().log() * 0.9
-    r = abs(q) * height.exp()
-    bound = (abs(mode) * (height / 2 - (1 - r).log())).exp() * (1 + 4 * r / (1 - r)) ** 2 / (1 - r)
-    size = fourier.grid_size(float((bound.log() + 0.7 * ctx.prec) / height) + 2)
-    limits.check_cost(8 * size * limits.number_cost(ctx.prec)[0], 0, "lower the digits or the ratio of the axes")
-    half = objects(acb((-q) ** k / (1 + q ** (2 * k))) for k in range(1, size))
-    slope = np.concatenate([half[::-1], BALLS.zeros(1), half]) * 2
-    tail = arb(0, 4 * abs(q) ** size / (1 - abs(q)))
-    theta = (fourier.nodes(BALLS, size) + fourier.synthesize(BALLS, fourier.antiderivative(BALLS, slope), size)) / 2
-    stretch = fourier.synthesize(BALLS, slope, size) + (1 + tail)
-    values = fourier.expi(BALLS, (theta + tail) * -mode) * stretch * stretch / speed.samples(BALLS, size)
-    return values.sum() / size + arb(0, 2 * bound / (height * size).expm1())
+        relative = speed.moment(-1, j) if q == 0 else ellipse_coefficient(speed, ball(q).real, j)
+        return relative / speed.unit()

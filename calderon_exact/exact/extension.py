@@ -1,9 +1,15 @@
-"""The negative modes of a function in W, from its positive ones: the Hermitian system (Λ − D)₋₋ x = −Λ₋₊ γ̂₊.
+"""The negative modes of a function in W, from its positive ones.
 
-Special functions would swell its solution past all use. They get short names, and so do the entries of the solution.
+W is the space of boundary values of holomorphic functions: those with Λγ = Dγ, where D = diag(n). The rows of the
+negative modes are the Hermitian system (Λ − D)₋₋ γ̂₋ = −Λ₋₊ γ̂₊. Its solution is γ̂₋ = Xγ̂₊, and X is called the
+extension.
+
+Special functions would make the formulas of X far too long to use. So they get short names, and so do the entries of X.
 """
 
+import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy
 from flint import acb, acb_mat, ctx
@@ -15,19 +21,69 @@ from ..expressions.constants import Constant, Named
 from ..expressions.enclosures import evaluate
 from ..expressions.polynomials import generators
 
+# All entries of one X share a solution in balls at each precision. The size trades memory for time.
+_CACHED_SOLUTIONS = 8
 
-def extension_of(matrix: Matrix) -> Matrix:
-    """Row m + N and column n − 1 is the share of γ̂_n in γ̂_m, for m < 0 < n."""
-    modes = matrix.rows // 2
-    rows = matrix[:modes, :]
-    if not rows.has(sympy.besselj, sympy.hyper, Constant):
-        solution = _solved(rows)
-        return solution.applyfunc(sympy.expand_complex) if all(generators(x) <= {sympy.I} for x in rows) else solution
-    rows = Matrix(*rows.shape, lambda i, j: Named(_name("L", i - modes, j - modes), rows[i, j]))
-    sample = rows.applyfunc(lambda x: int(x != 0))
-    reach = (sample[:, :modes] + sympy.eye(modes)) ** modes * sample[:, modes + 1 :]  # 0 where symmetry forces it
-    entries = sympy.Tuple(*rows)
-    return Matrix(modes, modes, lambda i, j: _share(i, j, entries) if reach[i, j] else 0)
+
+class _System(NamedTuple):
+    """block·X = right_side."""
+
+    block: Matrix
+    right_side: Matrix
+
+    @classmethod
+    def of_rows(cls, negative_rows: Matrix) -> "_System":
+        modes = negative_rows.rows
+        minus_d = sympy.diag(*range(modes, 0, -1))
+        return cls(block=negative_rows[:, :modes] + minus_d, right_side=-negative_rows[:, modes + 1 :])
+
+    @classmethod
+    def of_entries(cls, entries: sympy.Tuple) -> "_System":
+        """From the entries of the negative rows, in one sequence."""
+        modes = _modes_of(entries)
+        return cls.of_rows(Matrix(modes, 2 * modes + 1, entries))
+
+    def solve(self) -> Matrix:
+        try:
+            return self.block.LUsolve(self.right_side, iszerofunc=lambda entry: entry == 0)
+        except ValueError:
+            raise InputError(
+                "the block (Lambda - D) of the negative modes is singular, so this is no DtN matrix"
+            ) from None
+
+
+def extension_of(dtn: Matrix) -> Matrix:
+    """X for a Λ of the modes −N…N. Its entry [m + N, n − 1] is the weight of γ̂_n in γ̂_m, for m < 0 < n."""
+    negative_rows = dtn[: dtn.rows // 2, :]
+    if negative_rows.has(sympy.besselj, sympy.hyper, Constant):
+        return _named_extension(negative_rows)
+    extension = _System.of_rows(negative_rows).solve()
+    is_gaussian_rational = all(generators(entry) <= {sympy.I} for entry in negative_rows)
+    return extension.applyfunc(sympy.expand_complex) if is_gaussian_rational else extension
+
+
+def _named_extension(negative_rows: Matrix) -> Matrix:
+    modes = negative_rows.rows
+
+    def named_entry(row: int, column: int) -> Expr:
+        return Named(_name("L", row - modes, column - modes), negative_rows[row, column])
+
+    named_rows = Matrix(*negative_rows.shape, named_entry)
+    entries = sympy.Tuple(*named_rows)
+
+    # A weight is 0 unless a chain of nonzero entries links its two modes. The powers of the pattern count the chains.
+    pattern = named_rows.applyfunc(lambda entry: 0 if entry == 0 else 1)
+    chains = (pattern[:, :modes] + sympy.eye(modes)) ** modes * pattern[:, modes + 1 :]
+
+    def weight(row: int, column: int) -> Expr:
+        return sympy.S.Zero if chains[row, column] == 0 else _named_weight(row, column, entries)
+
+    return Matrix(modes, modes, weight)
+
+
+def _named_weight(row: int, column: int, entries: sympy.Tuple) -> Expr:
+    name = _name("w", row - _modes_of(entries), column + 1)
+    return Share(name, row, column, entries)
 
 
 def _name(letter: str, m: int, n: int) -> Str:
@@ -35,56 +91,49 @@ def _name(letter: str, m: int, n: int) -> Str:
     return Str(f"{letter}_{m}_{n}".replace("-", "m"))
 
 
-def _share(i: int, j: int, entries: sympy.Tuple) -> Expr:
-    return Share(_name("w", i - _rows(entries).rows, j + 1), i, j, entries)
+def _modes_of(entries: sympy.Tuple) -> int:
+    """N, from the N(2N + 1) entries of the negative rows."""
+    return math.isqrt(len(entries) // 2)
 
 
-def _system(rows: Matrix) -> tuple[Matrix, Matrix]:
-    modes = rows.rows
-    return rows[:, :modes] + sympy.diag(*range(modes, 0, -1)), -rows[:, modes + 1 :]
+@lru_cache(maxsize=_CACHED_SOLUTIONS)
+def _enclosed_extension(entries: sympy.Tuple, bits: int) -> acb_mat:
+    """X in balls at the working precision. `bits` is that precision, as a key of the cache."""
+    system = _System.of_entries(entries)
+    return _enclosed(system.block).solve(_enclosed(system.right_side), nonstop=True)
 
 
-def _solved(rows: Matrix) -> Matrix:
-    block, side = _system(rows)
-    try:
-        return block.LUsolve(side, iszerofunc=lambda entry: entry == 0)
-    except ValueError:
-        raise InputError("the block (Lambda - D) of the negative modes is singular, so this is no DtN matrix") from None
-
-
-def _rows(entries: sympy.Tuple) -> Matrix:
-    modes = int((len(entries) / 2) ** 0.5)
-    return Matrix(modes, 2 * modes + 1, entries)
-
-
-@lru_cache(maxsize=8)
-def _enclosed(entries: sympy.Tuple, bits: int) -> acb_mat:
-    block, side = (acb_mat([list(map(evaluate, row)) for row in part.tolist()]) for part in _system(_rows(entries)))
-    return block.solve(side, nonstop=True)
+def _enclosed(matrix: Matrix) -> acb_mat:
+    return acb_mat([[evaluate(entry) for entry in row] for row in matrix.tolist()])
 
 
 class Share(Named):
-    """An entry of the solution, for the arguments (name, row, column, the negative rows of Λ)."""
+    """An entry of X, for the arguments (name, row, column, the entries of the negative rows of Λ)."""
 
     @classmethod
     def eval(cls, *args: Basic) -> Expr | None:
-        entries: sympy.Tuple = args[3]
-        return _solved(_rows(entries))[args[1], args[2]] if all(x.is_Rational for x in entries) else None
+        """Its value, once every entry has become a fraction."""
+        _, row, column, _ = args
+        entries: sympy.Tuple = args[-1]
+        if all(entry.is_Rational for entry in entries):
+            return _System.of_entries(entries).solve()[row, column]
+        return None
 
     def _eval_is_extended_real(self) -> bool | None:
-        return all(entry.is_extended_real for entry in self.args[3]) or None
+        *_, entries = self.args
+        return True if all(entry.is_extended_real for entry in entries) else None
 
     def enclosure(self) -> acb:
-        _, i, j, entries = self.args
-        return _enclosed(entries, int(ctx.prec))[int(i), int(j)]
+        _, row, column, entries = self.args
+        return _enclosed_extension(entries, int(ctx.prec))[int(row), int(column)]
 
     def definition(self) -> Expr:
-        """Its row of the linear system."""
-        _, i, j, entries = self.args
-        block, side = _system(_rows(entries))
-        others = (k for k in range(block.rows) if k != i and block[i, k] != 0)
-        known = sympy.Add(*(block[i, k] * _share(k, int(j), entries) for k in others))
-        return (side[i, j] - known) / block[i, i]
+        """Its row of the linear system, solved for it."""
+        _, row, column, entries = self.args
+        block, right_side = _System.of_entries(entries)
+        others = [k for k in range(block.rows) if k != row and block[row, k] != 0]
+        other_terms = sympy.Add(*(block[row, k] * _named_weight(k, int(column), entries) for k in others))
+        return (right_side[row, column] - other_terms) / block[row, row]
 
     def taylor(self, x: Symbol, order: int) -> list[Expr]:
         raise InputError("for equations in a series, give constraints the matrix from ce.exact.series, and eps=")

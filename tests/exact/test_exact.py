@@ -15,7 +15,7 @@ from sympy import I, Rational
 import calderon_exact as ce
 from calderon_exact.arithmetic import fourier
 from calderon_exact.arithmetic.precision import precision
-from calderon_exact.exact.entries import _ellipse_mean
+from calderon_exact.exact.closed_forms.ellipse import ellipse_coefficient
 from calderon_exact.exact.printing import render
 
 z, eps, a = sympy.symbols("z eps a")
@@ -129,9 +129,9 @@ def test_the_conformal_basis_against_the_map(shape, kind):
 def test_an_ellipses_conformal_entry_is_enclosed_on_a_coarse_grid(monkeypatch):
     shape = ce.Ellipse(3, 2)
     with precision(120):
-        fine = _ellipse_mean(shape.speed, arb(1) / 5, 20)
+        fine = ellipse_coefficient(shape.speed, arb(1) / 5, 20)
         monkeypatch.setattr(fourier, "grid_size", lambda _: 16)
-        coarse = _ellipse_mean(shape.speed, arb(1) / 5, 20)
+        coarse = ellipse_coefficient(shape.speed, arb(1) / 5, 20)
         assert coarse.contains(fine) and abs(coarse.mid() - fine) > 1e-8
 
 

@@ -1,107 +1,186 @@
 """Steklov eigenvalues as power series about the disk.
 
-In a conformal parameter they solve |D|u = σvu. For each k, sweeps find two functions X that are e^{±ikt} in those two
-modes, and a 2×2 matrix M with |D|X = vXM. Its eigenvalues are the pair that leaves k, however late they split.
+In a conformal parameter t with the speed v they solve |D|u = σvu, where |D| multiplies the mode n by |n|. On the disk
+each k > 0 is a double eigenvalue. Sweeps find two functions X = (f, conj f) that are e^{±ikt} in those two modes, and a
+2×2 matrix M with |D|X = vXM. The eigenvalues of M are the pair that leaves k, at whatever order it splits.
 """
 
+from typing import NamedTuple
+
 import sympy
-from flint import fmpq
 from sympy import Expr, Symbol
 
 from ... import limits
 from ...arithmetic.precision import precision
-from ...arithmetic.types import Given
-from ...domains.base import Domain
+from ...domains.base import DomainLike
 from ...domains.gallery import domain
 from ...errors import InputError
 from ...expressions.numbers import EPS
 from ...expressions.polynomials import Element
 from ...expressions.sealing import may_vanish, vetted
 from ...expressions.taylor import polynomial, taylor
+from ...keywords import shape_or_domain
 from ...progress import track
-from ..families import with_same_matrix
+from ..algebra import SYMPY_BITS
+from ..families import Family
 from ..validity import require_valid
-from .matrix import speed_series
+from .matrix import normalized_speed, ring_of_speed
 from .outlines import boundary_modes, conformal_derivative
-from .parameters import Small, small_symbols
-from .waves import Modes, Waves
+from .parameters import Parameters, SmallParameter, small_symbols
+from .trigonometric import Modes, TrigonometricRing
 
 
-def steklov_series(shape: Domain | str, eps: Given = EPS, order: int = 6, count: int = 11) -> list[Expr]:
-    """σ_0 = 0, σ_1, … at perimeter 2π through eps**order, in their order for small eps > 0.
+class _ReducedMatrix(NamedTuple):
+    """M, by its first column (a, b). Since v is real, its second column is (conj b, conj a)."""
 
-    If eps is declared negative, the order is that for eps < 0; if imaginary, that for eps/i > 0. The family is as for
-    `series`, without inclusions. Other symbols in it are taken to be in general position.
+    a: Element
+    b: Element
 
+
+@shape_or_domain
+def steklov_series(shape: DomainLike, eps: Parameters = EPS, order: int = 6, count: int = 11) -> list[Expr]:
+    """The Steklov eigenvalues σ_0 = 0, σ_1, … at perimeter 2π, as power series about the disk.
+
+    They are the σ for which Λu = σu has a solution u ≠ 0. At ε = 0, σ_{2k−1} = σ_{2k} = k.
+
+    Parameters
+    ----------
+    shape : Domain, str or sympy expression
+        A family that is analytic in `eps` and a disk at 0, as for `series`, but without inclusions. Other symbols in it
+        are taken to be in general position. It may also be passed as `domain=`.
+    eps : Symbol or str
+        The small parameter. It counts as real unless it is declared imaginary.
+    order : int
+        The highest power that is kept.
+    count : int
+        How many eigenvalues, each as often as its multiplicity.
+
+    Returns
+    -------
+    list of sympy expressions
+        Polynomials, in ascending order for small eps > 0. If eps is declared negative, the order is that for eps < 0;
+        if imaginary, that for eps/i > 0.
+
+    Raises
+    ------
+    InputError
+        If there are several parameters, or the family is of another kind, or is not analytic, not valid or not a disk
+        at 0.
+    LimitError
+        If the order, the count or the work is over its limit.
+
+    Examples
+    --------
     >>> steklov_series("ellipse(1 + eps, 1 - eps)", order=2, count=3)
     [0, 9*eps**2/8 - 3*eps/2 + 1, 9*eps**2/8 + 3*eps/2 + 1]
     """
-    if len(symbols := small_symbols(eps)) > 1:
+    symbols = small_symbols(eps)
+    if len(symbols) > 1:
         raise InputError(
             "a double eigenvalue has no power series in several parameters: write them as multiples of one"
         )
     order = limits.whole_number("order", order, 0, limits.SERIES_ORDER)
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
-    with precision(64):
+    with precision(SYMPY_BITS):
         given = domain(shape, symbols=symbols)
-        family = with_same_matrix(given)
-        if len(family.contours) > 1:
+        family = Family(given).with_same_matrix()
+        if not family.is_one_curve:
             raise InputError(
                 "eigenvalue series need one boundary curve and no inclusion: use ce.exact.steklov or series"
             )
-        small = Small(eps, given.parameters)
+        small = SmallParameter(eps, given.parameters)
         require_valid(given, small)
-        side = -1 if small.symbols[0].is_nonpositive else 1
-        p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
-        ring, speed = speed_series(p, small.x, order, max(count // 2, order))
-        values = [sympy.S.Zero]
-        for k in track(range(1, count // 2 + 1), "eigenvalues"):
-            values += _split(ring, small.x, *_effective(ring, speed, k), side)
+        values = _eigenvalues(family, small, order, pairs=count // 2)
         return [small.restored(value) for value in values[:count]]
 
 
-def _effective(ring: Waves, speed: Modes, k: int) -> tuple[Element, Element]:
-    """The first column (a, b) of M. Since v is real, the second function is the conjugate of the first."""
-    first, a, b = {k: ring.one}, ring.one * k, ring.zero
-    for _ in range((ring.order or 0) + 1):
-        image: Modes = {}  # of the first function, under v
-        for n, c in first.items():
-            for j, weight in speed.items():
-                if (term := ring.times(weight, c)) != 0:
-                    image[n + j] = image.get(n + j, ring.zero) + term
-        mirror = {-n: ring.conjugate(c) for n, c in image.items()}
-        own, across = image[k], image.get(-k, ring.zero)
-        determinant = ring.times(own, mirror[-k]) - ring.times(across, mirror.get(k, ring.zero))
-        scale = ring.power(determinant - 1, fmpq(-1)) * k
-        a, b = ring.times(mirror[-k], scale), -ring.times(across, scale)
-        right = {
-            n: ring.times(image.get(n, ring.zero), a) + ring.times(mirror.get(n, ring.zero), b)
-            for n in {*image, *mirror}
-        }
-        others = {n: (c - k * first.get(n, ring.zero)) / (abs(n) - k) for n, c in right.items() if abs(n) != k}
-        first = {k: ring.one, **{n: c for n, c in others.items() if c != 0}}
-    return a, b
+def _eigenvalues(family: Family, small: SmallParameter, order: int, pairs: int) -> list[Expr]:
+    """σ_0, and the pairs that leave 1, 2, …, in the variable of `small`."""
+    p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
+    ring = ring_of_speed(p, small.x, order, modes=max(pairs, order))  # even one pair spreads over `order` modes
+    speed = normalized_speed(ring)
+    sign_of_x = -1 if small.symbols[0].is_nonpositive else 1
+    values = [sympy.S.Zero]
+    for k in track(range(1, pairs + 1), "eigenvalues"):
+        values += _eigenvalue_pair(ring, _reduced_matrix(ring, speed, k), small.x, sign_of_x)
+    return values
 
 
-def _split(ring: Waves, x: Symbol, a: Element, b: Element, side: int) -> list[Expr]:
-    """The eigenvalues Re a ∓ √(|b|² − (Im a)²), the lower first for small x of the sign `side`.
+def _reduced_matrix(ring: TrigonometricRing, speed: Modes, k: int) -> _ReducedMatrix:
+    """Solve |D|f = a·vf + b·conj(vf). Its modes ±k give (a, b), and its others give f to one more order."""
+    f = {k: ring.one}
+    matrix = _ReducedMatrix(ring.one * k, ring.zero)
+    for _ in range(ring.order + 1):
+        vf = _product(ring, speed, f)
+        vf_conjugate = ring.conjugate_modes(vf)
+        matrix = _solve_modes_of_pair(ring, vf, vf_conjugate, k)
+        improved = {k: ring.one}
+        for n in {*vf, *vf_conjugate} - {k, -k}:
+            right_side = ring.times(vf.get(n, ring.zero), matrix.a)
+            right_side += ring.times(vf_conjugate.get(n, ring.zero), matrix.b)
+            # With k·f_n taken from both sides, what is left on the right is of higher order than f_n.
+            coefficient = (right_side - k * f.get(n, ring.zero)) / (abs(n) - k)
+            if coefficient != 0:
+                improved[n] = coefficient
+        f = improved
+    return matrix
 
-    Where b and Im a start at x^j, the root is known as far as they are.
+
+def _product(ring: TrigonometricRing, first: Modes, second: Modes) -> Modes:
+    product: Modes = {}
+    for j, first_coefficient in first.items():
+        for n, second_coefficient in second.items():
+            term = ring.times(first_coefficient, second_coefficient)
+            if term != 0:
+                product[j + n] = product.get(j + n, ring.zero) + term
+    return product
+
+
+def _solve_modes_of_pair(ring: TrigonometricRing, vf: Modes, vf_conjugate: Modes, k: int) -> _ReducedMatrix:
+    """The (a, b) for which a·vf + b·conj(vf) is k in the mode k and 0 in the mode −k, by Cramer's rule."""
+    coupling = vf.get(-k, ring.zero)
+    determinant = ring.times(vf[k], vf_conjugate[-k]) - ring.times(coupling, vf_conjugate.get(k, ring.zero))
+    factor = ring.reciprocal(determinant) * k
+    return _ReducedMatrix(a=ring.times(vf_conjugate[-k], factor), b=-ring.times(coupling, factor))
+
+
+def _eigenvalue_pair(ring: TrigonometricRing, matrix: _ReducedMatrix, x: Symbol, sign_of_x: int) -> list[Expr]:
+    """The eigenvalues Re a ∓ √(|b|² − (Im a)²), the lower first for small x of the given sign.
+
+    If b starts at x^j, so does the root. With x^j taken out of it, the root is known to the same order as a and b.
     """
 
     def coefficients(element: Element) -> list[Expr]:
-        parts = ring.collect(element, x)
-        return [vetted(sympy.expand(ring.expression(parts.get(j, ring.zero)))) for j in range((ring.order or 0) + 1)]
+        by_power = ring.collect(element, x)
+        expressions = [ring.expression(by_power.get(j, ring.zero)) for j in range(ring.order + 1)]
+        return [vetted(sympy.expand(c)) for c in expressions]
 
-    mean, *parts = map(coefficients, ((a + ring.conjugate(a)) / 2, (a - ring.conjugate(a)) / 2, b, ring.conjugate(b)))
-    start = next((j for j, c in enumerate(parts[1]) if c != 0), None)
-    if start is None:
-        return [polynomial(mean, x)] * 2
-    if may_vanish(parts[1][start]):
+    a_conjugate = ring.conjugate(matrix.a)
+    mean = coefficients((matrix.a + a_conjugate) / 2)
+    b = coefficients(matrix.b)
+    splitting_order = next((j for j, c in enumerate(b) if c != 0), None)
+    if splitting_order is None:
+        double = polynomial(mean, x)
+        return [double, double]
+    if may_vanish(b[splitting_order]):
         raise InputError("a constant in the family cannot be told from 0: write it more simply")
-    skew, b_series, conjugate = (polynomial(terms[start:], x) for terms in parts)
-    square = [sympy.expand(c) for c in taylor(skew * skew + b_series * conjugate, x, len(mean) - start - 1)]
-    root = taylor(sympy.sqrt(polynomial(square, x), evaluate=False), x, len(square) - 1)
-    gap = [sympy.S.Zero] * start + [sympy.factor(c) if c.free_symbols else sympy.expand(c) for c in root]
-    gap_sign = side**start
-    return [polynomial([c + sign * half for c, half in zip(mean, gap)], x) for sign in (-gap_sign, gap_sign)]
+
+    def over_leading_power(terms: list[Expr]) -> Expr:
+        return polynomial(terms[splitting_order:], x)
+
+    skew = over_leading_power(coefficients((matrix.a - a_conjugate) / 2))  # i Im a
+    b_conjugate = over_leading_power(coefficients(ring.conjugate(matrix.b)))
+    discriminant = skew * skew + over_leading_power(b) * b_conjugate
+    root = _square_root_series(discriminant, x, ring.order - splitting_order)
+    sign = sign_of_x**splitting_order
+    half_gap = [sympy.S.Zero] * splitting_order + [sign * c for c in root]
+    lower = [centre - offset for centre, offset in zip(mean, half_gap)]
+    upper = [centre + offset for centre, offset in zip(mean, half_gap)]
+    return [polynomial(lower, x), polynomial(upper, x)]
+
+
+def _square_root_series(square: Expr, x: Symbol, order: int) -> list[Expr]:
+    """The Taylor coefficients of the root of a polynomial that is positive at 0."""
+    truncated = polynomial([sympy.expand(c) for c in taylor(square, x, order)], x)
+    root = taylor(sympy.sqrt(truncated, evaluate=False), x, order)
+    return [sympy.factor(c) if c.free_symbols else sympy.expand(c) for c in root]

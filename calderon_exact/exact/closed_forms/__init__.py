@@ -1,0 +1,1 @@
+"""Formulas for particular families: a file for each family or special function."""

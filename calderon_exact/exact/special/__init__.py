@@ -1,1 +1,0 @@
-"""Closed forms in special functions."""
