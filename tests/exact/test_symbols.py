@@ -64,6 +64,13 @@ def test_an_undecided_order_of_layers_is_stated(formula):
     assert difference(found.subs({r: Rational(1, 2), s: Rational(1, 4)}), truth) < 1e-29
 
 
+@pytest.mark.parametrize("function", [X.dtn, X.steklov, X.series], ids=["dtn", "steklov", "series"])
+def test_the_note_on_the_order_of_layers_names_the_callers_line(function):
+    with pytest.warns(Note) as caught:
+        function(layers((r, 5), (s, 3)))
+    assert caught[0].filename == __file__
+
+
 def test_layers_about_a_symbolic_centre_are_ordered_by_their_radii():
     body = ce.Disk().moved(s).with_inclusion(ce.Disk("1/3").moved(s), 5).with_inclusion(ce.Disk("2/3").moved(s), "1/4")
     assert X.dtn(body, 1)[2, 2] == Rational(2639, 3895)
@@ -218,12 +225,15 @@ class TestDerivativesOfAnEllipsesEntry:
     def test_the_perimeter_has_a_derivative_at_the_disk(self):
         assert ce.Ellipse(a, 1).exact_perimeter().diff(a).subs(a, 1) == sympy.pi
 
-    def test_it_can_still_be_expanded(self):
+    def test_it_can_be_expanded(self):
         assert X.series(self.entry.subs(a, 1 + eps), order=1) == 1 - eps / 2
 
-    def test_it_can_still_be_evaluated(self):
+    def test_it_can_be_lambdified(self):
         truth = ce.dtn("ellipse(2, 1)", 1)[1, 1]
         assert abs(sympy.lambdify(a, self.entry, "mpmath")(2) - truth) < 1e-14
+
+    def test_it_takes_a_float(self):
+        truth = ce.dtn("ellipse(2, 1)", 1)[1, 1]
         assert abs(self.entry.subs(a, 2.0).evalf() - truth) < 1e-14
 
 
@@ -234,6 +244,12 @@ def test_python_code_in_elliptic_integrals_keeps_its_digits(value):
     exec(render(X.to_elliptic(plain), "python"), scope)
     truth = plain[4, 0].subs(eps, Rational(value)).evalf(45)
     assert difference(truth, scope["L"][4, 0]) <= 1e-30 * abs(truth)
+
+
+def test_python_code_leaves_the_callers_variable_as_it_is():
+    value = 0.25
+    scope = {"eps": value}
+    exec(render(X.dtn("z + eps*z^2", 1, basis="conformal"), "python"), scope)
     assert scope["eps"] is value
 
 
