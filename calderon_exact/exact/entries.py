@@ -116,9 +116,12 @@ class DtNEntry(Constant):
             kernel = sympy.exp(i * _k * _t) - q**_k * sympy.exp(-i * _k * _t)
             return sympy.Integral(kernel * sympy.exp(i * mode * arc_length), (_t, *period)) / (2 * sympy.pi)
 
-        diagonal = n if m == n else 0
         term = 2 * _k / (1 - q ** (2 * _k)) * mean(m, -sympy.I) * mean(n, sympy.I)
-        return diagonal + sympy.Sum(term, (_k, 1, sympy.oo))
+        total = sympy.Sum(term, (_k, 1, sympy.oo))
+        if m != n:
+            return total
+        # To print a sum of two numbers sympy would evaluate both, and it cannot do this one in any reasonable time.
+        return n + sympy.UnevaluatedExpr(total)
 
     def taylor(self, x: Symbol, order: int) -> list[Expr]:
         p, q, m, n = self.args

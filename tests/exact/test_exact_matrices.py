@@ -144,6 +144,11 @@ def long_series():
     return ce.exact.series("z + eps z^2", eps, 16, 1)[2, 0]
 
 
+def test_the_definition_of_a_diagonal_entry_prints():
+    entry = ce.exact.dtn(unit("example4"), 1)[2, 2]
+    assert str(entry.definition()).startswith("1 + Sum(")
+
+
 def test_a_definition_has_the_entrys_value():
     """The first terms of the defining sum, with each integral done by the trapezoid rule."""
     entry = ce.exact.dtn(unit("z + 0.1z^2 + 0.02i z^3"), 1)[2, 0]
