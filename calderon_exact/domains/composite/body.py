@@ -79,7 +79,7 @@ class Body(Domain):
             around.append(set())
             for old in range(new):
                 if is_symbolic[old] or is_symbolic[new]:
-                    around[new].add(old)  # provisional: `exact/validity.py` decides before any formula is given
+                    around[new].add(old)  # provisional: `exact/closed_forms/circles.py` decides the order
                 else:
                     _nest(curves, circles, around, old, new)
         self._around = tuple(map(frozenset, around))
