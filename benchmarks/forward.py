@@ -9,9 +9,10 @@ import numpy as np
 from flint import acb
 
 import calderon_exact as ce
-from calderon_exact.arithmetic.backends import working
+from calderon_exact.arithmetic.accuracy import Accuracy
 from calderon_exact.arithmetic.convert import to_mpmath
 from calderon_exact.arithmetic.precision import bits_for, precision
+from calderon_exact.domains.curves.resolution import Demand
 from calderon_exact.expressions.enclosures import ball
 from calderon_exact.forward.fourier_sum.bounds import choose_plan
 from calderon_exact.forward.grids.refinement import Task, converge
@@ -90,8 +91,9 @@ def curves() -> None:
     """The integral equation against a dense solve in Arb and against plain numpy."""
     kite = ce.domain("kite").normalized()
     ours, precise = timed(lambda: ce.dtn(kite, 10))
-    with working(30) as ar:
-        size = converge(ar, kite, 30, Task(lambda boundary: matrix_rows(boundary, 10), 10, 20, Nystrom)).boundary.count
+    with Accuracy(30).working():
+        task = Task(partial(matrix_rows, modes=10), Demand(10), 20, Nystrom)
+        size = converge(kite.contours, Accuracy(30), task).boundary.count
         for name, how in (("Arb", None), ("Arb without balls", "approx")):
             dense, _ = timed(lambda how=how: baselines.arb_dense_solve(_kite, 20, size, how), 1)
             row(

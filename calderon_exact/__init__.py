@@ -4,13 +4,14 @@ Names load on first use, so importing the package loads none of its heavy depend
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .errors import CalderonError, ConvergenceError
 from .version import __version__
 
 if TYPE_CHECKING:
     from . import exact, plots, strategies, testing
+    from .domains.base import Domain
     from .domains.curve import Curve
     from .domains.ellipse import Disk, Ellipse
     from .domains.gallery import domain, gallery
@@ -18,11 +19,11 @@ if TYPE_CHECKING:
     from .domains.polynomial import PolynomialMap
     from .files.read import read_matrix
     from .forward.apply import apply
-    from .forward.coefficients import coefficients
+    from .forward.coefficients import Coefficients, coefficients
     from .forward.dtn import dtn
     from .forward.matrix import load
-    from .forward.solve import solve
-    from .forward.steklov import steklov
+    from .forward.solve import Solution, solve
+    from .forward.steklov import Spectrum, steklov
     from .inverse.distance import distance
     from .inverse.reconstruct import reconstruct
     from .inverse.subspace import subspace
@@ -32,11 +33,15 @@ if TYPE_CHECKING:
 
 _SUBMODULES = ("exact", "plots", "strategies", "testing")
 _HOMES = {
+    "Coefficients": "forward.coefficients",
     "Curve": "domains.curve",
     "Disk": "domains.ellipse",
+    "Domain": "domains.base",
     "Ellipse": "domains.ellipse",
     "Polygon": "domains.polygon",
     "PolynomialMap": "domains.polynomial",
+    "Solution": "forward.solve",
+    "Spectrum": "forward.steklov",
     "apply": "forward.apply",
     "check": "verify.check",
     "check_solution": "verify.check_solution",
@@ -56,12 +61,16 @@ _HOMES = {
 
 __all__ = [
     "CalderonError",
+    "Coefficients",
     "ConvergenceError",
     "Curve",
     "Disk",
+    "Domain",
     "Ellipse",
     "Polygon",
     "PolynomialMap",
+    "Solution",
+    "Spectrum",
     "__version__",
     "apply",
     "check",
@@ -85,7 +94,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name in _SUBMODULES:
         return importlib.import_module(f".{name}", __name__)
     if name not in _HOMES:

@@ -11,6 +11,7 @@ import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.domains.polyline import first_crossing, winding_number
 from calderon_exact.forward.integral_equation.entries import matrix_rows
+from calderon_exact.forward.integral_equation.nystrom import Nystrom
 
 from .ledger import COMPUTED, PROVED, check, random_check
 from .tools import GRID, MAPS, as_curve, boundary, example, hilbert, in_arclength
@@ -40,8 +41,9 @@ def speed_equations(flaw: Any) -> bool:
 @random_check("(5.7a)", "λ_mn = m h_mn", "H from the integral equation against Λ from the conformal sum", MAPS)
 def rows_divide(flaw: float, shape: Any) -> bool:
     grid, n = boundary(as_curve(shape), 128), np.arange(-3, 4)
+    images = Nystrom(grid).apply("hilbert", np.exp(1j * np.outer(n, grid.s)))
     h = np.stack(
-        [in_arclength(grid, image, 3) for image in grid.apply("hilbert", np.exp(1j * np.outer(n, grid.s)))], axis=1
+        [in_arclength(grid, image, 3) for image in images], axis=1
     )
     return np.abs((n[:, None] + flaw) * h - np.asarray(ce.dtn(shape.normalized(), 3, digits="double"))).max() < 1e-10
 

@@ -10,8 +10,6 @@ import calderon_exact as ce
 from calderon_exact.arithmetic.backends import DOUBLES
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.forward.grids.boundary import Boundary
-from calderon_exact.forward.grids.method import OnGrids
-from calderon_exact.forward.methods import method_for
 
 GRID = 512
 MAPS = ce.strategies.polynomial_maps(difficulty="easy", max_degree=4)
@@ -26,9 +24,7 @@ def hilbert(shape: Any, modes: int) -> Any:
 def boundary(shape: Any, count: int = GRID) -> Boundary:
     """The boundary on a grid in t, in doubles."""
     with precision(80):
-        method = method_for(shape)
-    assert isinstance(method, OnGrids)
-    return Boundary(DOUBLES, shape.contours, [count], method.solver)
+        return Boundary(DOUBLES, shape.contours, [count])
 
 
 def in_arclength(grid: Boundary, values: Any, modes: int) -> Any:

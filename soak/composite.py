@@ -10,8 +10,8 @@ import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.domains.base import Domain
 from calderon_exact.domains.composite.body import Body
-from calderon_exact.domains.smooth import AlgebraicDomain
 from calderon_exact.forward.fourier_sum import entries
+from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
 from calderon_exact.forward.fourier_sum.bounds import choose_plan
 from calderon_exact.forward.fourier_sum.graded.matrix import Graded
 
@@ -133,10 +133,10 @@ def contours(rng: Generator) -> Iterator[Claim]:
         rng, f"ellipse({size(rng, -2.5, 2.5)}, 1)", near, f"{near} + {turn(rng)}*{gap}/20 z^{rng.integers(2, 5)}"
     )
     shape, modes, digits = ce.domain(text, multisheet=True), int(rng.integers(1, 9)), pick(rng, 1, 4, 12)
-    assert isinstance(shape, AlgebraicDomain)
+    curve = AlgebraicBoundary.of(shape)
     with precision(64):
-        plan = choose_plan(shape, modes, 26)
-    graded, even = (entries.enclose(shape, modes, digits, route) for route in (Graded(shape, modes, digits), plan))
+        plan = choose_plan(curve, modes, 26)
+    graded, even = (entries.enclose(curve, modes, digits, route) for route in (Graded(curve, modes, digits), plan))
     yield claim(f"the graded contour on {text!r}, {modes}, {digits}", graded, even)
 
 

@@ -194,7 +194,6 @@ def objects_of_1_1():
         **reports_of_1_1(),
         **formulas_of_1_1(),
         **errors_of_1_1(),
-        "contour of a body": ce.domain(BODY).normalized().contours[1],
         "fit": ce.reconstruct(ce.dtn("ellipse(3, 2)", 4, digits="double"), "fit"),
     }
 

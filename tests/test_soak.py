@@ -8,13 +8,8 @@ import soak
 from soak import schwarz_christoffel
 from soak.trials import claim
 
-FINDS_FAULTS = {"corners", "vanishing"}
-KNOWN_FAULT = pytest.mark.xfail(reason="a gradient near a corner claims too much; data round a tiny hole is refused")
 
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=KNOWN_FAULT) if name in FINDS_FAULTS else name for name in soak.TRIALS]
-)
+@pytest.mark.parametrize("name", soak.TRIALS)
 def test_no_claim_is_false(name):
     claims = [
         claim

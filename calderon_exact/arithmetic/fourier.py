@@ -146,6 +146,14 @@ def _evaluate_by_product(ar: Arithmetic, series: Array, angles: Array) -> Array:
     return ar.mid((sums * strides).sum(axis=0)) * expi(ar, angles * -degree(series))
 
 
+def envelope(series: Series, first: int, size: int) -> Array:
+    """On a grid, in doubles: a bound of the part of a series from the mode `first` on, which does not oscillate."""
+    k = wavenumbers(degree(series))
+    positive = synthesize(DOUBLES, np.where(k >= first, series, 0), size)
+    negative = synthesize(DOUBLES, np.where(k <= -first, series, 0), size)
+    return np.abs(positive) + np.abs(negative)
+
+
 def best_shift(series: Array) -> float:
     """The angle at which the real part of a series is largest, in double precision."""
     size = grid_size(32 * degree(series) + 32)
@@ -168,7 +176,7 @@ def upright(ar: Arithmetic, series: Series) -> Series:
     return ar.mid(result)
 
 
-def waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
+def complex_modes(ar: Arithmetic, angles: Array, modes: int) -> Array:
     """The rows e^{in·angle} for n = 1…modes."""
     rows = [expi(ar, angles)]
     for n in range(2, modes + 1):
@@ -176,14 +184,14 @@ def waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
     return np.stack(rows)
 
 
-def real_waves(ar: Arithmetic, angles: Array, modes: int) -> Array:
+def real_modes(ar: Arithmetic, angles: Array, modes: int) -> Array:
     """The rows 1, then cos n·angle, then sin n·angle, for n = 1…modes."""
-    rows = waves(ar, angles, modes)
+    rows = complex_modes(ar, angles, modes)
     return np.vstack([ar.real(rows[:1] * 0 + 1), ar.real(rows), ar.imag(rows)])
 
 
-def from_real_waves(ar: Arithmetic, rows: Array) -> Array:
-    """What a linear map gives for e^{in·angle}, n = −N…N, from what it gives for `real_waves`."""
+def from_real_modes(ar: Arithmetic, rows: Array) -> Array:
+    """What a linear map gives for e^{in·angle}, n = −N…N, from what it gives for `real_modes`."""
     top, rows = len(rows) // 2, ar.array(rows)
     cosines, sines = rows[1 : top + 1], rows[top + 1 :] * ar.number(1j)
     return np.concatenate([(cosines - sines)[::-1], rows[:1], cosines + sines])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +15,13 @@ from .convert import log10
 from .precision import bits_for, precision
 from .types import Array, Series
 
-# A function's values at angles. Its second argument evaluates any series at the same angles, by a transform if it can.
-Sampler = Callable[[Array, Callable[[Series], Array]], Array]
+# A function's values at angles. Its second argument says whether they are a whole grid, as for `values_at`.
+Sampler = Callable[[Array, bool], Array]
 
 PROBES = (np.outer(fourier.OFF_GRID, np.arange(1, 9)).ravel() % (2 * np.pi)).tolist()  # to learn a function's size
 PROBE_BITS = 240  # added for those, so that 60 digits of a large constant term leave the variation visible
 CANCELLATION_BITS = 800  # the most that is added where terms cancel
+CONSTANT_BITS = CANCELLATION_BITS + 40  # added for the constants of a formula, which are enclosed once for all uses
 
 _UNSEEN = 1500  # the modes that are looked for in a function without enclosures
 _POINTS_PER_MODE = 2.7  # above 8/3, so that the top quarter of the wavenumbers lies beyond the last mode
@@ -37,6 +37,7 @@ class Resolved(NamedTuple):
     test_points: Array  # off the grid
     residuals: Array  # there, as balls; a steep one counts as it would over a grid step
     singularities: tuple[float, ...]
+    grid: int  # the number of points that it came from
 
 
 def tail_size(series: Array) -> arb:
@@ -62,21 +63,20 @@ def singular_at(name: str, t: float) -> InputError:
 
 def sample(function: Sampler, where: int | list[float], name: str) -> Array:
     """The values on a grid of this size, or at these angles."""
-    if isinstance(where, int):
-        angles = fourier.nodes(BALLS, where)
-        values = function(angles, partial(on_grid, count=where))
-    else:
-        angles = BALLS.array(where)
-        values = function(angles, partial(fourier.evaluate, BALLS, angles=angles))
+    is_grid = isinstance(where, int)
+    angles = fourier.nodes(BALLS, where) if isinstance(where, int) else BALLS.array(where)
+    values = function(angles, is_grid)
     for angle, value in zip(angles, values):
         if not value.is_finite():
             raise singular_at(name, float(angle.real))
     return values
 
 
-def on_grid(series: Series, count: int) -> Array:
-    """The values of a series of balls. A constant needs no transform."""
-    return np.repeat(series, count) if len(series) == 1 else fourier.synthesize(BALLS, series, count)
+def values_at(series: Series, angles: Array, is_grid: bool) -> Array:
+    """The values of a series of balls, by a transform if the angles are a whole grid."""
+    if len(series) == 1:
+        return np.repeat(series, len(angles))
+    return fourier.synthesize(BALLS, series, len(angles)) if is_grid else fourier.evaluate(BALLS, series, angles)
 
 
 def periodic_series(
@@ -135,9 +135,9 @@ def periodic_series(
             residuals = _residuals(function, kept, points, size, name)
             uncertainty = tail_size(series).max(arb(BALLS.largest(residuals)) / size).max(radius)
             if uncertainty <= tolerance:
-                return Resolved(kept, arb(0), np.array(points), residuals, tuple(detail.singularities))
+                return Resolved(kept, arb(0), np.array(points), residuals, tuple(detail.singularities), size)
             if size >= most:
-                return Resolved(series, uncertainty, np.array(points), residuals, tuple(detail.singularities))
+                return Resolved(series, uncertainty, np.array(points), residuals, tuple(detail.singularities), size)
         size = min(fourier.grid_size(2 * size), most)
 
 

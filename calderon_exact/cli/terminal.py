@@ -80,7 +80,7 @@ def read_domain(
 
     if (text is None) == (vertices is None):
         raise InputError("give a domain or --vertices, and not both")
-    shape = Polygon(vertices) if text is None else domain(text, multisheet=multisheet, symbols=symbols)
+    shape = Polygon(str(vertices)) if text is None else domain(text, multisheet=multisheet, symbols=symbols)
     return shape.normalized() if normalize else shape
 
 

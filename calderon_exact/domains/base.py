@@ -1,85 +1,344 @@
-"""What every domain can do. It says what its boundary is; only some kinds promise a Fourier series."""
+"""What every domain can do."""
 
 import copy
 import html
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, NoReturn, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-import sympy
 from flint import acb, arb
 from mpmath import mpf
 from sympy import Expr
 
 from .. import limits
-from ..arithmetic.backends import Arithmetic
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
-from ..arithmetic.types import Array, Ball, Given
-from ..errors import InputError, LimitError, NoMapError, quoted
-from ..expressions.enclosures import ball, require_numbers
+from ..arithmetic.types import Array, Number
+from ..errors import InputError, NoMapError, quoted
+from ..expressions.enclosures import ball, is_estimated, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import is_real, vetted
-from .placement import ONE, ZERO, Placement
-from .polyline import outline_svg
+from .curves.contour import Contour, depth
+from .curves.curve import BoundaryCurve
+from .curves.frame import Frame
+from .former_names import former_member
+from .numbers import SIGN_BITS, as_conductivity, check_magnitude, positive_length
+from .pictures import Region, outline_svg
+from .placement import Placement
 
-Description = dict[str, Given]  # plain data for a saved file
-ORIGIN = acb(0)
+Description = dict[str, Any]  # plain data for a saved file
+
+MEASURE_GUARD_BITS = 50  # for the trapezoid rule's sum of up to 2^19 speeds, and the test that it has converged
+_KINDS_WITH_A_MAP = {
+    **dict.fromkeys(("from_disk", "to_disk", "derivative"), "an ellipse or a polynomial map"),
+    **dict.fromkeys(("disk_angle", "boundary_parameter"), "an ellipse"),
+}
 
 
-def contrast(inside: Expr | None, outside: Expr | None) -> Expr:
-    """(outside − inside)/(outside + inside), of two conductivities. It is 1 on an outer boundary and −1 on a rim."""
-    if outside is None or inside is None:
-        return ONE if outside is None else -ONE
-    if inside == outside:
-        return ZERO
-    if sympy.oo in (inside, outside):
-        return ONE if outside == sympy.oo else -ONE
-    return vetted((outside - inside) / (outside + inside))
+class Circle(NamedTuple):
+    """A contour that is a circle, exactly. The conductivity inside it is None for a hole."""
+
+    centre: Expr
+    radius: Expr
+    conductivity: Expr | None
 
 
-@dataclass(frozen=True)
-class Contour:
-    """A closed counter-clockwise curve, and the conductivity on each side of it. None means outside the domain."""
+class Member(NamedTuple):
+    """One curve of a domain at its own size, with the conductivity inside it: None for a hole."""
 
-    curve: "Outline"
-    inside: Expr | None = ONE
-    outside: Expr | None = None
-    parent: int | None = None  # the index of the contour that most closely surrounds it
+    curve: BoundaryCurve
+    conductivity: Expr | None
+    has_symbols: bool
 
-    @property
-    def is_boundary(self) -> bool:
-        return self.inside is None or self.outside is None
 
-    @property
-    def contrast(self) -> Expr:
-        return contrast(self.inside, self.outside)
+class Builders(NamedTuple):
+    """What the methods of `Domain` need from its subclasses. The folder's `__init__` supplies it."""
+
+    from_text: Callable[["DomainLike"], "Domain"]
+    body: Callable[["Domain", "Domain", Expr | None], "Domain"]
+    exterior: Callable[["Domain"], "Domain"]
 
 
 class Domain(ABC):
-    """A planar domain. It is immutable.
+    """A planar domain with its conductivity: the base class of all kinds. It is immutable.
 
-    `normalized()` and `moved()` only note what was asked, since the factor 2π/perimeter has no finite form. The methods
-    whose names start with `given_` ignore both; `similarity()` is the map from the given position to the domain's own.
+    Build one with `Disk`, `Ellipse`, `PolynomialMap`, `Curve` or `Polygon`, or from text with `domain`. Domains are
+    equal if they were given by the same exact numbers. They can be hashed and pickled.
+
+    Attributes
+    ----------
+    is_normalized : bool
+        Whether `normalized` was applied to it.
+
+    Examples
+    --------
+    >>> import calderon_exact as ce
+    >>> isinstance(ce.domain("kite.exterior()"), ce.Domain)
+    True
     """
 
+    # `normalized()` and `moved()` only note what was asked, since the factor 2π/perimeter has no finite form. The
+    # methods whose names start with `given_` ignore both, and `frame` takes the given position to the domain's own.
     is_normalized = False
     placement = Placement()
+    builders: ClassVar[Builders]
 
-    @property
+    # What `dir` and a notebook's completion show. Each subclass lists what it adds. The rest serves the package.
+    _shown: ClassVar[tuple[str, ...]] = (
+        *("area", "perimeter", "points", "description", "is_normalized"),
+        *("normalized", "moved", "with_inclusion", "with_hole", "exterior"),
+    )
+    _cached_for_placement = ("frame", "curve", "contours")
+    _cached_for_shape = ("parametrisation",)
+
+    # For users.
+
+    def normalized(self) -> Self:
+        """The same shape, scaled about the origin to an outer perimeter of 2π.
+
+        Returns
+        -------
+        Domain
+            Of the same kind. Its inclusions and holes are scaled with it.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.Ellipse(3, 2).normalized().perimeter())
+        6.28318530717959
+        """
+        return self._placed(self.placement.normalized(self.is_normalized), is_normalized=True)
+
+    def moved(self, shift: Number = 0, angle: Number = 0, scale: Number = 1) -> Self:
+        """The image under z ↦ scale·e^{i·angle}·z + shift. The starting point of arc length moves with it.
+
+        Parameters
+        ----------
+        shift : complex number or text
+        angle : real number or text
+            In radians, counter-clockwise about the origin.
+        scale : positive number or text
+
+        Returns
+        -------
+        Domain
+            Of the same kind.
+
+        Raises
+        ------
+        CalderonError
+            If the angle is not real, the scale is not positive, or a size leaves the limits.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.Disk().moved("2 + i", angle="pi/2").points(1).round(12)
+        array([2.+2.j])
+        """
+        offset = exact(shift, "the shift")
+        turn = exact(angle, "the angle")
+        if not is_real(turn):
+            raise InputError(f"the angle must be a real number, not {quoted(angle)}")
+        placement = self.placement.then(offset, turn, positive_length(scale, "the scale"))
+        shape = self._placed(placement, self.is_normalized)
+        if not shape.has_symbols:
+            with precision(SIGN_BITS):
+                check_magnitude(abs(ball(placement.after)) + 1, "the shift")
+                check_magnitude(ball(placement.zoom), "the scale")
+        return shape
+
+    def with_inclusion(self, inner: "DomainLike", conductivity: Number = 2) -> "Domain":
+        """This domain, with another conductivity inside `inner`.
+
+        Parameters
+        ----------
+        inner : Domain or text
+            A smooth domain that lies inside this one. It may have inclusions of its own.
+        conductivity : number or text
+            From 0, which insulates, to "inf", which conducts perfectly. The background has 1.
+
+        Returns
+        -------
+        Domain
+
+        Raises
+        ------
+        CalderonError
+            If a curve has corners, or two curves touch or cross. The message gives the place.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.dtn(ce.Disk().with_inclusion("disk(1/2)", 0), 1)[1, 1])    # (1 − r²)/(1 + r²)
+        0.6
+        """
+        value = as_conductivity(conductivity)
+        return self.builders.body(self, self.builders.from_text(inner), value)
+
+    def with_hole(self, inner: "DomainLike") -> "Domain":
+        """This domain without `inner`. The edge of the hole is an inner boundary, with data of its own.
+
+        Parameters
+        ----------
+        inner : Domain or text
+            A smooth domain without inclusions, which lies in the background of this one.
+
+        Returns
+        -------
+        Domain
+
+        Raises
+        ------
+        CalderonError
+            If a curve has corners, two curves touch or cross, or the hole and an inclusion are nested.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.Disk(2).with_hole("disk(1)").area())    # 3π
+        9.42477796076938
+        """
+        return self.builders.body(self, self.builders.from_text(inner), None)
+
+    def exterior(self) -> "Domain":
+        """All that lies outside this domain. Solutions are bounded, and the normal points into the obstacle.
+
+        Returns
+        -------
+        Domain
+            Its attribute `obstacle` is this domain.
+
+        Raises
+        ------
+        CalderonError
+            If this domain has inclusions, holes or several sheets.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.dtn(ce.Disk(2).exterior(), 1)[1, 1])
+        0.5
+        """
+        return self.builders.exterior(self)
+
+    def perimeter(self, digits: int = 30) -> mpf:
+        """The length of the outer boundary.
+
+        Parameters
+        ----------
+        digits : int
+            It is right to this many significant digits, and to at least as many decimals.
+
+        Returns
+        -------
+        mpmath.mpf
+
+        Raises
+        ------
+        CalderonError
+            If the domain holds symbols, or its curve is not smooth enough for the digits.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.domain("lshape").perimeter())
+        8.0
+        """
+        return self._measure(self.length, digits, dimension=1)
+
+    def area(self, digits: int = 30) -> mpf:
+        """The area, without that of any holes. Overlapping sheets each count.
+
+        Parameters
+        ----------
+        digits : int
+            It is right to this many significant digits, and to at least as many decimals.
+
+        Returns
+        -------
+        mpmath.mpf
+
+        Raises
+        ------
+        CalderonError
+            For an exterior, and as for `perimeter`.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.domain("lshape").area())
+        3.0
+        """
+        return self._measure(self.own_area, digits, dimension=2)
+
+    def points(self, count: int = 400, part: int = 0) -> Array:
+        """Points z(2πj/count) of the boundary, equispaced in its parameter.
+
+        Parameters
+        ----------
+        count : int
+        part : int
+            0 for the outer boundary. Inner boundaries count from 1, in the order in which the holes were made.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of complex doubles.
+
+        Raises
+        ------
+        CalderonError
+            If the domain holds symbols, or has no such part.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.domain("square").points(4).round(12)
+        array([0.+0.j, 1.+0.j, 1.+1.j, 0.+1.j])
+        """
+        count = limits.whole_number("count", count, 1, limits.POINTS)
+        require_numbers(self.parameters)
+        part = limits.whole_number("part", part, 0, len(self.parts) - 1)
+        return self.parts[part].curve.sample(count)
+
+    def description(self) -> Description:
+        """The domain as the plain data that a saved file holds.
+
+        Returns
+        -------
+        dict
+            With each number as exact text. docs/formats.md lists the keys.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.Disk(0.5).description()
+        {'kind': 'disk', 'radius': '1/2', 'normalized': False}
+        """
+        description = {**self.given_data(), "normalized": self.is_normalized}
+        if self.placement != Placement():
+            description["moved"] = {name: str(value) for name, value in vars(self.placement).items()}
+        return description
+
+    # What each kind must provide.
+
     @abstractmethod
-    def contours(self) -> tuple[Contour, ...]:
-        """At the domain's own size: the curve that arc length starts on, then any rims, then any interfaces."""
+    def _make_contours(self) -> tuple[Contour, ...]:
+        """See `contours`."""
 
     @abstractmethod
     def given_perimeter(self) -> arb:
-        """The length of the first contour at the working precision."""
+        """The length of the first contour, at the working precision."""
 
     @abstractmethod
     def given_area(self) -> arb:
-        """The area at the working precision."""
+        """At the working precision."""
+
+    @abstractmethod
+    def given_numbers(self) -> tuple[Expr, ...]:
+        """All the exact numbers that define it, and any symbols that stand for numbers."""
 
     @abstractmethod
     def given_data(self) -> Description:
@@ -89,142 +348,137 @@ class Domain(ABC):
     def given_text(self) -> str:
         """The call that builds the domain."""
 
-    def given_parameters(self) -> tuple[Expr, ...]:
-        return ()
+    # For the package.
 
-    def given_numbers(self) -> tuple[Expr, ...]:
-        """All the exact numbers that define it."""
-        return self.given_parameters()
-
-    def exact_numbers(self) -> tuple[Expr, ...]:
-        """Those, and the ones that place it."""
-        return (*self.given_numbers(), *vars(self.placement).values())
-
-    @property
-    def parameters(self) -> tuple[Expr, ...]:
-        """The sympy expressions in which symbols may stand."""
-        return (*self.given_parameters(), *self.placement.parameters)
+    @cached_property
+    def contours(self) -> tuple[Contour, ...]:
+        """At the domain's own size: the curve that arc length starts on, then inner boundaries, then interfaces."""
+        return self._make_contours()
 
     @property
     def parts(self) -> tuple[Contour, ...]:
         """The components of the boundary."""
         return tuple(contour for contour in self.contours if contour.is_boundary)
 
+    @property
+    def is_bounded(self) -> bool:
+        return self.contours[0].side > 0
+
+    def other_side(self) -> "Domain | None":
+        """The domain across its boundary, if there is one: the exterior of a domain, or the obstacle of an exterior."""
+        first, *others = self.contours
+        return None if others or first.curve.has_several_sheets else self.exterior()
+
+    def without_inclusions(self) -> Self:
+        """The same with the conductivity 1 throughout."""
+        return self
+
+    def members_in_order(self) -> list[Member]:
+        """Its curves in the order of their adding."""
+        return [Member(contour.curve, contour.inside, self.has_symbols) for contour in self.contours]
+
+    def circles_in_order(self) -> list[Circle | None]:
+        """For each of those, the circle that it is, or None."""
+        return [None] * len(self.contours)
+
+    def circles(self) -> list[Circle] | None:
+        """If it is a body whose curves are all circles: those at its own size, each after all that surround it."""
+        return None
+
+    def layers(self) -> list[Circle] | None:
+        """`circles`, if they are shown to have one centre."""
+        return None
+
+    def exact_numbers(self) -> tuple[Expr, ...]:
+        """`given_numbers`, and those that place it."""
+        return (*self.given_numbers(), *vars(self.placement).values())
+
+    @property
+    def parameters(self) -> tuple[Expr, ...]:
+        """Those of its numbers that hold symbols."""
+        return tuple(number for number in self.exact_numbers() if number.free_symbols)
+
+    @property
+    def has_symbols(self) -> bool:
+        return bool(self.parameters)
+
+    @property
+    def is_known_exactly(self) -> bool:
+        """Whether all its numbers have proved enclosures. If not, no result on it is certified."""
+        return not any(map(is_estimated, self.exact_numbers()))
+
+    @cached_property
+    def frame(self) -> Frame:
+        return Frame(self.placement, self.given_perimeter if self.is_normalized else None)
+
+    def similarity(self) -> tuple[acb, acb]:
+        """The factor and the shift that take a given point to its own place."""
+        require_numbers(self.parameters)
+        return self.frame.similarity()
+
+    def length(self) -> arb:
+        """The perimeter at the working precision."""
+        require_numbers(self.parameters)
+        return self.frame.own_length(self.given_perimeter)
+
+    def own_area(self) -> arb:
+        """The area at the working precision."""
+        return self.given_area() * self.frame.scale() ** 2
+
+    def regions(self) -> list[Region]:
+        """For a picture, from the outside in."""
+        order = sorted(range(len(self.contours)), key=lambda index: depth(self.contours, index))
+        contours = [self.contours[index] for index in order]
+        return [Region(each.curve.drawn(), _rounded(each.inside), _rounded(each.outside)) for each in contours]
+
+    def _measure(self, quantity: Callable[[], arb], digits: int, dimension: int) -> mpf:
+        """A length or an area, with as many more digits as it has before the point."""
+        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+        with precision(SIGN_BITS):
+            before_point = dimension * max(log10(self.length()), 0)
+        with precision(bits_for(digits + before_point) + MEASURE_GUARD_BITS):
+            return to_mpmath(quantity())
+
     def _placed(self, placement: Placement, is_normalized: bool) -> Self:
         shape = copy.copy(self)
+        for name in self._cached_for_placement:
+            vars(shape).pop(name, None)
         shape.is_normalized = is_normalized
         if placement != shape.placement:
             shape.placement = placement
         return shape
 
-    def normalized(self) -> Self:
-        """The same shape scaled about the origin to an outer perimeter of 2π."""
-        return self._placed(self.placement.normalized(self.is_normalized), True)
-
-    def moved(self, shift: Given = 0, angle: Given = 0, scale: Given = 1) -> Self:
-        """The same shape turned and scaled about the origin, then shifted. Its starting point moves with it.
-
-        >>> import calderon_exact as ce
-        >>> ce.Disk().moved("2 + i", angle="pi/2").points(1).round(12)
-        array([2.+2.j])
-        """
-        offset, turn = exact(shift, "the shift"), exact(angle, "the angle")
-        if not is_real(turn):
-            raise InputError(f"the angle must be a real number, not {quoted(angle)}")
-        shape = self._placed(self.placement.then(offset, turn, positive_length(scale, "the scale")), self.is_normalized)
-        if not any(parameter.free_symbols for parameter in shape.parameters):
-            with precision(64):
-                check_magnitude(abs(ball(shape.placement.after)) + 1, "the shift")
-                check_magnitude(ball(shape.placement.zoom), "the scale")
-        return shape
-
-    def with_inclusion(self, inner: "Domain | str", conductivity: Given = 2) -> "Domain":
-        """This domain with the conductivity changed inside `inner`: 0 insulates, and "inf" conducts perfectly."""
-        from .composite.body import Body, as_conductivity
-
-        return Body(self, inner, as_conductivity(conductivity))
-
-    def with_hole(self, inner: "Domain | str") -> "Domain":
-        """This domain without `inner`. The rim is boundary, with data of its own."""
-        from .composite.body import Body
-
-        return Body(self, inner, None)
-
-    def exterior(self) -> "Domain":
-        """All that lies outside this domain. Solutions are bounded, and the normal points into the obstacle."""
-        from .composite.exterior import Exterior
-
-        return Exterior(self)
-
-    def similarity(self) -> tuple[acb, acb]:
-        """The factor and the shift that take a given point to its own place."""
-        require_numbers(self.parameters)
-        return self.placement.similarity(2 * arb.pi() / self.given_perimeter() if self.is_normalized else arb(1))
-
-    def scale(self) -> arb:
-        """The factor from the size given to the domain's own size."""
-        return ball(self.placement.zoom).real * (2 * arb.pi() / self.given_perimeter() if self.is_normalized else 1)
-
-    def own_size(self, given_size: arb) -> arb:
-        """Perimeter/2π, from that at the size given."""
-        return ball(self.placement.zoom).real * (1 if self.is_normalized else given_size)
-
-    def length(self) -> arb:
-        """The perimeter as a ball at the working precision."""
-        require_numbers(self.parameters)
-        return ball(self.placement.zoom).real * (2 * arb.pi() if self.is_normalized else self.given_perimeter())
-
-    def perimeter(self, digits: int = 30) -> mpf:
-        """The length of the outer boundary, to `digits` significant digits and at least as many decimals."""
-        return self._measure(self.length, digits, 1)
-
-    def area(self, digits: int = 30) -> mpf:
-        """The area, to `digits` significant digits and at least as many decimals. Overlapping sheets each count."""
-        return self._measure(lambda: self.given_area() * self.scale() ** 2, digits, 2)
-
-    def _measure(self, quantity: Callable[[], arb], digits: int, dimension: int) -> mpf:
-        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
-        with precision(64):
-            size = max(log10(self.length()), 0)
-        with precision(bits_for(digits + dimension * size) + 50):
-            return to_mpmath(quantity())
-
-    def points(self, count: int = 400, part: int = 0) -> Array:
-        """z(2πj/count) as complex doubles, equispaced in the parameter. `part` counts the rims of holes from 1."""
-        count = limits.whole_number("count", count, 1, limits.POINTS)
-        require_numbers(self.parameters)
-        with precision(80):
-            return self.parts[limits.whole_number("part", part, 0, len(self.parts) - 1)].curve.sample(count)
-
-    def description(self) -> Description:
-        """The domain as plain data, for a saved file."""
-        moved = {name: str(value) for name, value in asdict(self.placement).items()}
-        return {**self.given_data(), "normalized": self.is_normalized} | (
-            {} if self.placement == Placement() else {"moved": moved}
-        )
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """The constants in a pickle of release 1.0 are not vetted."""
-        for name, value in state.items():
-            holds_constants = isinstance(value, tuple) and all(isinstance(item, Expr) for item in value)
-            self.__dict__[name] = tuple(map(vetted, value)) if holds_constants and isinstance(value, tuple) else value
+    # Python's protocols.
 
     def __copy__(self) -> Self:
         twin = type(self).__new__(type(self))
-        twin.__dict__.update(self.__dict__)
+        vars(twin).update(vars(self))
         return twin
 
-    if not TYPE_CHECKING:
+    def __getstate__(self) -> dict[str, object]:
+        cached = (*self._cached_for_placement, *self._cached_for_shape)
+        return {name: value for name, value in vars(self).items() if name not in cached}
 
-        def __getattr__(self, name: str) -> NoReturn:
-            if name in ("from_disk", "to_disk", "derivative", "disk_angle", "boundary_parameter"):
-                kinds = (
-                    "an ellipse" if name in ("disk_angle", "boundary_parameter") else "an ellipse or a polynomial map"
-                )
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """The constants in a pickle may come from a release that did not vet them."""
+        for name, value in state.items():
+            if isinstance(value, tuple) and all(isinstance(item, Expr) for item in value):
+                value = tuple(map(vetted, value))
+            vars(self)[name] = value
+
+    def __dir__(self) -> list[str]:
+        shown = [name for kind in type(self).__mro__ for name in vars(kind).get("_shown", ())]
+        return [*shown, *(name for name in super().__dir__() if name.startswith("_"))]
+
+    if not TYPE_CHECKING:  # mypy would accept any name
+
+        def __getattr__(self, name: str) -> object:
+            if name in _KINDS_WITH_A_MAP:
                 raise NoMapError(
-                    f"a {type(self).__name__} has no {name}, as its conformal map is not known: use {kinds}"
+                    f"a {type(self).__name__} has no {name}, as its conformal map is not known: "
+                    f"use {_KINDS_WITH_A_MAP[name]}"
                 )
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+            return former_member(self, name)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Domain) and self.description() == other.description()
@@ -235,64 +489,13 @@ class Domain(ABC):
     def __repr__(self) -> str:
         return self.given_text() + self.placement.text(self.is_normalized)
 
-    def regions(self) -> list[tuple[Array, float | None, float | None]]:
-        """For a picture, from the outside in: each contour's points, and the conductivity inside and outside it."""
-
-        def depth(contour: Contour) -> int:
-            return 0 if contour.parent is None else 1 + depth(self.contours[contour.parent])
-
-        with precision(80):
-            sides = ((c.curve.drawn(), c.inside, c.outside) for c in sorted(self.contours, key=depth))
-            return [(points, a if a is None else float(a), b if b is None else float(b)) for points, a, b in sides]
-
     def _repr_html_(self) -> str:
-        symbolic = any(parameter.free_symbols for parameter in self.parameters)
-        return f"<div>{'' if symbolic else outline_svg(self.regions())}<br><code>{html.escape(repr(self))}</code></div>"
-
-
-class Outline(Domain):
-    """The inside of one closed counter-clockwise curve z(t), 0 ≤ t < 2π, with conductivity 1."""
-
-    @property
-    def contours(self) -> tuple[Contour, ...]:
-        return (Contour(self),)
-
-    @abstractmethod
-    def sample(self, count: int) -> Array:
-        """z(2πj/count) in doubles."""
-
-    def drawn(self) -> Array:
-        """Points in doubles that make a true picture when they are joined."""
-        return self.sample(400)
-
-    @abstractmethod
-    def rough_length(self) -> float:
-        """The perimeter to three digits or so."""
-
-    @abstractmethod
-    def nearest(self, ar: Arithmetic, points: Array, origin: acb = ORIGIN) -> tuple[Array, Array]:
-        """The parameter t of the boundary point nearest to each point, and in doubles how far outside the point is.
-
-        The points are doubles or balls, and are counted from `origin`.
-        """
+        picture = "" if self.has_symbols else outline_svg(self.regions())
+        return f"<div>{picture}<br><code>{html.escape(repr(self))}</code></div>"
 
 
 DomainLike = Domain | str | Expr  # a domain, or what `ce.domain` makes one from
 
 
-def check_magnitude(size: Ball | mpf, name: str) -> None:
-    """Refuse sizes whose squares would leave the range of doubles."""
-    if abs(log10(size)) > limits.MAGNITUDE + 1e-9:
-        raise LimitError(f"{name} must lie between 1e-{limits.MAGNITUDE} and 1e{limits.MAGNITUDE}: rescale the domain")
-
-
-def positive_length(value: Given, name: str) -> Expr:
-    """An exact length. One that holds symbols is taken on trust."""
-    length = exact(value, name)
-    if not length.free_symbols:
-        with precision(64):
-            enclosure = ball(length)
-            if not (enclosure.real > 0 and is_real(length)):
-                raise InputError(f"{name} must be a positive real number, not {quoted(value)}")
-            check_magnitude(enclosure, name)
-    return length
+def _rounded(conductivity: Expr | None) -> float | None:
+    return None if conductivity is None else float(conductivity)

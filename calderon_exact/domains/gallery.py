@@ -1,21 +1,20 @@
-"""Domains by name, from text, and from the description in a saved file."""
+"""Domains by name, and from text. The text is parsed, and never evaluated as Python."""
 
 import difflib
 import re
-import warnings
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import NamedTuple
 
 from sympy import Expr
 
 from .. import limits
 from ..errors import InputError, LimitError, quoted
 from ..expressions.numbers import T, Z, exact, named_symbols
-from .base import Domain
-from .composite.body import INFINITIES
+from .base import Domain, DomainLike
 from .curve import Curve
 from .ellipse import Disk, Ellipse
+from .numbers import INFINITIES
 from .polygon import Polygon
 from .polynomial import PolynomialMap, is_polynomial
 
@@ -39,156 +38,200 @@ GALLERY = MappingProxyType(
         ".with_inclusion(ellipse(0.4/sqrt(3), 0.4).moved(-0.6exp(i pi/7), angle=pi/7), 0.7)",
     }
 )
-_FORMS: dict[str, tuple[Callable[..., Domain], Container[int], str]] = {
-    "disk": (Disk, (0, 1), "disk(2)"),
-    "circle": (Disk, (0, 1), "circle(2)"),
-    "ellipse": (Ellipse, (2,), "ellipse(3, 2)"),
-    "curve": (Curve, (1,), "curve(2cos(t) + i sin(t))"),
-    "polar": (Curve.polar, (1,), "polar(1 + 0.3cos(5t))"),
-    "polygon": (lambda *vertices: Polygon(vertices), range(1, 10**5), "polygon(0, 4 + i, 1 + 3i)"),
-    "rectangle": (Polygon.rectangle, (2,), "rectangle(3, 1)"),
-    "regular": (Polygon.regular, (1,), "regular(5)"),
-    "annulus": (lambda inner, outer=1: Disk(outer).with_hole(Disk(inner)), (1, 2), "annulus(0.5, 1)"),
+
+
+class _Form(NamedTuple):
+    """Text such as ellipse(3, 2)."""
+
+    build: Callable[..., Domain]
+    counts: Container[int]  # of arguments that it takes
+    example: str
+
+
+class _Method(NamedTuple):
+    """Text such as moved(1, angle=2), after a point."""
+
+    parameters: tuple[str, ...]
+    example: str
+
+
+_FORMS = {
+    "disk": _Form(Disk, (0, 1), "disk(2)"),
+    "circle": _Form(Disk, (0, 1), "circle(2)"),
+    "ellipse": _Form(Ellipse, (2,), "ellipse(3, 2)"),
+    "curve": _Form(Curve, (1,), "curve(2cos(t) + i sin(t))"),
+    "polar": _Form(Curve.polar, (1,), "polar(1 + 0.3cos(5t))"),
+    "polygon": _Form(lambda *vertices: Polygon(vertices), range(1, limits.TEXT_LENGTH), "polygon(0, 4 + i, 1 + 3i)"),
+    "rectangle": _Form(Polygon.rectangle, (2,), "rectangle(3, 1)"),
+    "regular": _Form(Polygon.regular, (1,), "regular(5)"),
+    "annulus": _Form(lambda inner, outer=1: Disk(outer).with_hole(Disk(inner)), (1, 2), "annulus(0.5, 1)"),
 }
-_METHODS = {  # with the names of their arguments, and an example
-    "moved": (("shift", "angle", "scale"), "disk.moved(0.2 + 0.1i, angle=pi/3)"),
-    "normalized": ((), "kite.normalized()"),
-    "with_inclusion": (("inner", "conductivity"), "disk.with_inclusion(disk(0.5), conductivity=2)"),
-    "with_hole": (("inner",), "disk.with_hole(disk(0.3).moved(0.2))"),
-    "exterior": ((), "kite.exterior()"),
+_METHODS = {
+    "moved": _Method(("shift", "angle", "scale"), "disk.moved(0.2 + 0.1i, angle=pi/3)"),
+    "normalized": _Method((), "kite.normalized()"),
+    "with_inclusion": _Method(("inner", "conductivity"), "disk.with_inclusion(disk(0.5), conductivity=2)"),
+    "with_hole": _Method(("inner",), "disk.with_hole(disk(0.3).moved(0.2))"),
+    "exterior": _Method((), "kite.exterior()"),
 }
+
+# The point in "disk.moved(1)". In "2.cos(t)" it ends a number, so the name must have five letters or more, and must be
+# none of the functions that are as long.
+_POINT_BEFORE_METHOD = r"\.(?=\s*[A-Za-z_]\w{4,}\s*\()(?!\s*(?:a(?:sin|cos|tan)h|elliptic_e|conjugate)\b)"
+_WORDS = re.compile(r"[A-Za-z][\w -]{3,}")  # "unit square"
+_VARIABLE = re.compile(r"\b\d*[zt]\b")  # "z" or "2t", which make words an expression
+_FORM = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)  # "ellipse(3, 2)"
+_CALL = re.compile(r"\s*(\w+)\s*\((.*)\)\s*", re.DOTALL)  # "with_hole(disk(0.5))"
+_KEYWORD = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)  # "angle=pi/3"
+_QUOTES = " '\""  # a repr puts them round numbers
+
+_LONGEST_NAME = 40  # characters that are compared with the known names, which takes quadratic time
+_MISSPELT_FORM = 0.75  # difflib's likeness. Its default of 0.6 would take functions such as cosh for forms.
+_BRACKETS_OF_CALLS = 2  # a method and a form, round an expression that is nested as deep as it may be
 
 
 def gallery() -> dict[str, str]:
-    """The names that `domain` knows, each with the text that it stands for.
+    """The names that `domain` knows.
 
+    Returns
+    -------
+    dict
+        From each name to the text that it stands for.
+
+    Examples
+    --------
     >>> gallery()["example3"]
     '(z + 1.5)^2'
     """
     return dict(GALLERY)
 
 
-def domain(text: Any, *, multisheet: bool = False, symbols: str | Iterable[Any] | None = None) -> Domain:
-    """A domain from a gallery name, a form such as `ellipse(a, b)` or `polygon(0, 1, i)`, or an expression in z or t.
+def domain(text: DomainLike, *, multisheet: bool = False, symbols: str | Iterable[str | Expr] | None = None) -> Domain:
+    """A domain from text. Every function that takes a domain takes such text too.
 
-    Methods follow as in Python: `disk.with_hole(disk(0.3).moved(0.2))`, `kite.exterior()`.
+    Parameters
+    ----------
+    text : text, sympy expression or Domain
+        A name from `gallery`; a form such as `ellipse(3, 2)` or `polygon(0, 1, i)`; or an expression in z or t. A
+        polynomial in z is a `PolynomialMap`, and any other expression a `Curve`. Methods may follow as in Python, as in
+        `disk.with_hole(disk(0.3).moved(0.2))`. A domain is returned as it is.
+    multisheet : bool
+        As for `PolynomialMap`.
+    symbols : text, or names or sympy symbols, optional
+        Besides `eps`, these may stand for numbers, for `ce.exact`. A name makes a real symbol.
 
-    A polynomial in z is a `PolynomialMap`; any other expression is a `Curve`. `eps` and the names in `symbols` may
-    stand for numbers, for `ce.exact`. The text is never evaluated as Python. A domain is returned as it is.
+    Returns
+    -------
+    Domain
 
+    Raises
+    ------
+    CalderonError
+        If the text cannot be read, or describes no valid domain.
+
+    Examples
+    --------
     >>> domain("example1"), domain("z + 0.1i z^2")
     (Ellipse(3, 2), PolynomialMap('z + I*z**2/10'))
     """
     if isinstance(text, Domain):
         return text
-    known = [Z, T, *named_symbols(symbols)]
+    known = named_symbols(symbols)
     if isinstance(text, str):
-        text = GALLERY.get(text.strip().lower(), text.strip())
-        if len(text) > limits.TEXT_LENGTH:
-            raise LimitError(f"the domain's text is over the limit of {limits.TEXT_LENGTH} characters: shorten it")
-        first, *calls = _split(
-            text, r"\.(?=\s*[A-Za-z_]\w{4,}\s*\()(?!\s*(?:a(?:sin|cos|tan)h|elliptic_e|conjugate)\b)"
-        )
-        if calls:
-            shape = domain(first, multisheet=multisheet, symbols=known[2:])
-            for call_text in calls:
-                shape = _called(shape, call_text, known[2:])
-            return shape
-        if re.fullmatch(r"[A-Za-z][\w -]{3,}", text) and not re.search(r"\b\d*[zt]\b", text):
-            close = difflib.get_close_matches(text[:40].lower(), GALLERY, 1)
-            raise InputError(
-                f"unknown domain {quoted(text)}: {f'did you mean {close[0]}? Otherwise ' if close else ''}use one of "
-                f"{', '.join(GALLERY)}, or ellipse(a, b), or an expression in z or t"
-            )
-        call = re.fullmatch(r"([A-Za-z]+)\s*\((.*)\)", text, re.DOTALL)
-        if call and call[1].lower() in _FORMS:
-            build, counts, example = _FORMS[call[1].lower()]
-            arguments = _split(call[2], ",") if call[2].strip() else []
-            if len(arguments) not in counts:
-                raise InputError(f"cannot read {quoted(text)}: write it as in {example}")
-            return build(*(exact(argument.strip(" '\""), "an argument", known) for argument in arguments))
-        if call and (close := difflib.get_close_matches(call[1][:40].lower(), _FORMS, 1, 0.75)):
-            raise InputError(f"unknown domain {quoted(text)}: did you mean {_FORMS[close[0]][2]}?")
-    elif not hasattr(text, "free_symbols"):
+        return _from_text(text, multisheet, known)
+    if not hasattr(text, "free_symbols"):
         raise InputError(f"a domain must be a Disk, Ellipse, PolynomialMap, Curve, Polygon or text, not {quoted(text)}")
-    expression = exact(text, "the domain", known)
-    names = {symbol.name: symbol for symbol in expression.free_symbols}
-    if "t" not in names and is_polynomial(expression, names.get("z", Z)):
+    return _from_expression(text, multisheet, known)
+
+
+def _from_text(text: str, multisheet: bool, symbols: Sequence[Expr]) -> Domain:
+    text = GALLERY.get(text.strip().lower(), text.strip())
+    if len(text) > limits.TEXT_LENGTH:
+        raise LimitError(f"the domain's text is over the limit of {limits.TEXT_LENGTH} characters: shorten it")
+    first, *calls = _split(text, _POINT_BEFORE_METHOD)
+    if calls:
+        shape = _from_text(first, multisheet, symbols)
+        for call in calls:
+            shape = _with_method(shape, call, symbols)
+        return shape
+    if _WORDS.fullmatch(text) and not _VARIABLE.search(text):
+        raise _unknown_name(text)
+    return _from_form(text, symbols) or _from_expression(text, multisheet, symbols)
+
+
+def _unknown_name(text: str) -> InputError:
+    close = difflib.get_close_matches(text[:_LONGEST_NAME].lower(), GALLERY, n=1)
+    guess = f"did you mean {close[0]}? Otherwise " if close else ""
+    return InputError(
+        f"unknown domain {quoted(text)}: {guess}use one of {', '.join(GALLERY)}, or ellipse(a, b), or an expression "
+        "in z or t"
+    )
+
+
+def _from_form(text: str, symbols: Sequence[Expr]) -> Domain | None:
+    """None if the text is no form, and does not look like one either."""
+    if not (call := _FORM.fullmatch(text)):
+        return None
+    name = call[1][:_LONGEST_NAME].lower()
+    if name not in _FORMS:
+        if close := difflib.get_close_matches(name, _FORMS, n=1, cutoff=_MISSPELT_FORM):
+            raise InputError(f"unknown domain {quoted(text)}: did you mean {_FORMS[close[0]].example}?")
+        return None
+    form, arguments = _FORMS[name], _arguments(call[2])
+    if len(arguments) not in form.counts:
+        raise InputError(f"cannot read {quoted(text)}: write it as in {form.example}")
+    return form.build(*(exact(argument.strip(_QUOTES), "an argument", [Z, T, *symbols]) for argument in arguments))
+
+
+def _from_expression(given: str | Expr, multisheet: bool, symbols: Sequence[Expr]) -> Domain:
+    expression = exact(given, "the domain", [Z, T, *symbols])
+    by_name = {symbol.name: symbol for symbol in expression.free_symbols}
+    if "t" not in by_name and is_polynomial(expression, by_name.get("z", Z)):
         return PolynomialMap(expression, multisheet=multisheet)
-    return Curve(expression if expression.free_symbols - {Z, T} else text)
+    has_own_symbols = bool(expression.free_symbols - {Z, T})
+    return Curve(expression if has_own_symbols else given)  # a curve prints its text as it was written
 
 
-def _split(text: str, separator: str) -> list[str]:
-    """The text cut at each separator outside brackets."""
-    cuts, depth = [-1], 0
-    for mark in re.finditer(rf"[()]|{separator}", text):
-        depth += {"(": 1, ")": -1}.get(mark[0], 0)
-        cuts += [mark.start()] * (depth == 0 and mark[0] != ")")
-        if depth > limits.NESTING + 2:
-            raise LimitError(f"the text nests deeper than the limit of {limits.NESTING}: flatten it")
-    return [text[start + 1 : stop] for start, stop in zip(cuts, [*cuts[1:], len(text)])]
-
-
-def _called(shape: Domain, text: str, symbols: list[Expr]) -> Domain:
-    """The result of one of `_METHODS`, from text such as moved(1, angle=2)."""
-    call = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text, re.DOTALL)
+def _with_method(shape: Domain, text: str, symbols: Sequence[Expr]) -> Domain:
+    call = _CALL.fullmatch(text)
     if not call or call[1] not in _METHODS:
         raise InputError(f"cannot read {quoted(text)}: after a point, write one of {', '.join(_METHODS)}")
-    names, example = _METHODS[call[1]]
+    method = _METHODS[call[1]]
+    refusal = InputError(f"cannot read {quoted(text)}: write it as in {method.example}")
     options: dict[str, Domain | Expr | str] = {}
-    for position, argument in enumerate(_split(call[2], ",") if call[2].strip() else []):
-        named = re.fullmatch(r"\s*(\w+)\s*=(.*)", argument, re.DOTALL)
-        name, value = (named[1], named[2]) if named else ("".join(names[position : position + 1]), argument)
-        if name not in names or name in options:
-            raise InputError(f"cannot read {quoted(text)}: write it as in {example}")
-        value = value.strip(" '\"")
-        is_infinite = value.lower() in INFINITIES
-        options[name] = (
-            domain(value, symbols=symbols) if name == "inner" else value if is_infinite else exact(value, name, symbols)
-        )
-    if "inner" in names and "inner" not in options:
-        raise InputError(f"cannot read {quoted(text)}: write it as in {example}")
+    for position, argument in enumerate(_arguments(call[2])):
+        if keyword := _KEYWORD.fullmatch(argument):
+            name, argument = keyword.groups()
+        else:
+            name = method.parameters[position] if position < len(method.parameters) else ""
+        if name not in method.parameters or name in options:
+            raise refusal
+        options[name] = _value(name, argument.strip(_QUOTES), symbols)
+    if "inner" in method.parameters and "inner" not in options:
+        raise refusal
     return getattr(shape, call[1])(**options)
 
 
-def from_description(data: Any) -> Domain:
-    """The inverse of `Domain.description`."""
-    shape: Domain
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "the curve ran clockwise")
-            match data["kind"]:
-                case "disk":
-                    shape = Disk(data["radius"])
-                case "ellipse":
-                    shape = Ellipse(data["a"], data["b"])
-                case "polynomial":
-                    shape = PolynomialMap(data["coefficients"], multisheet=data["multisheet"])
-                case "curve" if "expression" in data:
-                    shape = Curve(data["expression"])
-                case "curve" if "samples" in data:
-                    shape = Curve.from_samples(data["samples"])
-                case "curve":
-                    shape = Curve.from_coefficients(data["coefficients"])
-                case "polygon":
-                    shape = Polygon(list(data["vertices"]))
-                case "exterior":
-                    shape = from_description(data["obstacle"]).exterior()
-                case "body":
-                    shape = from_description(data["base"])
-                    for member in data["members"]:
-                        inner, conductivity = from_description(member["domain"]), member["conductivity"]
-                        shape = (
-                            shape.with_hole(inner)
-                            if conductivity is None
-                            else shape.with_inclusion(inner, conductivity)
-                        )
-                case _:
-                    raise KeyError("kind")
-        if "moved" not in data:
-            return shape.normalized() if data["normalized"] else shape
-        moved = data["moved"]
-        shape = shape.moved(moved["before"]).normalized() if data["normalized"] else shape
-        return shape.moved(moved["after"], moved["angle"], moved["zoom"])
-    except (KeyError, TypeError, RecursionError):
-        raise InputError("the description of its domain is damaged; save the result again") from None
+def _value(parameter: str, text: str, symbols: Sequence[Expr]) -> Domain | Expr | str:
+    if parameter == "inner":
+        return _from_text(text, False, symbols)
+    return text if text.lower() in INFINITIES else exact(text, parameter, symbols)
+
+
+def _arguments(text: str) -> list[str]:
+    return _split(text, ",") if text.strip() else []
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """The text, cut at each separator outside brackets. The separator is a regular expression for one character."""
+    pieces, start, depth = [], 0, 0
+    for mark in re.finditer(rf"[()]|{separator}", text):
+        if mark[0] == "(":
+            depth += 1
+        elif mark[0] == ")":
+            depth -= 1
+        elif depth == 0:
+            pieces.append(text[start : mark.start()])
+            start = mark.end()
+        if depth > limits.NESTING + _BRACKETS_OF_CALLS:
+            raise LimitError(f"the text nests deeper than the limit of {limits.NESTING}: flatten it")
+    return [*pieces, text[start:]]

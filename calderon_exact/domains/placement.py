@@ -1,6 +1,6 @@
 """Where a domain has been put: a turn, a scaling and a shift, on either side of its normalisation."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import sympy
 from flint import acb, arb
@@ -9,12 +9,20 @@ from sympy import Expr
 from ..expressions.enclosures import ball
 from ..expressions.sealing import vetted
 
-ZERO, ONE = sympy.S.Zero, sympy.S.One
+ZERO = sympy.S.Zero
+ONE = sympy.S.One
+
+
+def _turn(angle: Expr) -> Expr:
+    return vetted(sympy.exp(sympy.I * angle))
 
 
 @dataclass(frozen=True)
 class Placement:
-    """z ↦ e^{i·angle}·zoom·unit·(z + before) + after, where `unit` normalises the perimeter, or is 1."""
+    """z ↦ e^{i·angle}·zoom·unit·(z + before) + after, where `unit` normalises the perimeter, or is 1.
+
+    `unit` has no finite form, so a shift that came before it cannot be joined with one that comes after.
+    """
 
     before: Expr = ZERO
     angle: Expr = ZERO
@@ -23,22 +31,19 @@ class Placement:
 
     @property
     def turn(self) -> Expr:
-        return vetted(sympy.exp(sympy.I * self.angle))
-
-    @property
-    def parameters(self) -> tuple[Expr, ...]:
-        return tuple(value for value in astuple(self) if value.free_symbols)
+        """e^{i·angle}."""
+        return _turn(self.angle)
 
     def then(self, shift: Expr, angle: Expr, zoom: Expr) -> "Placement":
         """This, and then a turn and a scaling about the origin, and a shift."""
-        after = self.after * Placement(angle=angle).turn * zoom + shift
-        return Placement(self.before, *map(vetted, (self.angle + angle, self.zoom * zoom, after)))
+        after = self.after * _turn(angle) * zoom + shift
+        return Placement(self.before, vetted(self.angle + angle), vetted(self.zoom * zoom), vetted(after))
 
     def normalized(self, was_normalized: bool) -> "Placement":
         """The same position, once the perimeter is scaled to 2π about the origin."""
         if was_normalized:
             return Placement(self.before, self.angle, ONE, vetted(self.after / self.zoom))
-        return Placement(vetted(self.after * Placement(angle=-self.angle).turn / self.zoom), self.angle)
+        return Placement(before=vetted(self.after * _turn(-self.angle) / self.zoom), angle=self.angle)
 
     def similarity(self, unit: arb) -> tuple[acb, acb]:
         """The factor and the shift as balls."""
@@ -46,20 +51,29 @@ class Placement:
         return factor, factor * ball(self.before) + ball(self.after)
 
     def exact_similarity(self, unit: Expr) -> tuple[Expr, Expr]:
+        """The same as sympy expressions."""
         factor = self.turn * self.zoom * unit
         return factor, factor * self.before + self.after
 
     def text(self, is_normalized: bool) -> str:
         """The calls that put a domain here."""
-        options = [
-            f"{name}={argument_text(x)}"
-            for name, x, plain in (("angle", self.angle, 0), ("scale", self.zoom, 1))
-            if x != plain
-        ]
-        last = f".moved({', '.join([argument_text(self.after), *options])})" if options or self.after != 0 else ""
-        return f".moved({argument_text(self.before)})" * (self.before != 0) + ".normalized()" * is_normalized + last
+        calls = []
+        if self.before != 0:
+            calls.append(f".moved({argument_text(self.before)})")
+        if is_normalized:
+            calls.append(".normalized()")
+        options = []
+        if self.angle != 0:
+            options.append(f"angle={argument_text(self.angle)}")
+        if self.zoom != 1:
+            options.append(f"scale={argument_text(self.zoom)}")
+        if options or self.after != 0:
+            calls.append(f".moved({', '.join([argument_text(self.after), *options])})")
+        return "".join(calls)
 
 
 def argument_text(number: Expr) -> str:
     """A number as it would be typed in a call."""
-    return "'inf'" if number == sympy.oo else str(number) if number.is_Integer else repr(str(number))
+    if number == sympy.oo:
+        return "'inf'"
+    return str(number) if number.is_Integer else repr(str(number))

@@ -22,6 +22,7 @@ from ..domains.speed import Speed
 from ..expressions.constants import Constant, Label
 from ..expressions.enclosures import ball
 from ..expressions.sealing import modulus
+from ..forward.fourier_sum.algebraic import AlgebraicBoundary
 from ..forward.fourier_sum.entries import certified_matrix
 from ..forward.matrix import DtNMatrix
 from .closed_forms.ellipse import ellipse_coefficient
@@ -229,7 +230,7 @@ def _normalized_domain(p: sympy.Tuple, q: Expr) -> AlgebraicDomain:
 
 @lru_cache(maxsize=_CACHED_MATRICES)
 def _certified_matrix(p: sympy.Tuple, q: Expr, modes: int, digits: int) -> DtNMatrix:
-    return certified_matrix(_normalized_domain(p, q), modes, digits)
+    return certified_matrix(AlgebraicBoundary.of(_normalized_domain(p, q)), modes, digits)
 
 
 @lru_cache(maxsize=_CACHED_COEFFICIENTS)

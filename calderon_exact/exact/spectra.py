@@ -8,8 +8,7 @@ from sympy import Expr
 from .. import limits
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Number
-from ..domains.base import DomainLike
-from ..domains.composite.body import Circle
+from ..domains.base import Circle, DomainLike
 from ..domains.gallery import domain
 from ..errors import InputError, quoted
 from ..expressions.numbers import exact

@@ -7,8 +7,8 @@ otherwise taken on trust. Each check takes `small`: if it is given, only small v
 import sympy
 from sympy import Expr
 
-from ..domains.base import Domain
-from ..domains.composite.body import Body, Circle
+from ..domains.base import Circle, Domain
+from ..domains.composite.body import Body
 from ..errors import InputError, quoted
 from .families import Family
 from .perturbation.parameters import SmallParameter

@@ -3,26 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
 from mpmath import mpf
 
-from ..arithmetic.types import Array, Error, Scalar
+from ..arithmetic.accuracy import Accuracy
+from ..arithmetic.budget import Estimate
+from ..arithmetic.types import Array, Error, Grade
 from ..domains.base import Domain
 from ..domains.locate import Places
-from ..limits import Digits
-from .data import Problem
+from .data.problem import Problem, Quantity
 from .matrix import DtNMatrix
 
-OnBoundary = Literal["value", "flux", "conjugate"]
-
-
-class Estimate(NamedTuple):
-    """Numbers with one error for all. `unit` is the size of one that would be 1 at perimeter 2π."""
-
-    values: Array
-    error: Error
-    unit: Error = 1
+# For the precision of a `Field`. Its data is resolved to 36 bits below this, and a flux loses those of its modes.
+FIELD_GUARD_BITS = 80
 
 
 @dataclass(frozen=True)
@@ -31,24 +24,31 @@ class Eigenpairs:
 
     values: Array
     error: Error
-    grade: str
-    size: Scalar  # perimeter/2π
+    grade: Grade
+    size: mpf  # perimeter/2π
     functions: Callable[[int, int], Array]
     remark: str = ""  # why the grade is lower than the method's best
 
 
 class Field(ABC):
-    """Real harmonic functions, one to a row, at the domain's own size. Use it at the precision that it was made at."""
+    """Real harmonic functions, one to a row, at the domain's own size. Use it at the precision that it was made at.
+
+    The values are in the arithmetic of the request, or in balls where they would leave the range of doubles.
+    """
 
     size: mpf  # perimeter/2π
 
     @abstractmethod
-    def on_boundary(self, places: Places, quantity: OnBoundary) -> Estimate:
-        """u, ∂u/∂ν, or the function of mean 0 whose derivative in arc length is ∂u/∂ν."""
+    def on_boundary(self, places: Places, quantity: Quantity) -> Estimate:
+        """A column for each place."""
 
     @abstractmethod
-    def inside(self, points: Array, derivative: bool) -> Estimate:
-        """u, or u_x + i·u_y, at points of the closed domain or just outside it."""
+    def values(self, points: Array) -> Estimate:
+        """u at points of the closed domain, or just outside it."""
+
+    @abstractmethod
+    def gradient(self, points: Array) -> Estimate:
+        """u_x + i·u_y at such points."""
 
     @abstractmethod
     def energy(self) -> Estimate:
@@ -59,31 +59,20 @@ class Method(ABC):
     """One way to solve the forward problem. The arguments have been checked, and the domain holds no symbols."""
 
     default_digits = 30
+    solutions_reach_default = True  # if not, a solution without `digits=` returns what it reaches
 
     @abstractmethod
     def serves(self, shape: Domain) -> bool:
         """Whether it can do this domain."""
 
     @abstractmethod
-    def matrix(self, shape: Domain, modes: int, digits: Digits) -> DtNMatrix:
+    def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
         """For a domain with one boundary curve."""
 
     @abstractmethod
-    def spectrum(self, shape: Domain, count: int, digits: Digits) -> Eigenpairs:
+    def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
         """The first Steklov eigenpairs."""
 
     @abstractmethod
-    def field(self, shape: Domain, problem: Problem, digits: Digits) -> Field:
-        """The solution of a boundary value problem."""
-
-    @abstractmethod
-    def coefficients(self, shape: Domain, modes: int, digits: Digits) -> Estimate:
-        """The Fourier series of an outline in arc length, with mean 0 and its first coefficient positive."""
-
-    @abstractmethod
-    def equispaced(self, shape: Domain, count: int, digits: Digits) -> Array:
-        """Points of an outline at its own size that are equispaced in arc length, but for a shift and a turn."""
-
-    @abstractmethod
-    def arclength(self, shape: Domain, places: Places, digits: Digits) -> Estimate:
-        """Three rows: s, which runs over 2π on each component; ds/dt; and its length over the outer one's."""
+    def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
+        """The solution of a boundary value problem. Call it at the working precision of `accuracy`."""

@@ -20,7 +20,7 @@ from ..arithmetic.pickling import Lossless
 from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Array
 from ..domains.base import Domain
-from ..domains.gallery import from_description
+from ..domains.description import from_description
 from ..errors import InputError, ModeError, Note, quoted
 from ..expressions.constants import to_sympy
 from ..files import document, export

@@ -1,47 +1,63 @@
 """Which method serves which domain. The first that can is taken.
 
-    method              domains                                             dtn and steklov
-    Layers              concentric disks and the annulus                    certified
+    method              domains                                                 dtn and steklov
+    Layers              concentric disks and the annulus                        certified
     FourierSum          disks, ellipses and their exteriors, polynomial maps    certified
-    RationalFit         polygons and their exteriors                        certified
-    IntegralEquation    any smooth boundary, with inclusions and holes      estimated
+    RationalFit         polygons and their exteriors, by the lightning method   certified
+    IntegralEquation    any smooth boundary, with inclusions and holes          estimated
 
 Everything else, and everything in double precision, is estimated.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from .. import limits
-from ..arithmetic.types import Given
-from ..domains.base import Domain
+from ..arithmetic.accuracy import Accuracy
+from ..domains.base import Domain, DomainLike
 from ..domains.gallery import domain
-from ..expressions.enclosures import is_estimated, require_numbers
+from ..expressions.enclosures import require_numbers
+from .data.functions import is_python
 from .fourier_sum.method import FourierSum
 from .integral_equation.method import IntegralEquation
-from .interface import Method
+from .interface import FIELD_GUARD_BITS, Method
 from .layers.method import Layers
 from .rational_fit.method import RationalFit
 
 METHODS: tuple[Method, ...] = (Layers(), FourierSum(), RationalFit(), IntegralEquation())
 
 
+class Request(NamedTuple):
+    """The checked arguments that every public function starts from."""
+
+    shape: Domain
+    method: Method
+    accuracy: Accuracy
+
+
 def method_for(shape: Domain) -> Method:
     return next(method for method in METHODS if method.serves(shape))
 
 
-def numeric_domain(shape: Given) -> Domain:
+def numeric_domain(shape: DomainLike) -> Domain:
     """A domain, or its text, that holds no symbols."""
     result = domain(shape)
     require_numbers(result.parameters)
     return result
 
 
-def is_known_exactly(shape: Domain) -> bool:
-    """Whether all its numbers have proved enclosures. If not, no result on it is certified."""
-    return not any(map(is_estimated, shape.exact_numbers()))
-
-
-def request(shape: Given, digits: limits.Digits | None) -> tuple[Domain, Method, limits.Digits]:
-    """The domain, its method, and the digits: those asked for, or the method's default."""
+def request(shape: DomainLike, digits: limits.Digits | None) -> Request:
+    """With the digits asked for, or the method's default."""
     digits = None if digits is None else limits.check_digits(digits)
     shape = numeric_domain(shape)
     method = method_for(shape)
-    return shape, method, method.default_digits if digits is None else digits
+    return Request(shape, method, Accuracy(method.default_digits if digits is None else digits))
+
+
+def solution_request(shape: Domain, digits: limits.Digits | None, functions: Sequence[object] | None) -> Request:
+    """The same for one solution. Tabulated values, which are None here, and Python functions default to doubles."""
+    if digits is None and (functions is None or any(map(is_python, functions))):
+        digits = "double"
+    shape, method, accuracy = request(shape, digits)
+    is_binding = digits is not None or method.solutions_reach_default
+    return Request(shape, method, Accuracy(accuracy.digits, FIELD_GUARD_BITS, is_binding))

@@ -10,7 +10,7 @@ import numpy as np
 from ..arithmetic.convert import as_mpmath, elementwise, log10, to_mpmath
 from ..arithmetic.decimals import error_phrase, printed_error, show, supported_places
 from ..arithmetic.pickling import Lossless
-from ..arithmetic.types import Array, Mp
+from ..arithmetic.types import Array, Grade, Mp
 from ..errors import ModeError, quoted
 from ..files.table import Table, as_table
 from ..limits import Digits
@@ -26,7 +26,7 @@ class Values(Lossless):
 
     first = 0  # the index of the first value
 
-    def __init__(self, title: str, values: Array, error: Any, grade: str, digits: Digits, unit: Any = 1) -> None:
+    def __init__(self, title: str, values: Array, error: Any, grade: Grade, digits: Digits, unit: Any = 1) -> None:
         """`unit` is the size of a value that would be 1 at perimeter 2π."""
         self._values = as_mpmath(values) if values.dtype == object or values.imag.any() else values.real
         self.title, self.error, self.grade, self.digits = title, error, grade, digits

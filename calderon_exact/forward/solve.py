@@ -1,106 +1,204 @@
 """One harmonic function, from its Dirichlet or Neumann data."""
 
 import html
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from .. import limits
-from ..arithmetic import fourier
-from ..arithmetic.backends import BALLS, DOUBLES, Arithmetic, arithmetic_of, working
-from ..arithmetic.convert import elementwise, log10
-from ..arithmetic.positions import POINT_BITS, reduced_angles
-from ..arithmetic.precision import precision
-from ..arithmetic.types import Array, Given
-from ..domains.base import Domain
-from ..domains.locate import REACH, Places, as_points
-from ..domains.polygon import Polygon
-from ..domains.polyline import outline_svg
-from ..domains.validity.position import on_boundary
-from ..errors import ConvergenceError, InputError, Note, quoted
-from ..expressions.enclosures import ball
-from ..expressions.numbers import exact
-from .data import Problem, as_functions, each_part, is_python
-from .interface import Estimate
-from .methods import numeric_domain, request
+from ..arithmetic.accuracy import Accuracy
+from ..arithmetic.backends import Arithmetic, arithmetic_of
+from ..arithmetic.budget import Estimate
+from ..arithmetic.convert import log10
+from ..arithmetic.types import Array, Grade, Numbers
+from ..domains.base import Domain, DomainLike
+from ..domains.locate import Places
+from ..domains.pictures import outline_svg
+from ..errors import InputError, quoted
+from ..keywords import shape_or_domain
+from .data.functions import DataLike, as_function, function_for_each_curve
+from .data.places import default_places, exact_points, given_places
+from .data.problem import Condition, Problem
+from .methods import numeric_domain, solution_request
 from .number_list import Values
-
-GUARD_BITS = 80
 
 
 class Solution:
-    """u, with each result as `ce.apply` gives it: numbers with an `error` and a `grade`.
+    """The result of `solve`. Each of its methods gives `Values`: numbers with an `error` and a `grade`.
 
-    Points are complex, or rows x, y.
+    Attributes
+    ----------
+    domain : Domain
+    digits : int or "double"
+    grade : str
+        Always "estimated".
+
+    Examples
+    --------
+    >>> u = solve("disk", dirichlet="x", digits="double")
+    >>> u.domain, u.grade
+    (Disk(1), 'estimated')
     """
 
-    def __init__(self, shape: Domain, data: Given, is_neumann: bool, digits: limits.Digits | None) -> None:
+    grade: Grade = "estimated"
+
+    def __init__(self, shape: Domain, data: DataLike, is_neumann: bool, digits: limits.Digits | None) -> None:
+        """Use `solve`. Pickles of release 1.1 call this with these arguments."""
         self._arguments = shape, data, is_neumann, digits
-        if (functions := each_part(data, len(shape.parts))) is None:
+        functions = function_for_each_curve(data, len(shape.parts))
+        if functions is None:
             raise InputError(f"the data must be text, a sympy expression or a function of x and y, not {quoted(data)}")
-        in_doubles = digits is None and any(map(is_python, functions))
-        self.domain, method, self.digits = request(shape, "double" if in_doubles else digits)
-        self.grade, self._required = "estimated", digits if method.default_digits < 30 else self.digits
-        self.title = f"Solution on {shape!r} with {'Neumann' if is_neumann else 'Dirichlet'} data {quoted(data)}"
-        with working(self.digits, GUARD_BITS) as ar:
-            self._field = method.field(
-                shape, Problem(as_functions(functions, self.digits, ar.bits), is_neumann), self.digits
-            )
+        self.domain, method, self._accuracy = solution_request(shape, digits, functions)
+        self.digits = self._accuracy.digits
 
-    def _result(self, name: str, compute: Callable[[Arithmetic], Estimate]) -> Values:
-        with working(self.digits, GUARD_BITS) as ar:
-            found = compute(ar)
-            require_digits(found, self._required)
-            return Values(f"{name} on {self.domain!r}", found.values, found.error, self.grade, self.digits, found.unit)
+        condition = Condition.NEUMANN if is_neumann else Condition.DIRICHLET
+        self.title = f"Solution on {shape!r} with {condition.name.title()} data {quoted(data)}"
+        with self._accuracy.working():
+            problem = Problem.uniform(shape, condition, [as_function(each, self._accuracy) for each in functions])
+            self._field = method.field(shape, problem, self._accuracy)
 
-    def values(self, points: Given) -> Values:
-        """u at points of the closed domain, however near the boundary."""
+    def values(self, points: Numbers) -> Values:
+        """u at points of the closed domain, however near the boundary.
+
+        Parameters
+        ----------
+        points : array
+            Complex numbers, or rows x, y. Text, fractions and mpmath numbers are taken exactly.
+
+        Returns
+        -------
+        Values
+            One for each point.
+
+        Raises
+        ------
+        CalderonError
+            If a point lies outside the domain, or the digits are not reached at these points.
+
+        Examples
+        --------
+        >>> print(solve("disk", "cos(2t)").values(["1/3"])[0])    # u = x² − y²
+        0.111111111111111
+        """
 
         def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.inside(exact_points(ar, points), False)
-            return found._replace(values=complex_rows(found.values))
+            found = self._field.values(exact_points(ar, points))
+            return found._replace(values=joined(found.values))
 
         return self._result("Solution", compute)
 
-    def gradient(self, points: Given) -> Values:
-        """A row u_x, u_y for each point. On an interface it is that of either side."""
+    def gradient(self, points: Numbers) -> Values:
+        """∇u at points of the closed domain. On an interface it is that of either side.
+
+        Parameters
+        ----------
+        points : array
+            As for `values`.
+
+        Returns
+        -------
+        Values
+            A row u_x, u_y for each point.
+
+        Raises
+        ------
+        CalderonError
+            At a re-entrant corner, where it is infinite; and as for `values`.
+
+        Examples
+        --------
+        >>> np.asarray(solve("disk", "x y", digits="double").gradient([0.5 + 0.25j])).round(10)
+        array([[0.25, 0.5 ]])
+        """
 
         def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.inside(exact_points(ar, points), True)
+            found = self._field.gradient(exact_points(ar, points))
             held = arithmetic_of(found.values)
-            components = [complex_rows(part(found.values)) for part in (held.real, held.imag)]
+            components = joined(held.real(found.values)), joined(held.imag(found.values))
             return found._replace(values=np.stack(components, axis=1))
 
         return self._result("Gradient", compute)
 
-    def flux(self, points: Given = None, *, t: Given = None) -> Values:
-        """∂u/∂ν at the boundary points nearest to `points`, at the parameters `t`, or at 64 equispaced ones."""
+    def flux(self, points: Numbers | None = None, *, t: Numbers | None = None) -> Values:
+        """∂u/∂ν on the boundary, with ν the normal that points out of the domain.
 
-        with working(self.digits, GUARD_BITS) as ar:
-            return self.flux_at(boundary_places(ar, self.domain, points, t, 64))
+        Parameters
+        ----------
+        points : array, optional
+            It is taken at the nearest boundary points, so a mesh's midpoints serve.
+        t : array, optional
+            Or at these parameters of the outer boundary. With neither, it is taken at 64 equispaced ones.
+
+        Returns
+        -------
+        Values
+            One for each place. At a convex corner it is that of the side that leaves it.
+
+        Raises
+        ------
+        CalderonError
+            If a point is far from the boundary, or is a re-entrant corner.
+
+        Examples
+        --------
+        >>> print(solve("disk", "cos(2t)").flux(t=[0])[0])
+        2.0
+        """
+        with self._accuracy.working() as ar:
+            return self.flux_at(given_places(ar, self.domain, points, t) or default_places(ar, self.domain))
 
     def flux_at(self, places: Places) -> Values:
-        """The same for points that have been located."""
+        """`flux` at places that the package has located already. It serves the checks and the plots."""
 
         def compute(ar: Arithmetic) -> Estimate:
             found = self._field.on_boundary(places, "flux")
-            return found._replace(values=complex_rows(found.values))
+            return found._replace(values=joined(found.values))
 
         return self._result("Flux", compute)
 
     def energy(self) -> Values:
-        """∫ κ|∇u|² over the domain, which is ∫ conj(u) ∂u/∂ν ds: one number, for `float` or for [0]."""
+        """∫ κ|∇u|² over the domain, which is ∫ conj(u) ∂u/∂ν ds over its boundary.
+
+        Returns
+        -------
+        Values
+            One number, for `float` or for [0].
+
+        Raises
+        ------
+        ConvergenceError
+            If the digits are not reached.
+
+        Examples
+        --------
+        >>> print(solve("disk", "x").energy()[0])    # the area
+        3.14159265358979
+        """
 
         def compute(ar: Arithmetic) -> Estimate:
-            gram, error, unit = self._field.energy()
-            return Estimate(np.diagonal(gram).sum(keepdims=True), error * len(gram), unit)
+            gram, budget, unit = self._field.energy()
+            return Estimate(np.diagonal(gram).sum(keepdims=True), budget * len(gram), unit)
 
         return self._result("Energy", compute)
 
     def in_doubles(self) -> "Solution":
-        """The same solution in double precision, which is quick at many points."""
-        return self if self.digits == "double" else Solution(*self._arguments[:3], "double")
+        """The same solution in double precision, which is quick at many points.
+
+        Returns
+        -------
+        Solution
+
+        Examples
+        --------
+        >>> solve("disk", "x").in_doubles().digits
+        'double'
+        """
+        shape, data, is_neumann, _ = self._arguments
+        return self if self._accuracy.is_double else Solution(shape, data, is_neumann, "double")
+
+    def _result(self, name: str, compute: Callable[[Arithmetic], Estimate]) -> Values:
+        with self._accuracy.working() as ar:
+            return as_values(f"{name} on {self.domain!r}", compute(ar), self._accuracy)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """It is solved again where it is unpickled, as its grids are large."""
@@ -113,95 +211,65 @@ class Solution:
         return f"<div>{outline_svg(self.domain.regions())}<br>{html.escape(repr(self))}</div>"
 
 
+@shape_or_domain
 def solve(
-    shape: Domain | str, dirichlet: Given = None, neumann: Given = None, *, digits: limits.Digits | None = None
+    shape: DomainLike,
+    dirichlet: DataLike | None = None,
+    neumann: DataLike | None = None,
+    *,
+    digits: limits.Digits | None = None,
 ) -> Solution:
-    """The u with div κ∇u = 0 and u = `dirichlet` on the boundary, or ∂u/∂ν = `neumann` and mean 0 there.
+    """The solution of div(κ∇u) = 0 with Dirichlet or Neumann data.
 
-    Data is an expression in x, y, z = x + iy, the parameter t, the arc length s scaled to run over 2π and the outward
-    normal nx, ny; or a Python function of x and y; or a list with one of those for each boundary curve. `digits`
-    defaults to 30, to 12 on a polygon, and to "double" for a Python function.
+    Data is an expression in x, y, z = x + iy, the parameter t, the arc length s scaled to run over 2π, and the outward
+    normal nx, ny. Or it is a Python function of x and y, or a list with one of those for each boundary curve.
 
+    Parameters
+    ----------
+    shape : Domain or text
+        It may also be given as `domain=`.
+    dirichlet : data, optional
+        u on the boundary.
+    neumann : data, optional
+        Or ∂u/∂ν, of mean 0. The solution then has mean 0 on the boundary.
+    digits : int or "double", optional
+        As for `dtn`. The default is 30, and "double" for a Python function. On a polygon the default aims at 12, and
+        each result has the error that was reached.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    ConvergenceError
+        If the data or the curve do not support the digits.
+    CalderonError
+        If the data is singular or not smooth, with the place; or if Neumann data has a mean.
+
+    Examples
+    --------
     >>> u = solve("kite", dirichlet="x^2 - y^2", digits=20)    # harmonic already
     >>> np.asarray(u.values([0.5, 0.25j])), np.asarray(u.gradient([0.5 + 0.25j]))
     (array([ 0.25  , -0.0625]), array([[ 1. , -0.5]]))
     >>> round(float(solve("disk", neumann="cos(2t)").energy()) / np.pi, 12)    # u = r² cos 2t / 2
     0.5
     """
-    if (dirichlet is None) == (neumann is None):
-        raise InputError("give the data as dirichlet= or as neumann=, and not both")
-    return Solution(numeric_domain(shape), neumann if dirichlet is None else dirichlet, dirichlet is None, digits)
+    if dirichlet is not None and neumann is None:
+        return Solution(numeric_domain(shape), dirichlet, False, digits)
+    if neumann is not None and dirichlet is None:
+        return Solution(numeric_domain(shape), neumann, True, digits)
+    raise InputError("give the data as dirichlet= or as neumann=, and not both")
 
 
-def require_digits(found: Estimate, digits: limits.Digits | None) -> None:
-    if isinstance(digits, int) and (have := log10(found.unit) - log10(found.error)) < digits:
-        raise ConvergenceError(
-            f"the data and the points support {max(int(have), 0)} digits, not {digits}: ask for fewer"
-        )
+def as_values(title: str, found: Estimate, accuracy: Accuracy) -> Values:
+    """A result for the user, unless it does not reach the digits asked for."""
+    accuracy.require(log10(found.unit) - log10(found.error), "the data and the points")
+    return Values(title, found.values, found.error, "estimated", accuracy.digits, found.unit)
 
 
-def complex_rows(rows: Array) -> Array:
-    """One function from the row of its real part, and any of its imaginary part."""
+def joined(rows: Array) -> Array:
+    """One complex function from the row of its real part, and any row of its imaginary part."""
     ar = arithmetic_of(rows)
-    return ar.array(rows[0]) + ar.array(rows[1]) * ar.number(1j) if len(rows) > 1 else ar.array(rows[0])
-
-
-def _as_written(values: Given, name: str) -> Array:
-    return elementwise(lambda x: ball(exact(x, name, (), long=True)), np.array(values, dtype=object))
-
-
-def as_numbers(ar: Arithmetic, values: Given, name: str) -> Array:
-    """One list of numbers, each taken as written."""
-    array = np.array(values, dtype=object)
-    if not 0 < array.size == max(array.shape, default=1) <= limits.POINTS:
-        raise InputError(f"expected one list of at most {limits.POINTS} numbers for {name}")
-    return ar.array(_as_written(array.ravel(), name))
-
-
-def exact_points(ar: Arithmetic, points: Given) -> Array:
-    """Complex points, each taken as written. They are balls, unless both they and the arithmetic are doubles."""
-    if ar is DOUBLES and _are_doubles(points):
-        return as_points(DOUBLES, points)
-    with precision(BALLS.bits + POINT_BITS):
-        return as_points(BALLS, _as_written(points, "a point"))
-
-
-def _are_doubles(values: Given) -> bool:
-    """Whether doubles hold these numbers. What is no array of numbers is left for others to refuse."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        return True
-    if array.dtype.kind in "iu":
-        return bool(np.all(np.abs(array) <= 2**DOUBLES.bits))
-    return array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 64
-
-
-def _parameters(t: Given) -> Array:
-    """Real balls, each taken as written, within two turns of 0."""
-    with precision(BALLS.bits + POINT_BITS):
-        return BALLS.mid(reduced_angles(BALLS.real(as_numbers(BALLS, t, "a parameter t"))))
-
-
-def boundary_places(
-    ar: Arithmetic, shape: Domain, points: Given, t: Given, count: int, between_corners: bool = True
-) -> Places:
-    """From points, from parameters of the first curve, or `count` equispaced on it, clear of any first vertex."""
-    if points is not None and t is not None:
-        raise InputError("give points or t, not both")
-    if t is not None:
-        angles = _parameters(t)
-        return Places(np.zeros(len(angles), int), angles, were_doubles=_are_doubles(t))
-    if points is None:
-        angles = ar.real(fourier.nodes(ar, count))
-        if between_corners and isinstance(shape.contours[0].curve, Polygon):
-            angles = angles + (ar.pi / count).real
-        return Places(np.zeros(len(angles), int), angles)
-    places, gaps = on_boundary(ar, shape, exact_points(ar, points), REACH)
-    if (worst := np.abs(gaps).max()) > REACH / 3:
-        warnings.warn(
-            f"points up to {worst / (2 * np.pi):.1%} of the perimeter off the boundary were taken to it",
-            Note,
-            stacklevel=3,
-        )
-    return places
+    real, *imaginary = ar.array(rows)
+    return real + imaginary[0] * ar.number(1j) if imaginary else real

@@ -5,29 +5,44 @@ from dataclasses import replace
 import numpy as np
 
 from .. import limits
+from ..arithmetic.accuracy import SCALAR_BITS
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Array
-from ..domains.base import Domain
+from ..domains.base import Domain, DomainLike
+from ..keywords import shape_or_domain
 from .eigensolver.pencil import Eigenfunctions
 from .interface import Eigenpairs
-from .methods import is_known_exactly, request
+from .methods import request
 from .number_list import Values
 
 
 class Spectrum(Values):
-    """σ_0 = 0 < σ_1 ≤ σ_2 ≤ …, each as often as its multiplicity. If certified, σ_k is proved to be the k-th.
+    """The result of `steklov`: σ_0 = 0 < σ_1 ≤ σ_2 ≤ …, each as often as its multiplicity.
 
-    `remark` says why a spectrum that is usually certified is only estimated, and is otherwise empty.
+    It is indexed like a list, as `Values` are. If it is certified, σ_k is proved to be the k-th eigenvalue.
+
+    Attributes
+    ----------
+    error, grade, digits
+        As for `Values`.
+    domain : Domain
+    remark : str
+        Why a spectrum that is usually certified is only estimated; otherwise empty.
+
+    Examples
+    --------
+    >>> sigma = steklov("disk", count=3)
+    >>> print(sigma[-1], sigma.domain)
+    1.0 Disk(1)
     """
 
     remark = ""
 
     def __init__(self, shape: Domain, pairs: Eigenpairs, digits: limits.Digits) -> None:
-        values = np.concatenate([[0], pairs.values[1:]])
-        with precision(64):
-            super().__init__(
-                f"Steklov eigenvalues of {shape!r}", values, pairs.error, pairs.grade, digits, 1 / pairs.size
-            )
+        values = np.concatenate([[0], pairs.values[1:]])  # σ_0 is known exactly
+        with precision(SCALAR_BITS):
+            unit = 1 / pairs.size
+            super().__init__(f"Steklov eigenvalues of {shape!r}", values, pairs.error, pairs.grade, digits, unit)
         self.domain, self._functions, self.remark = shape, pairs.functions, pairs.remark
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -36,37 +51,80 @@ class Spectrum(Values):
             self._functions = Eigenfunctions((vars(self).pop("_vectors"),))
 
     def summary(self, places: int | None = None) -> str:
-        return super().summary(places) + f"; {self.remark}" * bool(self.remark)
+        summary = super().summary(places)
+        return f"{summary}; {self.remark}" if self.remark else summary
 
     @property
     def multiplicities(self) -> list[int]:
-        """The sizes of the groups of eigenvalues that the error cannot tell apart. `count` may cut the last short."""
-        with precision(64):
-            apart = [k for k in range(1, len(self)) if self[k] - self[k - 1] > 2 * self.error]
-        return np.diff([0, *apart, len(self)]).tolist()
+        """The sizes of the groups of eigenvalues that the error cannot tell apart. The last may be truncated."""
+        with precision(SCALAR_BITS):
+            starts = [k for k in range(1, len(self)) if self[k] - self[k - 1] > 2 * self.error]
+        return np.diff([0, *starts, len(self)]).tolist()
 
     def eigenfunctions(self, count: int = 400, part: int = 0) -> Array:
-        """Row k is the k-th eigenfunction at `domain.points(count, part)`, in doubles good to about 1e-7.
+        """The eigenfunctions on the boundary, in doubles that are good to about 1e-7.
 
-        The rows are orthonormal for the mean in arc length. Within a group of equal eigenvalues the basis is arbitrary.
+        Parameters
+        ----------
+        count, part : int
+            They are given at `domain.points(count, part)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Row k belongs to σ_k. The rows are orthonormal for the mean in arc length over the whole boundary. Within a
+            group of equal eigenvalues the basis is arbitrary.
+
+        Raises
+        ------
+        CalderonError
+            If the boundary has no such part.
+
+        Examples
+        --------
+        >>> steklov("disk", count=3).eigenfunctions(8).shape
+        (3, 8)
         """
         count = limits.whole_number("count", count, 1, limits.POINTS)
-        with precision(80):
-            return self._functions(count, limits.whole_number("part", part, 0, len(self.domain.parts) - 1))
+        part = limits.whole_number("part", part, 0, len(self.domain.parts) - 1)
+        with precision(SCALAR_BITS):
+            return self._functions(count, part)
 
 
-def steklov(shape: Domain | str, count: int = 11, *, digits: limits.Digits | None = None) -> Spectrum:
-    """The first `count` eigenvalues of Λ, those of Δu = 0 with ∂u/∂ν = σu on the boundary, from σ_0 = 0.
+@shape_or_domain
+def steklov(shape: DomainLike, count: int = 11, *, digits: limits.Digits | None = None) -> Spectrum:
+    """The first eigenvalues of Λ: the σ for which div(κ∇u) = 0 has a solution with ∂u/∂ν = σu on the boundary.
 
-    The grade and `digits` are as for `dtn`, and the annulus is certified too. A certificate includes the index.
+    Parameters
+    ----------
+    shape : Domain or text
+        It may also be given as `domain=`.
+    count : int
+        How many, from σ_0 = 0 on.
+    digits : int or "double", optional
+        As for `dtn`.
 
+    Returns
+    -------
+    Spectrum
+        The grade is as for `dtn`, and the annulus is certified too. A certificate includes the index.
+
+    Raises
+    ------
+    ConvergenceError
+        If the digits cannot be reached.
+    CalderonError
+        If the domain holds symbols, or the request is beyond the limits.
+
+    Examples
+    --------
     >>> sigma = steklov("disk(2)", count=5)    # σ = k/radius, twice
     >>> [float(value) for value in sigma], sigma.multiplicities, sigma.grade
     ([0.0, 0.5, 0.5, 1.0, 1.0], [1, 2, 2], 'certified')
     """
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
-    shape, method, digits = request(shape, digits)
-    pairs = method.spectrum(shape, count, digits)
-    if pairs.grade == "certified" and not is_known_exactly(shape):
+    shape, method, accuracy = request(shape, digits)
+    pairs = method.spectrum(shape, count, accuracy)
+    if pairs.grade == "certified" and not shape.is_known_exactly:
         pairs = replace(pairs, grade="estimated", remark="the domain holds a derivative whose digits are estimated")
-    return Spectrum(shape, pairs, digits)
+    return Spectrum(shape, pairs, accuracy.digits)

@@ -16,7 +16,8 @@ from ..arithmetic.decimals import fixed, printed_error, show_error
 from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Array, Series
 from ..domains.curve import Curve
-from ..domains.polyline import first_crossing, outline_svg, winding_number
+from ..domains.pictures import Region, outline_svg
+from ..domains.polyline import first_crossing, winding_number
 from ..files.atomic import FilePath, check_writable, write_text
 from ..forward.coefficients import Coefficients
 
@@ -138,5 +139,5 @@ class Reconstruction(Coefficients):
         return super().__repr__() if self.places() >= self.unit_places + 2 else self.summary()
 
     def _repr_html_(self) -> str:
-        picture = outline_svg([(self.points(), 1, None)], "#1f77b4" if self.trusted else "#d62728")
+        picture = outline_svg([Region(self.points(), 1, None)], "#1f77b4" if self.trusted else "#d62728")
         return f"<div>{picture}<br>{html.escape(self.summary())}</div>"

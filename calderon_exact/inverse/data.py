@@ -12,7 +12,7 @@ from ..arithmetic import fourier
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ..arithmetic.convert import to_mpmath
 from ..arithmetic.types import Array, Error, Given
-from ..domains.base import positive_length
+from ..domains.numbers import positive_length
 from ..errors import InputError
 from ..expressions.enclosures import ball
 from ..files.table import Matrix, Table, require_square, submatrix

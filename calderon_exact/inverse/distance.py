@@ -9,15 +9,15 @@ from mpmath import mpf
 
 from .. import limits
 from ..arithmetic import fourier
+from ..arithmetic.accuracy import Accuracy
 from ..arithmetic.backends import DOUBLES, Arithmetic, doubles, rescaled, working
 from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.types import Array, Given
 from ..domains.base import Domain
-from ..domains.smooth import SmoothDomain
 from ..errors import ConvergenceError, InputError, LimitError
 from ..files.table import as_table, require_finite
 from ..forward.coefficients import Coefficients, coefficients
-from ..forward.methods import method_for, numeric_domain
+from ..forward.methods import numeric_domain
 
 
 def aligned(ar: Arithmetic, series: Array, target: Array) -> Array:
@@ -52,9 +52,8 @@ def _given_series(curve: Any) -> tuple[Array, limits.Digits]:
 
 def _between_domains(first: Domain, second: Domain) -> mpf:
     """From points of both, so that no mode is left out. More digits are taken while rounding would show."""
-    wiggles = max(
-        len(curve.given_series(DOUBLES.bits)) if isinstance(curve, SmoothDomain) else 0 for curve in (first, second)
-    )
+    curves = [shape.contours[0].curve for shape in (first, second)]
+    wiggles = max(len(curve.loop.centred.series) if curve.is_smooth else 0 for curve in curves)
     value = mpf(0)
     for digits in ("double", 34, 70):
         count = fourier.grid_size(max(2048 if digits == "double" else 128, min(4 * wiggles, 8192)))
@@ -62,7 +61,7 @@ def _between_domains(first: Domain, second: Domain) -> mpf:
             working(digits) as ar,
             contextlib.suppress(*(() if digits == "double" else (ConvergenceError, LimitError))),
         ):
-            a, b = (ar.array(method_for(curve).equispaced(curve, count, digits)) for curve in (first, second))
+            a, b = (ar.array(curve.equispaced(Accuracy(digits), count)) for curve in curves)
             a, b = a - a.sum() / count, b - b.sum() / count
             overlap = (b * ar.conj(a)).sum(keepdims=True)
             value = ar.largest(ar.mid(a * (overlap / ar.abs(overlap) if ar.largest(overlap) else 1) - b))
@@ -90,7 +89,7 @@ def distance(first: Given, second: Given) -> Any:
         for curve in (first, second)
     )
     if isinstance(first, Domain | str) and isinstance(second, Domain | str):
-        return _between_domains(*(numeric_domain(shape).contours[0].curve for shape in (first, second)))
+        return _between_domains(numeric_domain(first), numeric_domain(second))
     given = {k: _given_series(curve) for k, curve in enumerate((first, second)) if not isinstance(curve, Domain | str)}
     most = max((digits for _, digits in given.values() if digits != "double"), default=16)
     modes = max((fourier.degree(series) for series, _ in given.values()), default=16)

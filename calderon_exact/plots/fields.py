@@ -9,7 +9,7 @@ from ..arithmetic.backends import DOUBLES
 from ..arithmetic.precision import precision
 from ..domains.base import Domain
 from ..domains.locate import Places, locate
-from ..domains.polyline import shade
+from ..domains.pictures import shade
 from ..files.atomic import FilePath
 from ..forward.methods import numeric_domain
 from ..forward.solve import Solution

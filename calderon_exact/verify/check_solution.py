@@ -7,15 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
+from ..arithmetic.accuracy import DOUBLE
 from ..arithmetic.backends import BALLS, Arithmetic, doubles, rescaled, working
 from ..arithmetic.convert import as_mpmath, to_mpmath
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Array, Error, Given
 from ..domains.base import Domain
-from ..domains.locate import Places, locate, spacings
+from ..domains.locate import Places, arc_lengths, locate, spacings
 from ..errors import CalderonError, InputError, choose
-from ..forward.data import each_part, is_python
-from ..forward.methods import method_for, numeric_domain
+from ..forward.data.functions import function_for_each_curve, is_python
+from ..forward.methods import numeric_domain
 from ..forward.solve import Solution, solve
 from .causes.findings import SMALL
 from .causes.solutions import LOADS, SPEED, Factor, Mismatch, explain
@@ -55,7 +56,8 @@ class _Question:
                 u = solve(self.shape, self.dirichlet, self.neumann, digits=digits)
             except InputError:
                 data = self.neumann if self.dirichlet is None else self.dirichlet
-                if digits == "double" or not any(map(is_python, each_part(data, len(self.shape.parts)) or ())):
+                functions = function_for_each_curve(data, len(self.shape.parts)) or ()
+                if digits == "double" or not any(map(is_python, functions)):
                     raise
                 u = solve(self.shape, self.dirichlet, self.neumann, digits="double")
             return use(u)
@@ -195,13 +197,10 @@ def _find_causes(
 
 def _conductivity_only_scales(question: _Question, points: Array, truth: Array) -> bool:
     """Whether the solution without the inclusions is a multiple of the true one at these points."""
-    outer, *holes = (contour.curve for contour in question.shape.parts)
     if len(question.shape.contours) == len(question.shape.parts):
         return False
-    plain: Domain = outer
+    plain = question.shape.without_inclusions()
     try:
-        for hole in holes:
-            plain = plain.with_hole(hole)
         u = solve(plain, question.dirichlet, question.neumann, digits="double")
         with working("double") as ar:
             if question.quantity == "flux":
@@ -219,7 +218,7 @@ def _conductivity_only_scales(question: _Question, points: Array, truth: Array) 
 
 def _flux_factors(shape: Domain, places: Places, z: Array, kept: Array) -> list[Factor]:
     """What a flux is often left multiplied by, at the domain's own size. A mesh's sides are arcs or chords."""
-    (s, speed, share), _, _ = method_for(shape).arclength(shape, Places(places.part, doubles(places.t).real), "double")
+    s, speed, share, _ = arc_lengths(shape, places, DOUBLE)
     share = share * float(shape.length()) / (2 * np.pi)
     chords = np.zeros(len(z))
     for part in np.unique(places.part):

@@ -9,7 +9,7 @@ import numpy as np
 from ..arithmetic import fourier
 from ..arithmetic.backends import Arithmetic
 from ..arithmetic.types import Array
-from ..domains.base import positive_length
+from ..domains.numbers import positive_length
 from ..errors import InputError, choose, quoted
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import exact

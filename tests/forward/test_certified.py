@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.forward.fourier_sum import summation
+from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
 from calderon_exact.forward.fourier_sum.bounds import MatrixBounds, choose_plan
 from calderon_exact.forward.fourier_sum.entries import enclose
 
@@ -55,14 +56,14 @@ def test_each_bound_is_needed_and_holds_on_a_far_too_coarse_grid(text, source, m
         }[source],
     )
     if source == "aliasing":  # the tail is cut too, so it is the same sum on a fine grid that shows the aliasing
-        truth = enclose(shape, 3, 30, replace(coarse, grid=plan.grid))
+        truth = enclose(AlgebraicBoundary.of(shape), 3, 30, replace(coarse, grid=plan.grid))
         monkeypatch.setattr(MatrixBounds, "tail", lambda *_: 0)
-    result = enclose(shape, 3, 30, coarse)
+    result = enclose(AlgebraicBoundary.of(shape), 3, 30, coarse)
     assert 1e-25 < gap(result, truth) <= result.error
     monkeypatch.setattr(MatrixBounds, source, lambda *_: 0)
     if source == "arclength":  # the mean speed comes from the same grid
         monkeypatch.setattr(MatrixBounds, "mean_error", lambda *_: 0)
-    assert gap(result, truth) > enclose(shape, 3, 30, coarse).error
+    assert gap(result, truth) > enclose(AlgebraicBoundary.of(shape), 3, 30, coarse).error
 
 
 def ellipse_and_plan(**changes):
@@ -73,7 +74,7 @@ def ellipse_and_plan(**changes):
 
 def test_the_perimeter_from_a_coarse_grid_is_enclosed():
     shape, plan = ellipse_and_plan(speed_grid=8)
-    result = enclose(shape, 3, 30, plan)
+    result = enclose(AlgebraicBoundary.of(shape), 3, 30, plan)
     with mpmath.workdps(40):
         assert 1e-12 < abs(12 * mpmath.ellipe(mpmath.mpf(5) / 9) / result.perimeter - 1) <= result.size_error()
 
@@ -92,7 +93,7 @@ def test_the_arc_length_bound_holds_and_covers_its_worst_case(monkeypatch):
         return lag
 
     monkeypatch.setattr(summation, "lag_series", spoiled)
-    result = enclose(shape, 3, 30, plan)
+    result = enclose(AlgebraicBoundary.of(shape), 3, 30, plan)
     assert float(allowed) / 100 < gap(result, truth) <= result.error
     with precision(150):
         m, t = -mpmath.mpf(5) / 4, mpmath.mpf("0.3")
@@ -102,7 +103,7 @@ def test_the_arc_length_bound_holds_and_covers_its_worst_case(monkeypatch):
 
 def test_rounding_is_part_of_the_error():
     shape, plan = ellipse_and_plan(bits=40)
-    result = enclose(shape, 3, 30, plan)
+    result = enclose(AlgebraicBoundary.of(shape), 3, 30, plan)
     assert 1e-20 < gap(result, ce.dtn(shape, 3, digits=40)) <= result.error
 
 
@@ -113,7 +114,7 @@ def test_any_plan_contains_the_truth(shape, speed_grid, grid, modes):
     coarse = replace(
         plan, speed_grid=2 * speed_grid + plan.speed_grid // 16 * 2, grid=2 * grid, terms=grid * shape.speed.fold - 1
     )
-    result, truth = enclose(shape, modes, 20, coarse), ce.dtn(shape, modes, digits=50)
+    result, truth = enclose(AlgebraicBoundary.of(shape), modes, 20, coarse), ce.dtn(shape, modes, digits=50)
     assert gap(result, truth) <= result.error + truth.error
 
 

@@ -11,14 +11,15 @@ import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.arithmetic.quadrature import gauss_rule
 from calderon_exact.errors import LimitError
-from calderon_exact.forward.fourier_sum import entries, method
+from calderon_exact.forward.fourier_sum import entries
+from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
 from calderon_exact.forward.fourier_sum.bounds import choose_plan
 from calderon_exact.forward.fourier_sum.graded import contour, sums
 from calderon_exact.forward.fourier_sum.graded.matrix import Graded
 
 
 def both_routes(text, modes, digits):
-    shape = method._algebraic(ce.domain(text, multisheet=True).normalized().contours[0])
+    shape = AlgebraicBoundary.of(ce.domain(text, multisheet=True).normalized())
     with precision(64):
         plan = choose_plan(shape, modes, digits + 22)
     return (entries.enclose(shape, modes, digits, route) for route in (Graded(shape, modes, digits), plan))
@@ -127,7 +128,7 @@ def test_each_bound_covers_its_error_and_is_needed(spoil, is_bounded, monkeypatc
 
 
 def test_two_branch_points_of_one_argument():
-    shape = ce.PolynomialMap("z + 0.9990025z^2 + 0.999*0.999005z^3/3", multisheet=True)
+    shape = AlgebraicBoundary.of(ce.domain("z + 0.9990025z^2 + 0.999*0.999005z^3/3", multisheet=True))
     graded = entries.enclose(shape, 2, 8, Graded(shape, 2, 8))
     with precision(64):
         plan = choose_plan(shape, 2, 4)

@@ -158,3 +158,12 @@ def test_digits_that_need_long_doubles_are_refused_without_them(monkeypatch):
     monkeypatch.setattr(np, "clongdouble", np.complex128)
     with pytest.raises(ce.ConvergenceError, match="digits"):
         ce.solve("square", "x^2 - y^2", digits=15).values([0.5 + 0.25j])
+
+
+@pytest.mark.parametrize("height", ["1.2", "3"])
+def test_the_gradient_next_to_an_obtuse_corner(height):
+    """A small multiple of z^β − z hardly shows in the residual there, and has the slope −1 at the corner."""
+    u = ce.solve(f"polygon(0, 1 - {height}i, 1 + {height}i)", f"re(z^(pi/(2atan({height}))))")
+    power = mp.pi / (2 * mp.atan(height))
+    found = u.gradient(["1e-13"])
+    assert gap(found, [[power * mp.mpf("1e-13") ** (power - 1), 0]]) <= found.error < 1e-6

@@ -5,37 +5,43 @@ from typing import Self
 from flint import arb
 from sympy import Expr
 
-from ...arithmetic.types import Given
+from ...arithmetic.types import Number
 from ...errors import InputError
-from ..base import Contour, Description, Domain, Outline
+from ..base import Description, Domain
+from ..curves.contour import Contour
 from ..placement import ONE
 
 
 class Exterior(Domain):
-    """Arc length runs as on the obstacle. Moving or normalising it does so to the obstacle."""
+    """The outside of a domain, as `exterior` makes it. Arc length runs as on the obstacle.
+
+    Attributes
+    ----------
+    obstacle : Domain
+        Moving or normalising the exterior does so to the obstacle.
+    """
+
+    _shown = ("obstacle",)
 
     def __init__(self, obstacle: Domain) -> None:
-        if not isinstance(obstacle, Outline) or getattr(obstacle, "multisheet", False):
+        first, *others = obstacle.contours
+        if others or not obstacle.is_bounded or first.curve.has_several_sheets:
             raise InputError(
                 "only a simply connected domain of one sheet has an exterior: leave out inclusions and holes"
             )
         self.obstacle = obstacle
 
-    @property
-    def contours(self) -> tuple[Contour, ...]:
-        return (Contour(self.obstacle, None, ONE),)
-
     def normalized(self) -> Self:
         return type(self)(self.obstacle.normalized())
 
-    def moved(self, shift: Given = 0, angle: Given = 0, scale: Given = 1) -> Self:
+    def moved(self, shift: Number = 0, angle: Number = 0, scale: Number = 1) -> Self:
         return type(self)(self.obstacle.moved(shift, angle, scale))
 
     def exterior(self) -> Domain:
         return self.obstacle
 
-    def given_parameters(self) -> tuple[Expr, ...]:
-        return self.obstacle.parameters
+    def _make_contours(self) -> tuple[Contour, ...]:
+        return (Contour(self.obstacle.contours[0].curve, inside=None, outside=ONE),)
 
     def given_numbers(self) -> tuple[Expr, ...]:
         return self.obstacle.exact_numbers()

@@ -6,64 +6,96 @@ fail for a large complex argument. The inverse uses Carlson's R_F in two forms, 
 `ellipf` can jump a period on the real axis.
 """
 
-from typing import Any
+from typing import NamedTuple
 
-from mpmath import mp
+from mpmath import mp, mpf
 
 from ...arithmetic.precision import precision
+from ...arithmetic.types import Mp
 
 
-def _theta(decay: Any, x: Any, shift: float, sign: int) -> Any:
+class _Characteristic(NamedTuple):
+    """Which theta function: its terms have the indices n + shift, and the signs sign^n."""
+
+    shift: float
+    sign: int
+
+
+_THETA_1 = _Characteristic(0.5, -1)  # up to a factor i
+_THETA_2 = _Characteristic(0.5, 1)
+_THETA_3 = _Characteristic(0, 1)
+_THETA_4 = _Characteristic(0, -1)
+
+
+def _theta(kind: _Characteristic, decay: mpf, x: Mp | int = 0) -> Mp:
     """Σ_n sign^n exp(−decay·(n + shift)² + 2(n + shift)x) over all integers, for |Re x| ≤ decay."""
+    # The terms fall below the rounding once decay·n² exceeds the precision. The shift and x move that by under 3.
     reach = int(mp.sqrt(mp.prec * mp.ln2 / decay)) + 3
-    return mp.fsum(
-        sign ** (n % 2) * mp.exp((n + shift) * (2 * x - decay * (n + shift))) for n in range(-reach, reach + 1)
-    )
+
+    def term(n: int) -> Mp:
+        index = n + kind.shift
+        return kind.sign ** (n % 2) * mp.exp(index * (2 * x - decay * index))
+
+    return mp.fsum(map(term, range(-reach, reach + 1)))
+
+
+class Image(NamedTuple):
+    """Φ(w) and Φ′(w)."""
+
+    value: Mp
+    derivative: Mp
 
 
 class EllipseMap:
-    """The map's constants at the ambient precision."""
+    """The map's constants at the precision in force. The nome is e^−decay."""
 
-    def __init__(self, a: Any, b: Any, difference: Any) -> None:
+    def __init__(self, a: mpf, b: mpf, difference: mpf) -> None:
         """`difference` is a − b, which may be far smaller than the rounding of either."""
         self.focus = mp.sqrt(difference * (a + b))
         self.decay = 2 * mp.log((a + b) / difference)
-        self.thin = self.decay < mp.pi
-        if self.thin:
+        self.is_thin = self.decay < mp.pi
+        if self.is_thin:  # Jacobi's imaginary transformation, which exchanges θ₂ and θ₄
             self.decay = mp.pi**2 / self.decay
-        theta2, theta3, theta4 = (_theta(self.decay, 0, *kind) for kind in ((0.5, 1), (0, 1), (0, -1)))
-        if self.thin:
+        theta2, theta3, theta4 = (_theta(kind, self.decay) for kind in (_THETA_2, _THETA_3, _THETA_4))
+        if self.is_thin:
             theta2, theta4 = theta4, theta2
         self.root_k = theta2 / theta3
         self.complement = (theta4 / theta3) ** 4  # 1 − k²
-        self.stretch = (mp.pi / self.decay if self.thin else 1) / theta3**2  # π/2K
+        self.stretch = (mp.pi / self.decay if self.is_thin else 1) / theta3**2  # π/2K
 
-    def to_disk(self, z: Any) -> Any:
+    def to_disk(self, z: Mp) -> Mp:
         zeta = mp.asin(mp.mpc(z) / self.focus)
-        if self.thin:
-            y = zeta * self.decay / mp.pi
-            w = _theta(self.decay, y, 0.5, -1) / _theta(self.decay, y, 0.5, 1)
+        if self.is_thin:
+            x = zeta * self.decay / mp.pi
+            w = _theta(_THETA_1, self.decay, x) / _theta(_THETA_2, self.decay, x)
         else:
-            w = -1j * _theta(self.decay, 1j * zeta, 0.5, -1) / _theta(self.decay, 1j * zeta, 0, -1)
+            x = mp.j * zeta
+            w = -mp.j * _theta(_THETA_1, self.decay, x) / _theta(_THETA_4, self.decay, x)
         return _on_axis_of(z, w)
 
-    def from_disk(self, w: Any, bits: int) -> tuple[Any, Any]:
-        """Φ(w) and Φ′(w). Only the differences from 1 need the crowding bits; R_F is well conditioned."""
-        sign = -1 if w.real < 0 else 1
-        x = sign * w / self.root_k
-        cosine2, delta2 = 1 - x**2, 1 - (self.root_k * w) ** 2
+    def from_disk(self, w: Mp, bits: int) -> Image:
+        """Only the differences from 1 need the crowding bits. R_F is well conditioned, and runs at `bits`."""
+        sign = -1 if w.real < 0 else 1  # the map is odd
+        sn = sign * w / self.root_k
+        cn_squared = 1 - sn**2
+        dn_squared = 1 - (self.root_k * w) ** 2
         with precision(bits):
-            factor = self.focus * self.stretch / (self.root_k * mp.sqrt(delta2))
-            if (x**2).real > 0.5:  # measured from the focus: η = π/2 − ζ
-                integral = self.stretch * mp.elliprf(self.complement * x**2, self.complement, delta2)
-                eta = integral * mp.sqrt(cosine2)
-                z, slope = self.focus * mp.cos(eta), factor * integral * mp.sinc(eta)
+            factor = self.focus * self.stretch / (self.root_k * mp.sqrt(dn_squared))
+            if (sn**2).real > 0.5:  # nearer to the focus than to the centre, so ζ is measured from there: η = π/2 − ζ
+                integral = self.stretch * mp.elliprf(self.complement * sn**2, self.complement, dn_squared)
+                eta = integral * mp.sqrt(cn_squared)
+                z = self.focus * mp.cos(eta)
+                slope = factor * integral * mp.sinc(eta)
             else:
-                zeta = self.stretch * x * mp.elliprf(cosine2, delta2, 1)
-                z, slope = self.focus * mp.sin(zeta), factor * mp.cos(zeta) / mp.sqrt(cosine2)
-            return _on_axis_of(w, sign * z), slope if w.real and w.imag else slope.real
+                zeta = self.stretch * sn * mp.elliprf(cn_squared, dn_squared, 1)
+                z = self.focus * mp.sin(zeta)
+                slope = factor * mp.cos(zeta) / mp.sqrt(cn_squared)
+            is_on_axis = not (w.real and w.imag)
+            return Image(_on_axis_of(w, sign * z), slope.real if is_on_axis else slope)
 
 
-def _on_axis_of(source: Any, image: Any) -> Any:
+def _on_axis_of(source: Mp, image: Mp) -> Mp:
     """The map keeps both axes: drop the rounding noise across them."""
-    return mp.mpc(image.real if source.real else 0, image.imag if source.imag else 0)
+    real = image.real if source.real else 0
+    imaginary = image.imag if source.imag else 0
+    return mp.mpc(real, imaginary)

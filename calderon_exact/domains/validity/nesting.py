@@ -1,66 +1,98 @@
-"""Whether two smooth curves keep apart, and which surrounds the other. The tests run in double precision."""
+"""Whether two smooth curves keep apart, and which surrounds the other."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import DOUBLES, doubles
+from ...arithmetic.accuracy import SCALAR_BITS
+from ...arithmetic.backends import DOUBLES
 from ...arithmetic.positions import exact_difference
 from ...arithmetic.precision import precision
-from ...arithmetic.types import Array
 from ...errors import InputError
+from ...expressions.enclosures import ball
+from ..base import Circle
+from ..curves.curve import BoundaryCurve
 from ..polyline import place
-from ..smooth import SmoothDomain
 
-TOUCHING = 1e-9  # a gap below this, relative to the larger curve, counts as none
+TOUCHING = 1e-9  # a gap below this, relative to the larger curve, counts as none: far more than doubles lose
+_RADIUS_BITS = 128
+_BETWEEN_SAMPLES = 1.01  # a curve may reach this much farther from its centre than its samples do
 
-
-class _Sampled(NamedTuple):
-    """A curve about its centre, in doubles."""
-
-    centre: acb
-    series: Array
-    points: Array
+# A contact may lie between two samples. So the search zooms in on the narrowest gaps that they show.
+_GAPS_EXAMINED = 32
+_ZOOM = 16
+_ZOOMS = 4  # from a step of 2π/1024 to 1e-7, whose square is far below TOUCHING
 
 
-@lru_cache(maxsize=256)
-def _sampled(curve: SmoothDomain) -> _Sampled:
-    with precision(80):
-        centre, series = fourier.split_mean(curve.series(DOUBLES.bits))
-    size = fourier.grid_size(max(1024, 8 * len(series)))
-    return _Sampled(centre, doubles(series), fourier.synthesize(DOUBLES, doubles(series), size))
+class Nesting(Enum):
+    SIDE_BY_SIDE = auto()
+    FIRST_AROUND_SECOND = auto()
+    SECOND_AROUND_FIRST = auto()
 
 
-def surrounds(first: SmoothDomain, second: SmoothDomain, names: Sequence[str]) -> int | None:
-    """0 if the first surrounds the second, 1 for the reverse, None if they lie side by side. A contact is refused."""
-    a, b = _sampled(first), _sampled(second)
-    radii = [float(np.abs(each.points).max()) for each in (a, b)]
-    if abs(complex(exact_difference(a.centre, b.centre))) > 1.01 * sum(radii):
-        return None
-    inside = []
-    for curve, other in ((first, second), (second, first)):
-        centre, series, points = _sampled(other)
-        step = 2 * np.pi / len(points)
-        with precision(80):
-            gaps = curve.nearest(DOUBLES, points, centre)[1]
-            side = np.sign(np.median(gaps))
-            gaps = gaps * side
-            lows = np.flatnonzero((gaps <= np.roll(gaps, 1)) & (gaps <= np.roll(gaps, -1)))
-            t = step * lows[np.argsort(gaps[lows])[:32]]
-            for _ in range(4):  # a contact may lie between the samples
-                trial = (t[:, None] + step * np.linspace(-1, 1, 33)).ravel()
-                points = fourier.evaluate(DOUBLES, series, trial)
-                gaps = side * curve.nearest(DOUBLES, points, centre)[1]
-                t, step = trial[gaps.reshape(len(t), -1).argmin(axis=1) + 33 * np.arange(len(t))], step / 16
-        if gaps.min() < TOUCHING * max(radii):
-            crosses = gaps.min() < -TOUCHING * max(radii)
-            where = place(complex(centre) + points[gaps.argmin()], 100 * max(radii))
-            raise InputError(
-                f"{names[1]} {'crosses' if crosses else 'touches'} {names[0]} at {where}: leave a gap between them"
-            )
-        inside.append(side < 0)
-    return inside.index(True) if any(inside) else None
+class Names(NamedTuple):
+    """What a message calls the two curves."""
+
+    first: str
+    second: str
+
+
+class _Gap(NamedTuple):
+    """From one curve to another: whether most of it lies inside, and its narrowest gap, negative where it crosses."""
+
+    is_inside: bool
+    width: float
+    where: complex
+
+
+def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names) -> Nesting:
+    """In double precision. A contact is refused."""
+    radii = [float(np.abs(curve.loop.centred.points).max()) for curve in (first, second)]
+    between_centres = exact_difference(first.loop.centred.centre, second.loop.centred.centre)
+    if abs(complex(between_centres)) > _BETWEEN_SAMPLES * sum(radii):
+        return Nesting.SIDE_BY_SIDE
+
+    nesting, size = Nesting.SIDE_BY_SIDE, max(radii)
+    trials = (first, second, Nesting.FIRST_AROUND_SECOND), (second, first, Nesting.SECOND_AROUND_FIRST)
+    for outer, inner, if_inside in trials:
+        with precision(SCALAR_BITS):
+            gap = _narrowest_gap(outer, inner)
+        if gap.width < TOUCHING * size:
+            verb = "crosses" if gap.width < -TOUCHING * size else "touches"
+            where = place(gap.where, 100 * size)  # the place of a contact is good to five digits or so
+            raise InputError(f"{names.second} {verb} {names.first} at {where}: leave a gap between them")
+        if gap.is_inside:
+            nesting = if_inside
+    return nesting
+
+
+def _narrowest_gap(curve: BoundaryCurve, other: BoundaryCurve) -> _Gap:
+    centre, series, points = other.loop.centred
+    gaps = curve.nearest(DOUBLES, points, centre).gap
+    side = np.sign(np.median(gaps))
+    gaps = gaps * side
+    minima = np.flatnonzero((gaps <= np.roll(gaps, 1)) & (gaps <= np.roll(gaps, -1)))
+    step = 2 * np.pi / len(points)
+    t = step * minima[np.argsort(gaps[minima])[:_GAPS_EXAMINED]]
+
+    for _ in range(_ZOOMS):
+        around = t[:, None] + step * np.linspace(-1, 1, 2 * _ZOOM + 1)
+        points = fourier.evaluate(DOUBLES, series, around.ravel())
+        gaps = side * curve.nearest(DOUBLES, points, centre).gap
+        t = around[np.arange(len(t)), gaps.reshape(around.shape).argmin(axis=1)]
+        step /= _ZOOM
+    return _Gap(side < 0, gaps.min(), complex(centre) + points[gaps.argmin()])
+
+
+def nesting_of_concentric(first: Circle, second: Circle, names: Names) -> Nesting:
+    """In balls, since the order of layers enters certified results. Radii that are not shown to differ touch."""
+    with precision(_RADIUS_BITS):
+        one, other = (ball(circle.radius).real for circle in (first, second))
+        if one - other > TOUCHING * one:
+            return Nesting.FIRST_AROUND_SECOND
+        if other - one > TOUCHING * other:
+            return Nesting.SECOND_AROUND_FIRST
+        where = place(complex(ball(first.centre) + one))
+    raise InputError(f"{names.second} touches {names.first} at {where}: leave a gap between them")

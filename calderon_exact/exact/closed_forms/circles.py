@@ -11,7 +11,8 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr, Matrix
 
-from ...domains.composite.body import Body, Circle
+from ...domains.base import Circle
+from ...domains.composite.body import Body
 from ...errors import InputError, Note, quoted
 from ...expressions.numbers import EPS
 from ...expressions.sealing import vetted

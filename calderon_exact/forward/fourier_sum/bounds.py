@@ -14,9 +14,9 @@ from flint import arb
 from ... import limits
 from ...arithmetic.fourier import grid_size
 from ...arithmetic.precision import bits_for
-from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
 from ...expressions.enclosures import ball
+from .algebraic import AlgebraicBoundary
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class MatrixBounds(SpeedBounds):
     """|C_kn| ≤ B e^{−ρ|k|}/|k| for 0 < |n| ≤ modes, and the errors in any entry λ_mn."""
 
     def __init__(
-        self, shape: AlgebraicDomain, modes: int, width: float, strip: Callable[[float], arb] | None = None
+        self, shape: AlgebraicBoundary, modes: int, width: float, strip: Callable[[float], arb] | None = None
     ) -> None:
         super().__init__(shape.speed, width, strip)
         self.modes = modes
@@ -121,7 +121,7 @@ def best_width(speed: Speed, size_for: Callable[[float], float]) -> float:
     return width
 
 
-def choose_plan(shape: AlgebraicDomain, modes: int, digits: int) -> Plan:
+def choose_plan(shape: AlgebraicBoundary, modes: int, digits: int) -> Plan:
     """The smallest grids for which each of the three errors is below 10^−digits / 64."""
     target = arb(10) ** -digits / 64
     strip = shape.speed.strip_bound()
@@ -140,7 +140,7 @@ def choose_plan(shape: AlgebraicDomain, modes: int, digits: int) -> Plan:
     return replace(plan, speed_grid=grid_size(speed_grid), grid=grid_size(grid), bits=bits_for(digits) + guard)
 
 
-def cost(shape: AlgebraicDomain, modes: int, plan: Plan, bits: int) -> tuple[float, float]:
+def cost(shape: AlgebraicBoundary, modes: int, plan: Plan, bits: int) -> tuple[float, float]:
     """The bytes and the seconds that a plan will take."""
     size, product = limits.number_cost(bits)
     fold, share = shape.speed.fold, 0.5 if shape.speed.is_even else 1

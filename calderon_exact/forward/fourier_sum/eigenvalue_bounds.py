@@ -9,15 +9,15 @@ from flint import acb, arb
 from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, Arithmetic
 from ...arithmetic.types import Array
-from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
 from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures, square_sum
 from ..eigensolver.pencil import Pencil, multiplication_matrix
 from . import dirichlet_form
+from .algebraic import AlgebraicBoundary
 
 
 def has_at_most(
-    ar: Arithmetic, shape: AlgebraicDomain, series: Array, series_error: arb, modes: int, level: float, count: int
+    ar: Arithmetic, shape: AlgebraicBoundary, series: Array, series_error: arb, modes: int, level: float, count: int
 ) -> bool:
     """(S1): whether at most `count` eigenvalues lie at or below `level`. In balls, True is a proof.
 

@@ -14,13 +14,13 @@ from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
 from ...arithmetic.convert import log10
 from ...arithmetic.precision import bits_for, precision
 from ...arithmetic.types import Array, Series
-from ...domains.smooth import AlgebraicDomain
 from ...domains.speed import Speed
 from ...errors import ConvergenceError
 from ...progress import announce, track
 from ..eigensolver.pencil import Pencil, Sector, SectorPencil, multiplication_matrix, padded
 from ..eigensolver.ritz import block_size, improve
 from . import dirichlet_form, eigenvalue_bounds
+from .algebraic import AlgebraicBoundary
 from .bounds import SpeedBounds, best_width, least
 
 _MOST_DENSE_MODES = 1000
@@ -57,7 +57,7 @@ def _felt(series: Series, modes: int) -> Series:
     return series[max(top - 2 * modes, 0) : top + 2 * modes + 1]
 
 
-def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, float]:
+def _isolate(shape: AlgebraicBoundary, series: Array, count: int) -> tuple[Array, float]:
     """Rough rows for a block of at least `count` eigenvectors, and a level in the gap above them."""
     modes = count + 12
     while modes <= _MOST_DENSE_MODES:
@@ -71,7 +71,7 @@ def _isolate(shape: AlgebraicDomain, series: Array, count: int) -> tuple[Array, 
     raise ConvergenceError("the eigenvalues could not be counted: ask for fewer, or choose a milder domain")
 
 
-def _rough_blocks(shape: AlgebraicDomain, series: Series, start: Array, level: float, modes: int) -> list[_Block]:
+def _rough_blocks(shape: AlgebraicBoundary, series: Series, start: Array, level: float, modes: int) -> list[_Block]:
     """The span of `start`, parted by symmetry and refined in doubles. It ends at a gap, so its parts make it up."""
     even, odd = dirichlet_form.multipliers(DOUBLES, shape.q, modes)
     series = _felt(series, modes)
@@ -115,7 +115,7 @@ def _modes_for(series: Series, fold: int, start: Array, digits: float) -> int:
     return 2 * fourier.degree(start) + fold * int(np.flatnonzero(matter).max())
 
 
-def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple[list[arb], Array, arb]:
+def certified_spectrum(shape: AlgebraicBoundary, count: int, digits: int) -> tuple[list[arb], Array, arb]:
     """Balls around σ_0 … σ_{count−1} at perimeter 2π, their eigenvectors in doubles, and the mean speed."""
     speed, wanted = shape.speed, max(digits, 16)
     bits = bits_for(wanted) + 64
@@ -151,7 +151,7 @@ def certified_spectrum(shape: AlgebraicDomain, count: int, digits: int) -> tuple
     raise ConvergenceError(f"the eigenvalues could not be enclosed to {digits} digits: ask for fewer")
 
 
-def double_spectrum(shape: AlgebraicDomain, count: int) -> tuple[Array, float, Array, arb]:
+def double_spectrum(shape: AlgebraicBoundary, count: int) -> tuple[Array, float, Array, arb]:
     """The same in doubles: the values, their estimated error, the eigenvectors and the mean speed.
 
     The speed's series is sized by its bounds, and the modes by its decay. Half as many more measure the error.

@@ -11,15 +11,15 @@ from ...arithmetic.convert import upper
 from ...arithmetic.fourier import grid_size
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
-from ...domains.smooth import AlgebraicDomain
 from ...errors import ConvergenceError
 from ..matrix import DtNMatrix, assemble
 from . import summation
+from .algebraic import AlgebraicBoundary
 from .bounds import MatrixBounds, Plan, choose_plan, cost
 from .graded.matrix import Graded
 
 
-def _route(shape: AlgebraicDomain, modes: int, digits: int, double: bool) -> Plan | Graded:
+def _route(shape: AlgebraicBoundary, modes: int, digits: int, double: bool) -> Plan | Graded:
     """Even grids or the graded contour, whichever is quicker. Too large a request is refused before any work."""
     with precision(64):
         plan = choose_plan(shape, modes, digits)
@@ -36,12 +36,12 @@ def _route(shape: AlgebraicDomain, modes: int, digits: int, double: bool) -> Pla
     return route
 
 
-def own_size(shape: AlgebraicDomain, mean: acb | arb) -> arb:
+def own_size(shape: AlgebraicBoundary, mean: acb | arb) -> arb:
     """Perimeter / 2π, from the mean speed in the unit |P(0)|."""
-    return shape.own_size(mean.real * shape.speed.unit())
+    return shape.frame.own_size(mean.real * shape.speed.unit())
 
 
-def enclose(shape: AlgebraicDomain, modes: int, digits: int, route: Plan | Graded, extra: int = 0) -> DtNMatrix:
+def enclose(shape: AlgebraicBoundary, modes: int, digits: int, route: Plan | Graded, extra: int = 0) -> DtNMatrix:
     """The matrix by one route, with `extra` bits to spare.
 
     Whatever the route, the true entries lie within its error.
@@ -58,10 +58,10 @@ def enclose(shape: AlgebraicDomain, modes: int, digits: int, route: Plan | Grade
             raise ConvergenceError("the grid is too coarse to bound the perimeter away from 0: use a finer one")
         error = max(x.rad() for x in rows.flat) + unseen / size
         values = assemble(BALLS, BALLS.mid(rows))
-        return DtNMatrix(values, "dtn", "certified", digits, upper(error), 2 * arb.pi() * size, shape)
+        return DtNMatrix(values, "dtn", "certified", digits, upper(error), 2 * arb.pi() * size, shape.domain)
 
 
-def certified_matrix(shape: AlgebraicDomain, modes: int, digits: int) -> DtNMatrix:
+def certified_matrix(shape: AlgebraicBoundary, modes: int, digits: int) -> DtNMatrix:
     """The matrix with a proved error of at most 10^−digits / 8 at perimeter 2π."""
     route = _route(shape, modes, digits, double=False)
     for extra in (0, 64, 512):  # the guard bits are a guess, and the radii tell whether it was good
@@ -72,7 +72,7 @@ def certified_matrix(shape: AlgebraicDomain, modes: int, digits: int) -> DtNMatr
     raise ConvergenceError(f"rounding errors kept the matrix from {digits} digits: choose a domain further from a cusp")
 
 
-def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
+def double_matrix(shape: AlgebraicBoundary, modes: int) -> DtNMatrix:
     """The matrix in double precision. The grids leave only rounding, which a second grid measures."""
     plan = _route(shape, modes, 15, double=True)
     if isinstance(plan, Graded):
@@ -81,7 +81,7 @@ def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
         with precision(80):
             bound = upper(arb(exact.error) + 2.0**-52 * float(np.abs(values).max()))
             return DtNMatrix(
-                values, "dtn", "estimated", "double", bound, arb(exact.perimeter) * arb(1, 2.0**-60), shape
+                values, "dtn", "estimated", "double", bound, arb(exact.perimeter) * arb(1, 2.0**-60), shape.domain
             )
     finer = replace(plan, grid=grid_size(plan.grid + 1), speed_grid=grid_size(plan.speed_grid + 1))
     with precision(80):
@@ -89,8 +89,8 @@ def double_matrix(shape: AlgebraicDomain, modes: int) -> DtNMatrix:
         size = own_size(shape, acb(mean))
         error = 8 * np.abs(rows - other).max() + rounding_floor(rows)
         values = assemble(DOUBLES, rows / float(size))
-        perimeter = 2 * arb.pi() * size * arb(1, 0 if shape.is_normalized else 2.0**-48)
-        return DtNMatrix(values, "dtn", "estimated", "double", upper(float(error) / size), perimeter, shape)
+        perimeter = 2 * arb.pi() * size * arb(1, 0 if shape.frame.perimeter_to_normalise else 2.0**-48)
+        return DtNMatrix(values, "dtn", "estimated", "double", upper(float(error) / size), perimeter, shape.domain)
 
 
 def rounding_floor(values: Array) -> float:

@@ -3,38 +3,25 @@
 It needs the Dirichlet form in the domain's own parameter, which is known in closed form.
 """
 
-import copy
-
 import numpy as np
-import sympy
 from flint import arb
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, doubles, working
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import BALLS, doubles
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.types import Samples
-from ...domains.base import Contour, Domain
-from ...domains.ellipse import Ellipse
-from ...domains.smooth import AlgebraicDomain
+from ...domains.base import Domain
 from ...limits import Digits
 from ..eigensolver.pencil import Eigenfunctions
-from ..grids.boundary import Solver
-from ..grids.method import OnGrids
+from ..grids.method import GridMethod
+from ..grids.solver import Solver
 from ..interface import Eigenpairs
 from ..matrix import DtNMatrix
 from . import dirichlet_form
+from .algebraic import AlgebraicBoundary, ratio_of_form
 from .eigenvalues import certified_spectrum, double_spectrum
 from .entries import certified_matrix, double_matrix, own_size
-
-
-def _algebraic(contour: Contour) -> AlgebraicDomain:
-    """The curve with the Dirichlet form of the side that the domain is on. Outside an ellipse it is |k|, so q is 0."""
-    curve = contour.curve
-    assert isinstance(curve, AlgebraicDomain)
-    if contour.inside is None:
-        curve = copy.copy(curve)
-        curve.q = sympy.S.Zero
-    return curve
 
 
 class Multipliers(Solver):
@@ -42,13 +29,13 @@ class Multipliers(Solver):
 
     def conjugate(self, u: Samples) -> Samples:
         ar, series = self.boundary.ar, fourier.analyze(self.boundary.ar, u)
-        factors = dirichlet_form.multipliers(ar, _algebraic(self.boundary.contours[0]).q, fourier.degree(series))
+        factors = dirichlet_form.multipliers(ar, ratio_of_form(self.boundary.contours[0]), fourier.degree(series))
         return ar.real(
             fourier.synthesize(ar, fourier.antiderivative(ar, dirichlet_form.multiply(series, *factors)), u.shape[-1])
         )
 
 
-def _disk_spectrum(disk: AlgebraicDomain, count: int, digits: Digits) -> Eigenpairs:
+def _disk_spectrum(disk: AlgebraicBoundary, count: int, digits: Digits) -> Eigenpairs:
     """σ = |k|/radius, for cas kt."""
     modes, size = [(j + 1) // 2 * (-1) ** j for j in range(count)], own_size(disk, arb(1))
     functions = Eigenfunctions((np.array([fourier.wavenumbers(count // 2) == k for k in modes], dtype=float),))
@@ -60,22 +47,20 @@ def _disk_spectrum(disk: AlgebraicDomain, count: int, digits: Digits) -> Eigenpa
     return Eigenpairs(values, upper(max(x.rad() for x in values)), "certified", to_mpmath(size), functions)
 
 
-class FourierSum(OnGrids):
+class FourierSum(GridMethod):
     solver = Multipliers
 
     def serves(self, shape: Domain) -> bool:
-        first, *others = shape.contours
-        return not others and isinstance(first.curve, Ellipse if first.inside is None else AlgebraicDomain)
+        curve = shape.contours[0].curve.algebraic
+        return len(shape.contours) == 1 and curve is not None and (shape.is_bounded or curve.is_ellipse)
 
-    def matrix(self, shape: Domain, modes: int, digits: Digits) -> DtNMatrix:
-        curve = _algebraic(shape.contours[0])
-        result = double_matrix(curve, modes) if digits == "double" else certified_matrix(curve, modes, digits)
-        result.domain = shape
-        return result
+    def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
+        curve = AlgebraicBoundary.of(shape)
+        return double_matrix(curve, modes) if accuracy.is_double else certified_matrix(curve, modes, accuracy.decimals)
 
-    def spectrum(self, shape: Domain, count: int, digits: Digits) -> Eigenpairs:
-        curve = _algebraic(shape.contours[0])
-        with working(digits, 50):
+    def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
+        curve, digits = AlgebraicBoundary.of(shape), accuracy.digits
+        with accuracy.with_guard(50).working():
             if curve.speed.is_constant:
                 return _disk_spectrum(curve, count, digits)
             if digits == "double":

@@ -19,16 +19,16 @@ from ...arithmetic.backends import BALLS, Arithmetic, reals
 from ...arithmetic.convert import log10, objects
 from ...arithmetic.precision import bits_for, precision
 from ...arithmetic.types import Array
-from ...domains.smooth import AlgebraicDomain
+from ...domains.curves.grid import lag_series
 from ...expressions.enclosures import ball
 from ...progress import announce, track
-from ..grids.arclength import lag_series
+from .algebraic import AlgebraicBoundary
 from .bounds import MatrixBounds, Plan
 
 _RESTART = 16  # a product of complex balls widens them by up to √2, so powers start afresh this often
 
 
-def evaluate(ar: Arithmetic, shape: AlgebraicDomain, modes: int, plan: Plan) -> tuple[Array, Any]:
+def evaluate(ar: Arithmetic, shape: AlgebraicBoundary, modes: int, plan: Plan) -> tuple[Array, Any]:
     """The rows m = 1…modes of the discretised sum, and the mean speed in the unit |P(0)|.
 
     As balls, the rows cover rounding and the error of the mean; `MatrixBounds.total` is the rest.
@@ -74,7 +74,7 @@ def _spectra(ar: Arithmetic, lag: Array, modes: int, even: bool) -> Iterator[tup
 
 
 def _add_sum(
-    ar: Arithmetic, shape: AlgebraicDomain, rows: Array, spectra: Iterator[Any], plan: Plan, bounds: MatrixBounds
+    ar: Arithmetic, shape: AlgebraicBoundary, rows: Array, spectra: Iterator[Any], plan: Plan, bounds: MatrixBounds
 ) -> None:
     fold, modes = shape.speed.fold, len(rows)
     ks = {r: np.arange((-r) % fold or fold, plan.terms + 1, fold) for r in range(fold)}  # the k of X_kn for n ≡ r

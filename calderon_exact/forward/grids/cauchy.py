@@ -4,121 +4,150 @@ Cauchy's integral is divided by the same integral of 1. The two quadrature error
 boundary, so no digits are lost there (Ioakimidis, Papadakis and Perdios, 1991; Helsing and Ojala, 2008).
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES
-from ...arithmetic.positions import NEAREST_BITS, relative
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic
+from ...arithmetic.positions import relative
 from ...arithmetic.precision import precision
-from ...arithmetic.types import Array
+from ...arithmetic.types import Array, Samples
+from ...domains.curves.contour import depth
+from ...domains.curves.curve import BoundaryCurve
 from ...domains.locate import require_near
-from ...domains.smooth import SmoothDomain
 from ...errors import InputError
 from ...progress import track
-from .boundary import Boundary, Traces, smooth
+from .boundary import Boundary, ContourGrid
+from .solver import Traces
 
-OUTSIDE = -1
+OUTSIDE = -1  # the region of an exterior. Any other region has the index of the innermost contour round it.
 _LOST_BITS = 12  # in the distance from a curve: the rounding of a sum of up to some thousands of modes
+_BLOCK = 2**17  # distances that are held at once: 2 MB of doubles, which stays in the cache
+_SMALLEST_EXPONENT = 900  # 1/2^−900 leaves room for a weight within the range of doubles
 
 
-def regions_of(boundary: Boundary, points: Array, derivative: bool) -> Array:
-    """For each point, the innermost contour round it, or `OUTSIDE` for an exterior."""
-    contours, size = boundary.contours, complex(boundary.size).real
-    if getattr(contours[0].curve, "multisheet", False):
+def regions_of(boundary: Boundary, points: Array, precisions: Sequence[int]) -> Array:
+    """The region of each point. Next to an interface, the side is decided in balls at each of `precisions` in turn."""
+    contours = boundary.contours
+    if contours[0].curve.has_several_sheets:
         raise InputError(
             "on a domain of several sheets a point does not say which it is on: ask for the flux or the energy"
         )
-
-    def depth(k: int | None) -> int:
-        return 0 if k is None else 1 + depth(contours[k].parent)
-
-    # A value is continuous across an interface, so its side matters only down to the working precision.
-    precisions = [] if boundary.ar is DOUBLES and not derivative else [BALLS.bits]
-    if derivative:
-        precisions.append(max(BALLS.bits, NEAREST_BITS))
-    regions = np.full(len(points), 0 if contours[0].outside is None else OUTSIDE)
-    for k in sorted(range(len(contours)), key=depth):
-        if contours[k].is_boundary:
-            gaps = contours[k].curve.nearest(DOUBLES, points)[1]
-            require_near(gaps * float(contours[k].contrast) / size)
+    size = complex(boundary.size).real
+    regions = np.full(len(points), 0 if contours[0].side > 0 else OUTSIDE)
+    for k in sorted(range(len(contours)), key=lambda index: depth(contours, index)):
+        contour = contours[k]
+        if contour.is_boundary:
+            require_near(contour.curve.nearest(DOUBLES, points).gap * contour.side / size)
         else:
-            regions[_gaps(smooth(contours[k]), points, size, precisions) < 0] = k
+            regions[_gaps(contour.curve, points, size, precisions) < 0] = k
     return regions
 
 
-def _gaps(interface: SmoothDomain, points: Array, size: float, precisions: list[int]) -> Array:
-    """How far outside each point is. Where rounding leaves the sign open, it is found again with more bits.
-
-    A point that is still undecided lies on the interface, and either side is right for it.
-    """
-    gaps, bits = interface.nearest(DOUBLES, points)[1], DOUBLES.bits
+def _gaps(interface: BoundaryCurve, points: Array, size: float, precisions: Sequence[int]) -> Array:
+    """How far outside each point is. One that stays undecided lies on the interface, and either side is right."""
+    gaps = interface.nearest(DOUBLES, points).gap
+    bits = DOUBLES.bits
     for more in precisions:
-        undecided = np.abs(gaps) <= size * 2.0 ** (_LOST_BITS - bits)
-        if not undecided.any() or interface.noise(bits) > 0:  # more bits tell nothing new of a curve in doubt
+        is_undecided = np.abs(gaps) <= size * 2.0 ** (_LOST_BITS - bits)
+        if not is_undecided.any() or interface.loop.parametrisation.noise(bits) > 0:  # more bits then tell nothing
             break
-        with precision(bits := more):
-            gaps[undecided] = interface.nearest(BALLS, points[undecided])[1]
+        bits = more
+        with precision(bits):
+            gaps[is_undecided] = interface.nearest(BALLS, points[is_undecided]).gap
     return gaps
 
 
 def on_grids(boundary: Boundary, points: Array) -> Array:
-    """The points in the coordinates of the grids."""
+    """A user's points in the coordinates of the grids."""
     factor, shift = boundary.frame
     return relative(boundary.ar, points, shift) / boundary.ar.number(factor)
 
 
-def evaluate(boundary: Boundary, traces: Traces, points: Array, regions: Array, derivative: bool) -> Array:
-    """u for each row, or with `derivative` u_x + i·u_y per unit of the grids' length."""
-    ar, (factor, _) = boundary.ar, boundary.frame
+def values(boundary: Boundary, traces: Traces, points: Array, regions: Array) -> Array:
+    """u for each row."""
+    ar = boundary.ar
     points = on_grids(boundary, points)
-    result = ar.zeros((len(traces.sides[0][0]), len(points)))
-    for region in np.unique(regions).tolist():
-        nodes, weights, values = _quadrature(boundary, traces, region, derivative)
-        table, chosen = np.vstack([values * weights, weights]).T, np.flatnonzero(regions == region)
-        tiny = ar.number(2.0 ** -min(2 * ar.bits, 900))  # stands in for the distance from a point to itself
-        for block in track(np.array_split(chosen, 1 + len(chosen) * len(nodes) // 2**17), "interior points"):
-            away = ar.mid(nodes - points[block, None])
-            away[away == 0] = tiny
-            sums = ar.mid(ar.matmul(1 / away, table))
-            result[:, block] = (sums[:, :-1] / sums[:, -1:]).T
+    result = _holomorphic_part(boundary, traces, points, regions, order=0)
     if traces.strengths is not None:
-        away = points - np.array([grid.centre for grid in boundary.parts[1:]])[:, None]
-        result += ar.matmul(ar.array(traces.strengths), 1 / away if derivative else ar.array(ar.log(ar.abs(away))))
-    return ar.conj(result * ar.number(abs(factor) / factor)) if derivative else ar.real(result)
+        logarithms = ar.log(ar.abs(points - boundary.centres_of_holes))
+        result += ar.matmul(ar.array(traces.strengths), ar.array(logarithms))
+    return ar.real(result)
+
+
+def gradient(boundary: Boundary, traces: Traces, points: Array, regions: Array) -> Array:
+    """u_x + i·u_y for each row, in the domain's own directions and per unit of the grids' length."""
+    ar = boundary.ar
+    points = on_grids(boundary, points)
+    derivative = _holomorphic_part(boundary, traces, points, regions, order=1)
+    if traces.strengths is not None:
+        derivative += ar.matmul(ar.array(traces.strengths), 1 / (points - boundary.centres_of_holes))
+    factor, _ = boundary.frame
+    return ar.conj(derivative * ar.number(abs(factor) / factor))
 
 
 def steepest(boundary: Boundary, traces: Traces, order: int) -> float:
-    """The largest derivative of u of this order, in doubles. By the maximum principle it lies on one of the curves."""
+    """The largest first or second derivative of u, in doubles. By the maximum principle it lies on a curve."""
     largest = 0.0
     for contour, grid, sides in zip(boundary.contours, boundary.grids, traces.sides):
-        z, dz, _ = grid.jets
         present = [trace for trace, side in zip(sides, (contour.inside, contour.outside)) if side is not None]
-        values = np.vstack(present)
-        for _ in range(order):
-            values = fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, fourier.analyze(DOUBLES, values)), len(z))
-            values = values / dz
-        size = np.abs(values).max(axis=0)
+        sizes = np.abs(_derivative(DOUBLES, grid, np.vstack(present), order)).max(axis=0)
         if traces.strengths is not None:
-            centres = np.array([hole.centre for hole in boundary.parts[1:]])[:, None]
-            size = size + (np.abs(traces.strengths) @ np.abs(z - centres) ** -order).max(axis=0)
-        largest = max(largest, float(size.max()))
+            distances = np.abs(grid.jets.position - boundary.centres_of_holes)
+            sizes = sizes + (np.abs(traces.strengths) @ distances**-order).max(axis=0)
+        largest = max(largest, float(sizes.max()))
     return largest
 
 
-def _quadrature(boundary: Boundary, traces: Traces, region: int, derivative: bool) -> tuple[Array, Array, Array]:
-    """The nodes, the weights and the values on the curves round a region.
+def _derivative(ar: Arithmetic, grid: ContourGrid, trace: Samples, order: int) -> Samples:
+    """Of a holomorphic function in z, from its values on a curve."""
+    for _ in range(order):
+        in_t = fourier.synthesize(ar, fourier.derivative(ar, fourier.analyze(ar, trace)), grid.count)
+        trace = in_t / grid.jets.velocity
+    return trace
 
-    An exterior is seen through 1/(z − centre).
-    """
-    ar, nodes, weights, values = boundary.ar, [], [], []
+
+class _Quadrature(NamedTuple):
+    nodes: Array
+    weights: Array
+    values: Array
+
+
+def _holomorphic_part(boundary: Boundary, traces: Traces, points: Array, regions: Array, order: int) -> Array:
+    """F, or its derivative of this order, for each row."""
+    ar = boundary.ar
+    result = ar.zeros((len(traces.sides[0].inside), len(points)))
+    for_zero = ar.number(2.0 ** -min(2 * ar.bits, _SMALLEST_EXPONENT))  # the distance of a point that is a node
+    for region in np.unique(regions).tolist():
+        nodes, weights, on_curves = _quadrature(boundary, traces, region, order)
+        integrands = np.vstack([on_curves * weights, weights]).T
+        chosen = np.flatnonzero(regions == region)
+        for block in track(np.array_split(chosen, 1 + len(chosen) * len(nodes) // _BLOCK), "interior points"):
+            away = ar.mid(nodes - points[block, None])
+            away[away == 0] = for_zero
+            integrals = ar.mid(ar.matmul(1 / away, integrands))
+            result[:, block] = (integrals[:, :-1] / integrals[:, -1:]).T
+    return result
+
+
+def _quadrature(boundary: Boundary, traces: Traces, region: int, order: int) -> _Quadrature:
+    """On the curves round a region, each run with the region on its left."""
+    nodes, weights, on_curves = [], [], []
     for k, (contour, grid, sides) in enumerate(zip(boundary.contours, boundary.grids, traces.sides)):
-        if k == region or (OUTSIDE if contour.parent is None else contour.parent) == region:
-            (z, dz, _), trace = grid.jets, sides[k != region]
-            nodes.append(z)
-            weights.append(
-                dz / (grid.count if k == region else -grid.count) / (z - grid.centre if region == OUTSIDE else 1)
-            )
-            if derivative:
-                trace = fourier.synthesize(ar, fourier.derivative(ar, fourier.analyze(ar, trace)), grid.count) / dz
-            values.append(trace)
-    return np.concatenate(nodes), np.concatenate(weights), np.hstack(values)
+        z, velocity, _ = grid.jets
+        if k == region:
+            weight = velocity / grid.count
+            trace = sides.inside
+        elif region == (OUTSIDE if contour.parent is None else contour.parent):
+            weight = velocity / -grid.count
+            trace = sides.outside
+        else:
+            continue
+        if region == OUTSIDE:  # F/(z − centre) vanishes at infinity, so that Cauchy's formula holds for it
+            weight = weight / (z - grid.centre)
+        nodes.append(z)
+        weights.append(weight)
+        on_curves.append(_derivative(boundary.ar, grid, trace, order))
+    return _Quadrature(np.concatenate(nodes), np.concatenate(weights), np.hstack(on_curves))

@@ -1,39 +1,221 @@
-"""A boundary value problem on grids. The last two are kept, so that every later result is compared between them."""
+"""A boundary value problem on grids. The last two are kept, so that every later result is compared between them.
+
+The grids have perimeter 2π, and in doubles the data is divided by its height. Results are scaled back at the end.
+"""
 
 from collections import deque
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from mpmath import mpf
 
 from ... import limits
 from ...arithmetic import fourier
+from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, times
+from ...arithmetic.budget import ErrorBudget, Estimate
 from ...arithmetic.convert import log10, to_mpmath
-from ...arithmetic.positions import UNIT_ROUNDOFF, ambiguity
-from ...arithmetic.types import Array, Error, Samples, Series
+from ...arithmetic.positions import NEAREST_BITS, UNIT_ROUNDOFF, ambiguity
+from ...arithmetic.types import Array, Samples, Series
 from ...domains.base import Domain
+from ...domains.curves.grid import SAFETY
+from ...domains.curves.resolution import Demand
 from ...domains.locate import Places
-from ...errors import ConvergenceError
-from ...limits import Digits
-from ..data import Problem, Waves, refuse_mean
-from ..interface import Estimate, Field, OnBoundary
+from ..data.problem import Condition, Problem, Quantity, order_of
+from ..interface import Field
 from . import cauchy
-from .boundary import Boundary, Solver, Traces
-from .refinement import Task, converge
+from .boundary import Boundary
+from .refinement import Converged, Task, active_contours, converge
 from .sampling import sampled
+from .solver import Solver, Traces
 
+_SPARE_DIGITS = 2  # the gradient and the energy inherit some tens of times the error on the boundary
+_COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few times its top quarter
+_INSIDE_FACTOR = 2  # a holomorphic function has the errors of u and of its conjugate
+_VALUE_ERROR_SHARE = 0.01  # of the flux's: a value lacks the factor of the wavenumber, which is a hundred or so
 _ROUNDINGS = 4  # that a position undergoes: as it is read, moved, scaled, and multiplied by a wavenumber
 _WATCHED = 8  # places that get neighbours; any more are many enough by themselves
 _NEIGHBOURS = 0.77 * np.arange(-5.5, 6)  # in grid steps, with a spacing that meets each phase between two nodes
 
 
-def at_places(ar: Arithmetic, series: list[Series], places: Places) -> Array:
-    """Real functions at boundary points, from their series on each component."""
+@dataclass
+class _OnGrids:
+    """The solution on one set of grids, in their scale."""
+
+    solver: Solver
+    condition: Condition
+    data: Samples
+
+    @property
+    def boundary(self) -> Boundary:
+        return self.solver.boundary
+
+    @cached_property
+    def value(self) -> Samples:
+        return self.data if self.condition is Condition.DIRICHLET else self.solver.potential(self.data)
+
+    @cached_property
+    def flux(self) -> Samples:
+        if self.condition is Condition.DIRICHLET:
+            return self.solver.flux(self.data)
+        return self.data - self.boundary.mean(self.data)
+
+    @cached_property
+    def conjugate(self) -> Samples:
+        stream = self.solver.conjugate(self.value)
+        return stream - self.boundary.mean(stream)
+
+    @cached_property
+    def traces(self) -> Traces:
+        return self.solver.traces(self.value)
+
+    def series(self, quantity: Quantity) -> list[Series]:
+        """On each boundary curve."""
+        return [fourier.analyze(self.boundary.ar, part) for part in self.boundary.split(getattr(self, quantity))]
+
+    def at(self, places: Places, quantity: Quantity) -> Array:
+        return _at_places(self.boundary.ar, self.series(quantity), places)
+
+    def energy(self, rows: int) -> Array:
+        """∫ u_i Λu_j ds for the first rows."""
+        ar = self.boundary.ar
+        return ar.matmul(self.value[:rows] * self.boundary.weights, self.flux[:rows].T) * (2 * ar.pi).real
+
+
+class GridField(Field):
+    def __init__(self, shape: Domain, problem: Problem, accuracy: Accuracy, solver: type[Solver]) -> None:
+        self._problem, self._accuracy, self._solver = problem, accuracy, solver
+        self._ar = accuracy.arithmetic
+        self._data = sampled(shape, problem, accuracy)
+        content = self._data.content
+        accuracy.require(-log10(content.slope_error), "the data")
+        self._height = content.height if accuracy.is_double else 1
+
+        self._levels: deque[_OnGrids] = deque(maxlen=2)  # the coarse one, and the fine one
+        self._first: Boundary | None = None
+        result = self._refine(shape)
+        self.size = to_mpmath(result.boundary.size)
+        self._size_error = result.size_error
+        self._budget = result.budget + self._error_of_data(result.boundary)
+        self._amplitude = self._height * self.size**problem.condition.order
+
+        means = result.boundary.mean(self._levels[-1].data)[: self._data.rows, 0]
+        problem.check_solvable(times(means, self._height), (self._budget.total + accuracy.tolerance) * self._height)
+
+    def _refine(self, shape: Domain) -> Converged:
+        content = self._data.content
+        bandwidth = content.bandwidth
+        if content.remainder is not None:
+            bandwidth = content.remainder.bandwidth(self._solver.is_dense)
+        demand = Demand(self._problem.modes or 1, bandwidth, pointwise=True)
+        accuracy = self._accuracy
+        if self._problem.only is None:
+            accuracy = accuracy.finer(_SPARE_DIGITS, most=limits.CURVE_DIGITS)
+        return converge(active_contours(shape), accuracy, Task(self._solve, demand, self._data.rows + 2, self._solver))
+
+    def _solve(self, boundary: Boundary) -> Array:
+        """Solve on these grids, and give what must converge: all that will be asked for, at places that stay fixed."""
+        level = _OnGrids(self._solver(boundary), self._problem.condition, self._data.sample(boundary, self._height))
+        self._levels.append(level)
+        self._first = self._first or boundary
+        if self._problem.only is not None:
+            return level.at(self._watched_places, self._problem.only.quantity)
+        counts = [grid.count + 1 for grid in self._first.parts]  # an odd grid shares no node with the even ones
+        on_curves = [*zip(level.series("flux"), counts), *zip(level.series("value"), counts)]
+        return np.hstack([fourier.synthesize(boundary.ar, series, count) for series, count in on_curves])
+
+    @cached_property
+    def _watched_places(self) -> Places:
+        assert self._problem.only is not None and self._first is not None
+        places = self._problem.only.places
+        return _with_neighbours(self._first, places) if self._accuracy.is_double else places
+
+    def _error_of_data(self, boundary: Boundary) -> ErrorBudget:
+        content = self._data.content
+        in_t = content.slope_error if content.remainder is None else content.remainder.slope_error(boundary.count)
+        return ErrorBudget(boundary_data=in_t / self._height * max(self._ar.largest(1 / boundary.speed), 1))
+
+    def _estimate(self, coarse: Array, fine: Array, order: int, budget: ErrorBudget) -> Estimate:
+        """From the values on both levels, of a quantity with `order` derivatives, and what is known of its error."""
+        ar, rows = self._ar, self._data.rows
+        comparison = fine[rows:]  # empty, unless the data is a table
+        budget += ErrorBudget(
+            discretisation=SAFETY * ar.largest(fine - coarse),
+            boundary_data=_COMPARISON_SAFETY * ar.largest(comparison - fine[: len(comparison)]),
+            perimeter=self._size_error * ar.largest(fine),
+        )
+        factor = self._amplitude / self.size**order
+        return Estimate(times(fine[:rows], factor), budget * factor, factor / self._height)
+
+    def on_boundary(self, places: Places, quantity: Quantity) -> Estimate:
+        coarse, fine = (level.at(places, quantity) for level in self._levels)
+        budget = self._budget + ErrorBudget(position=self._effect_of_rounded_places(places, quantity))
+        return self._estimate(coarse, fine, order_of(quantity), budget)
+
+    def values(self, points: Array) -> Estimate:
+        # A value is continuous across an interface, so its side matters only down to the working precision.
+        precisions = [] if self._accuracy.is_double else [BALLS.bits]
+        regions = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
+        coarse, fine = (cauchy.values(level.boundary, level.traces, points, regions) for level in self._levels)
+        return self._estimate(coarse, fine, 0, self._budget_inside(points, order=0))
+
+    def gradient(self, points: Array) -> Estimate:
+        regions = cauchy.regions_of(self._levels[-1].boundary, points, [BALLS.bits, max(BALLS.bits, NEAREST_BITS)])
+        coarse, fine = (cauchy.gradient(level.boundary, level.traces, points, regions) for level in self._levels)
+        return self._estimate(coarse, fine, 1, self._budget_inside(points, order=1))
+
+    def energy(self) -> Estimate:
+        ar, last = self._ar, self._levels[-1]
+        coarse, fine = (level.energy(self._data.rows) for level in self._levels)
+        # Each factor of u·Λu has an error, which the other multiplies.
+        length = 2 * np.pi * complex(last.boundary.weights.sum()).real
+        other_factor = max(ar.largest(last.value), _VALUE_ERROR_SHARE * ar.largest(last.flux))
+        budget = self._budget * (2 * length * other_factor)
+        budget += ErrorBudget(
+            discretisation=SAFETY * ar.largest(fine - coarse),
+            perimeter=2 * self._size_error * ar.largest(fine),
+        )
+        factor = self._amplitude**2
+        return Estimate(times(fine, factor), budget * factor, factor / self._height**2)
+
+    # Both levels share the rounding of a position, so their difference does not show it. Balls have guard bits for it.
+
+    def _effect_of_rounded_places(self, places: Places, quantity: Quantity) -> float:
+        if not self._accuracy.is_double:
+            return 0
+        last, largest = self._levels[-1], 0.0
+        for part, (grid, series) in enumerate(zip(last.boundary.parts, last.series(quantity))):
+            here = places.part == part
+            if not here.any():
+                continue
+            in_t = _ROUNDINGS * UNIT_ROUNDOFF * (1 + np.abs(doubles(places.t[here])).max())
+            if places.points is not None:
+                in_position = _ROUNDINGS * UNIT_ROUNDOFF * grid.length.real
+                in_position += ambiguity(places.points[here]).max() / float(self.size)
+                in_t = in_t + in_position / grid.speed
+            slopes = np.abs(fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, series), grid.count))
+            largest = max(largest, float((slopes * in_t).max()))
+        return largest
+
+    def _budget_inside(self, points: Array, order: int) -> ErrorBudget:
+        inherited = self._budget * _INSIDE_FACTOR
+        if not self._accuracy.is_double:
+            return inherited
+        last = self._levels[-1]
+        extent = max(np.abs(grid.jets.position).max() for grid in last.boundary.grids)
+        uncertainty = _ROUNDINGS * UNIT_ROUNDOFF * extent + ambiguity(points) / float(self.size)
+        distances = np.abs(cauchy.on_grids(last.boundary, points))
+        decay = (extent / np.maximum(distances, extent)) ** 2  # of the gradient, far out in an exterior
+        slope = cauchy.steepest(last.boundary, last.traces, order + 1)
+        return inherited + ErrorBudget(position=slope * float((uncertainty * decay).max()))
+
+
+def _at_places(ar: Arithmetic, series: list[Series], places: Places) -> Array:
+    """Real functions at boundary points, from their series on each boundary curve."""
     values = ar.zeros((len(series[0]), len(places)))
     for part, rows in enumerate(series):
-        if (here := places.part == part).any():
+        here = places.part == part
+        if here.any():
             values[:, here] = fourier.evaluate(ar, rows, reals(ar, places.t[here]))
     return ar.real(values)
 
@@ -45,145 +227,8 @@ def _with_neighbours(boundary: Boundary, places: Places) -> Places:
     """
     t = doubles(places.t).real
     steps = np.array([2 * np.pi / grid.count for grid in boundary.parts])[places.part]
-    speeds = at_places(DOUBLES, [grid.speed_series[None] for grid in boundary.parts], Places(places.part, t))[0]
+    (speeds,) = _at_places(DOUBLES, [grid.speed_series[None] for grid in boundary.parts], places)
     slowest = np.argsort(speeds)[:_WATCHED]
     neighbours = t[slowest, None] + steps[slowest, None] * _NEIGHBOURS
     parts = np.repeat(places.part[slowest], len(_NEIGHBOURS))
     return Places(np.concatenate([places.part, parts]), np.concatenate([t, neighbours.ravel()]))
-
-
-@dataclass
-class _OnGrid:
-    """The solution on one set of grids, in their scale."""
-
-    boundary: Boundary
-    given: Samples
-    is_neumann: bool
-
-    @cached_property
-    def value(self) -> Samples:
-        return self.boundary.potential(self.given) if self.is_neumann else self.given
-
-    @cached_property
-    def flux(self) -> Samples:
-        return self.given - self.boundary.mean(self.given) if self.is_neumann else self.boundary.flux(self.given)
-
-    @cached_property
-    def conjugate(self) -> Samples:
-        stream = self.boundary.conjugate(self.value)
-        return stream - self.boundary.mean(stream)
-
-    @cached_property
-    def traces(self) -> Traces:
-        return self.boundary.solver.traces(self.value)
-
-    def series(self, quantity: str) -> list[Series]:
-        return [fourier.analyze(self.boundary.ar, part) for part in self.boundary.split(getattr(self, quantity))]
-
-
-class GridField(Field):
-    def __init__(self, shape: Domain, problem: Problem, digits: Digits, solver: type[Solver]) -> None:
-        self.ar = ar = DOUBLES if digits == "double" else BALLS
-        self._data = data = sampled(ar, shape, problem, digits)
-        self._height = data.height if ar is DOUBLES else 1  # doubles converge relative to the data's size
-        if digits != "double" and log10(data.slope_doubt) > -digits:
-            raise ConvergenceError(f"the data support {max(int(-log10(data.slope_doubt)), 0)} digits: ask for fewer")
-        self._grids: deque[_OnGrid] = deque(maxlen=2)
-        probes: list[int] = []
-        watched: list[Places] = []
-
-        def compute(boundary: Boundary) -> Array:
-            here = boundary.ar
-            self._grids.append(state := _OnGrid(boundary, data.sample(boundary, self._height), problem.is_neumann))
-            if problem.only is not None:
-                places, quantity = problem.only
-                watched[:] = watched or [_with_neighbours(boundary, places) if ar is DOUBLES else places]
-                return at_places(here, state.series(quantity), watched[0])
-            probes[:] = probes or [grid.count + 1 for grid in boundary.parts]
-            series = [*state.series("flux"), *state.series("value")]
-            return np.hstack([fourier.synthesize(here, each, count) for each, count in zip(series, probes * 2)])
-
-        modes = problem.data.modes if isinstance(problem.data, Waves) else 1
-        # The gradient and the energy inherit some tens of times the error on the boundary.
-        wanted = digits if digits == "double" or problem.only else max(digits, min(digits + 2, limits.CURVE_DIGITS))
-        bandwidth = data.bandwidth if data.remainder is None else data.remainder.bandwidth(solver.is_dense)
-        result = converge(ar, shape, wanted, Task(compute, modes, data.rows + 2, solver, True, bandwidth))
-        self.size, self._size_error = to_mpmath(result.boundary.size), result.size_error
-        doubt = data.slope_doubt if data.remainder is None else data.remainder.slope_error(result.boundary.count)
-        self._error = result.error + doubt / self._height * max(ar.largest(1 / result.boundary.speed), 1)
-        self._amplitude = self._height * (self.size if problem.is_neumann else 1)
-        if problem.is_neumann and not isinstance(problem.data, Waves):
-            means = result.boundary.mean(self._grids[-1].given)[: data.rows, 0]
-            refuse_mean(
-                times(means, self._height),
-                (self._error + (0 if digits == "double" else mpf(10) ** -digits)) * self._height,
-            )
-
-    def _estimate(self, coarse: Array, fine: Array, power: int, base: Error | None = None) -> Estimate:
-        """From the values on both grids in their own scale, of a quantity that goes with length^−power."""
-        ar, rows = self.ar, self._data.rows
-        error = (
-            (self._error if base is None else base)
-            + 4 * ar.largest(fine - coarse)
-            + self._size_error * ar.largest(fine)
-        )
-        error += 3 * ar.largest(fine[rows:] - fine[: len(fine) - rows])
-        factor = self._amplitude / self.size**power
-        return Estimate(times(fine[:rows], factor), error * factor, factor / self._height)
-
-    def on_boundary(self, places: Places, quantity: OnBoundary) -> Estimate:
-        coarse, fine = (at_places(self.ar, grid.series(quantity), places) for grid in self._grids)
-        error = self._error + self._effect_of_rounded_places(places, quantity)
-        return self._estimate(coarse, fine, int(quantity == "flux"), error)
-
-    def _effect_of_rounded_places(self, places: Places, quantity: OnBoundary) -> float:
-        """Both grids share the rounding of a place, so their difference does not show it. Balls have guard bits."""
-        if self.ar is BALLS:
-            return 0
-        last, effects = self._grids[-1], [0.0]
-        for part, (grid, series) in enumerate(zip(last.boundary.parts, last.series(quantity))):
-            if not (here := places.part == part).any():
-                continue
-            slopes = np.abs(fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, series), grid.count))
-            in_t = _ROUNDINGS * UNIT_ROUNDOFF * (1 + np.abs(doubles(places.t[here])).max())
-            if places.points is not None:
-                in_position = _ROUNDINGS * UNIT_ROUNDOFF * grid.length.real
-                in_position += ambiguity(places.points[here]).max() / float(self.size)
-                in_t = in_t + in_position / grid.speed
-            effects.append(float((slopes * in_t).max()))
-        return max(effects)
-
-    def inside(self, points: Array, derivative: bool) -> Estimate:
-        regions = cauchy.regions_of(self._grids[-1].boundary, points, derivative)
-        coarse, fine = (
-            cauchy.evaluate(grid.boundary, grid.traces, points, regions, derivative) for grid in self._grids
-        )
-        error = 2 * self._error + self._effect_of_rounded_points(points, derivative)
-        return self._estimate(coarse, fine, int(derivative), error)
-
-    def _effect_of_rounded_points(self, points: Array, derivative: bool) -> float:
-        """The same for points inside."""
-        if self.ar is BALLS:
-            return 0
-        last = self._grids[-1]
-        extent = max(np.abs(grid.jets[0]).max() for grid in last.boundary.grids)
-        distances = np.abs(cauchy.on_grids(last.boundary, points))
-        uncertainty = _ROUNDINGS * UNIT_ROUNDOFF * extent + ambiguity(points) / float(self.size)
-        decay = (extent / np.maximum(distances, extent)) ** 2  # of the gradient, far out in an exterior
-        return cauchy.steepest(last.boundary, last.traces, 2 if derivative else 1) * float((uncertainty * decay).max())
-
-    def energy(self) -> Estimate:
-        ar, rows, last = self.ar, self._data.rows, self._grids[-1]
-        coarse, fine = (
-            ar.matmul(g.value[:rows] * g.boundary.weights, g.flux[:rows].T) * (2 * ar.pi).real for g in self._grids
-        )
-        length = 2 * np.pi * complex(last.boundary.weights.sum()).real
-        error = 4 * ar.largest(fine - coarse) + 2 * length * self._error * max(
-            ar.largest(last.value), ar.largest(last.flux) / 100
-        )
-        factor = self._amplitude**2
-        return Estimate(
-            times(fine, factor),
-            (error + 2 * self._size_error * ar.largest(fine)) * factor,
-            factor / self._height**2,
-        )

@@ -1,48 +1,63 @@
-"""The grade "estimated": refine the grids until the result stands still, and count what a curve's data leave open."""
+"""The grade "estimated": refine the grids until the result converges, and count what a curve's data leave open.
 
-import math
+docs/bounds.md describes the steps. All errors here are at perimeter 2π.
+"""
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from mpmath import mpf
 
 from ... import limits
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, working
+from ...arithmetic.accuracy import DOUBLE, Accuracy
+from ...arithmetic.backends import Arithmetic
+from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.convert import log10, to_mpmath
 from ...arithmetic.decimals import show_error
 from ...arithmetic.types import Array, Error
-from ...domains.base import Contour, Domain
-from ...domains.smooth import AlgebraicDomain
+from ...domains.base import Domain
+from ...domains.curves.contour import Contour
+from ...domains.curves.curve import BoundaryCurve
+from ...domains.curves.grid import DOUBLE_DIGITS, GROWTH, ROUNDING_ULPS, SAFETY
+from ...domains.curves.resolution import Demand, GridPlan
 from ...errors import ConvergenceError
-from .boundary import Boundary, Solver, smooth
-from .planning import Demand, even_size, plan_grids
+from .boundary import Boundary, ContourGrid
+from .planning import plan_grids
+from .solver import Solver
 
-_STEP = 1.12  # four times the change over such a step covers any convergence of second order or better
+_LEAST_DIGITS = 8  # with fewer, grids are too coarse for their change to say much of the error
+_MOST_GROWTH = 2  # in one step, since the rate of convergence is only a guess
+_OVERSHOOT = 100  # the next grid aims this far below the target, so that one more step is rarely needed
+_STALLED_BELOW = 1e-8  # in doubles, a change this small that no longer halves is rounding
+_SIZE_ULPS = 32  # of the mean speed, which has been through two transforms and a square root
+
+# What the samples of a curve leave open is measured on comparison curves that fit them as well.
+_COMPARISON_SEEDS = (1, 2)
+_COMPARISON_SAFETY = 5  # two random disturbances may both be several times milder than the true one
+_VISIBLE_NOISE = 1e-10  # a smaller disturbance is magnified to this, which doubles show, and its effect is scaled back
+_NOISE_MARGIN = 0.9  # digits: the curve's share of the error is at most an eighth of the tolerance
+_PERIMETER_MODES = 20  # about as many coefficients as move the perimeter to first order
 
 
 @dataclass(frozen=True)
 class Task:
-    """`compute` gives values at perimeter 2π. The numbers only predict the grids and the cost; see `Demand`."""
+    """`compute` gives values at perimeter 2π. The other fields only predict the grids and their cost."""
 
     compute: Callable[[Boundary], Array]
-    modes: int
-    rows: int  # the grid functions held at once
+    demand: Demand
+    rows: int  # the grid functions that are held at once
     solver: type[Solver] | None = None
-    pointwise: bool = False
-    bandwidth: int = 0
-
-    def plan(self, contours: Sequence[Contour], digits: float, bits: int) -> list[tuple[int, int]]:
-        return plan_grids(contours, digits, Demand(self.modes, self.bandwidth, self.pointwise), bits)
 
 
 @dataclass(frozen=True)
 class Converged:
-    """The values on the last grids, and an estimate of their error at perimeter 2π."""
+    """The values on the last grids."""
 
     values: Array
-    error: Error
+    budget: ErrorBudget
     boundary: Boundary
     size_error: Error  # the relative error of boundary.size
 
@@ -52,101 +67,182 @@ def active_contours(shape: Domain) -> list[Contour]:
     contours = shape.contours
     kept = [k for k, contour in enumerate(contours) if contour.contrast != 0]
 
-    def parent(k: int | None) -> int | None:
-        return None if k is None else kept.index(k) if k in kept else parent(contours[k].parent)
+    def kept_parent(k: int) -> int | None:
+        parent = contours[k].parent
+        if parent is None:
+            return None
+        return kept.index(parent) if parent in kept else kept_parent(parent)
 
-    return [replace(contours[k], parent=parent(contours[k].parent)) for k in kept]
+    return [replace(contours[k], parent=kept_parent(k)) for k in kept]
 
 
-def converge(ar: Arithmetic, shape: Domain, digits: limits.Digits, task: Task) -> Converged:
-    """Values within 10^−digits / 4 by the estimate, or at the level of rounding for doubles."""
-    contours = active_contours(shape) if task.solver else list(shape.parts)
-    if digits != "double" and not (len(contours) == 1 and isinstance(contours[0].curve, AlgebraicDomain)):
-        limits.whole_number("digits", digits, 1, limits.CURVE_DIGITS)
-    uncertainty, size_error = _data_error(contours, task, ar.bits)
-    if digits != "double" and log10(uncertainty) > -digits - 0.9:
-        raise ConvergenceError(
-            f"the curve's data support {max(math.floor(-log10(uncertainty) - 0.9), 0)} digits here, not {digits}: "
-            'ask for fewer, or for digits="double", which reports the error that the data allow'
+def converge(contours: Sequence[Contour], accuracy: Accuracy, task: Task) -> Converged:
+    """Values well within the tolerance by the estimate, or in doubles at the level of rounding.
+
+    Call it at the working precision of `accuracy`.
+    """
+    first = contours[0].curve.loop
+    if not accuracy.is_double:
+        most = first.parametrisation.most_digits if len(contours) == 1 else limits.CURVE_DIGITS
+        limits.whole_number("digits", accuracy.digits, 1, most)
+    uncertainty = _effect_of_curve_data(contours, task, accuracy.bits)
+    advice = 'ask for fewer, or for digits="double", which reports the error that the data allow'
+    accuracy.require(-log10(uncertainty.values) - _NOISE_MARGIN, "the curve's data", advice)
+
+    result = _Refinement(contours, accuracy, task, uncertainty.values).run()
+    is_size_exact = len(contours) == 1 and first.frame.has_unit_size
+    size_error = 0 if is_size_exact else result.size_error + uncertainty.size
+    return replace(result, budget=result.budget + ErrorBudget(curve_data=uncertainty.values), size_error=size_error)
+
+
+class _Level(NamedTuple):
+    """The result on one set of grids."""
+
+    boundary: Boundary
+    values: Array
+
+
+class _Step(NamedTuple):
+    """From one level to the next."""
+
+    coarse: _Level
+    fine: _Level
+    scale: mpf  # of the values, and at least 1
+    change: mpf
+    rounding: mpf
+
+
+class _Refinement:
+    def __init__(self, contours: Sequence[Contour], accuracy: Accuracy, task: Task, uncertainty: Error) -> None:
+        self.contours, self.accuracy, self.task, self.uncertainty = contours, accuracy, task, uncertainty
+        self.ar = accuracy.arithmetic
+        self.digits = max(accuracy.aim(in_doubles=DOUBLE_DIGITS, spare=1), _LEAST_DIGITS)
+        useful_digits = min(self.digits, 1 - log10(uncertainty))
+        self.plans = plan_grids(contours, useful_digits, task.demand, accuracy.bits)
+
+    def run(self) -> Converged:
+        counts = [plan.first for plan in self.plans]
+        check_grids(self.ar, _grown(self.plans, counts, GROWTH), self.task)  # before any work
+        level, growth = self._solve(counts), GROWTH
+        previous: _Step | None = None
+        while True:
+            counts = _grown(self.plans, counts, growth)
+            check_grids(self.ar, counts, self.task, previous and previous.change)
+            step = self._compare(level, self._solve(counts))
+            if self._has_converged(step, previous):
+                return self._result(step)
+            if step.change < step.rounding:
+                raise ConvergenceError(f"rounding leaves an error of {show_error(step.rounding)}: scale the data down")
+            level, previous = step.fine, step
+            growth = self._next_growth(step)
+
+    def _solve(self, counts: list[int]) -> _Level:
+        boundary = Boundary(self.ar, self.contours, counts)
+        return _Level(boundary, self.task.compute(boundary))
+
+    def _compare(self, coarse: _Level, fine: _Level) -> _Step:
+        scale = max(self.ar.largest(fine.values), mpf(1))
+        # Two grids may share an alias of the speed. Its residual off the grid, spread over the nodes, would show that.
+        aliasing = max(grid.residual_off_grid() * scale / grid.count for grid in fine.boundary.parts)
+        change = max(self.ar.largest(fine.values - coarse.values), aliasing)
+
+        # Independent roundings add up like √M in an integral. A derivative multiplies them by M.
+        # Balls have guard bits enough to count M for both.
+        count = sum(fine.boundary.counts)
+        is_integral = self.accuracy.is_double and not self.task.demand.pointwise
+        amplification = count**0.5 if is_integral else count
+        return _Step(coarse, fine, scale, change, scale * ROUNDING_ULPS * mpf(2) ** -self.ar.bits * amplification)
+
+    def _tolerance(self, step: _Step) -> mpf:
+        """Doubles are relative to the values, and digits are decimals."""
+        return mpf(10) ** -self.digits * (step.scale if self.accuracy.is_double else 1)
+
+    def _target(self, step: _Step) -> mpf:
+        """There is no use in going far below what the curve's data leave open."""
+        return max(self._tolerance(step), mpf(self.uncertainty) / 8)
+
+    def _has_converged(self, step: _Step, previous: _Step | None) -> bool:
+        if not self.accuracy.is_double:
+            return SAFETY * step.change + step.rounding <= self._target(step)
+        has_stalled = previous is not None and previous.change / 2 < step.change < _STALLED_BELOW * step.scale
+        return SAFETY * step.change <= self._target(step) or step.change < step.rounding or has_stalled
+
+    def _next_growth(self, step: _Step) -> float:
+        """The grid that would be enough, if the error fell geometrically from about 1 to the coarse grid's."""
+        digits_reached = max(-log10(step.change / step.scale), 1)
+        digits_wanted = -log10(self._target(step) / step.scale / _OVERSHOOT)
+        enough = step.coarse.boundary.counts[0] * digits_wanted / digits_reached
+        return min(max(enough / step.fine.boundary.counts[0], GROWTH), _MOST_GROWTH)
+
+    def _result(self, step: _Step) -> Converged:
+        boundary = step.fine.boundary
+        # The plan lets through only what lies below the digits, and in doubles a further digit below them.
+        let_through = self._tolerance(step) / (10 if self.accuracy.is_double else 1)
+        aliased = max(map(_aliased_slope, boundary.grids)) * step.scale
+        budget = ErrorBudget(
+            discretisation=SAFETY * step.change,
+            rounding=step.rounding,
+            unresolved_modes=min(aliased, let_through),
         )
-    result = _refine(ar, contours, digits, task, float(uncertainty))
-    is_exact = len(contours) == 1 and contours[0].curve.is_normalized and contours[0].curve.placement.zoom == 1
-    return replace(
-        result, error=result.error + uncertainty, size_error=0 if is_exact else size_error + result.size_error
-    )
+        size_change = self.ar.largest(np.array([step.coarse.boundary.size / boundary.size - 1]))
+        return Converged(step.fine.values, budget, boundary, size_change + _SIZE_ULPS * mpf(2) ** -self.ar.bits)
 
 
-def _refine(ar: Arithmetic, contours: list[Contour], digits: limits.Digits, task: Task, slack: float) -> Converged:
-    wanted = 11.2 if digits == "double" else max(digits + 1, 8)
-    plans = task.plan(contours, min(wanted, 1 - log10(slack)), ar.bits)
-
-    def grown(counts: Sequence[int], growth: float) -> list[int]:
-        return [even_size(max(growth * count, count + step)) for count, (_, step) in zip(counts, plans)]
-
-    counts, growth = [count for count, _ in plans], _STEP
-    check_grids(ar, grown(counts, growth), task, None)
-    boundary = Boundary(ar, contours, counts, task.solver)
-    values, change = task.compute(boundary), None
-    while True:
-        coarse, earlier, coarse_count, coarse_size, counts = (
-            values,
-            change,
-            counts[0],
-            boundary.size,
-            grown(counts, growth),
-        )
-        check_grids(ar, counts, task, change)
-        boundary, count = Boundary(ar, contours, counts, task.solver), sum(counts)
-        values = task.compute(boundary)
-        scale = max(ar.largest(values), mpf(1))
-        change = max(
-            ar.largest(values - coarse), *(grid.miss_off_grid() * scale / grid.count for grid in boundary.parts)
-        )
-        rounding = scale * mpf(2) ** (3 - ar.bits) * (count if task.pointwise or ar is BALLS else count**0.5)
-        target = max(mpf(10) ** -wanted * (scale if ar is DOUBLES else 1), mpf(slack) / 8)
-        stalled = ar is DOUBLES and earlier is not None and earlier / 2 < change < 1e-8 * scale
-        if 4 * change + rounding * (ar is BALLS) <= target or change < rounding and ar is DOUBLES or stalled:
-            size_change = ar.largest(np.array([coarse_size / boundary.size - 1])) + mpf(2) ** (5 - ar.bits)
-            unseen = min(_beyond_grids(boundary) * scale, mpf(10) ** -wanted * (scale / 10 if ar is DOUBLES else 1))
-            return Converged(values, 4 * change + rounding + unseen, boundary, size_change)
-        if change < rounding:
-            raise ConvergenceError(f"rounding leaves an error of {show_error(rounding)}: scale the data down")
-        # With geometric convergence from an error of about 1, this is the grid that would have been enough.
-        enough = coarse_count * log10(target / scale / 100) / min(log10(change / scale), -1)
-        growth = min(max(enough / counts[0], _STEP), 2)
+def _grown(plans: Sequence[GridPlan], counts: Sequence[int], growth: float) -> list[int]:
+    return [plan.after(count, growth) for plan, count in zip(plans, counts)]
 
 
-def _beyond_grids(boundary: Boundary) -> mpf:
-    """The slope of the curves' modes that the grids alias. The plan lets those through that are below the digits."""
-    slopes = (
-        boundary.ar.largest(np.where(np.abs(k) > grid.count // 2, grid.series * k, grid.series * 0)) * len(k) ** 0.5
-        for grid in boundary.grids
-        for k in [fourier.wavenumbers(fourier.degree(grid.series))]
-    )
-    return max(slopes)
+def _aliased_slope(grid: ContourGrid) -> mpf:
+    """Of the curve's modes that the grid does not hold: the largest, times the root of their number."""
+    k = fourier.wavenumbers(fourier.degree(grid.series))
+    slopes = grid.series * np.where(np.abs(k) > grid.count // 2, k, 0)
+    return grid.ar.largest(slopes) * len(k) ** 0.5
 
 
-def check_grids(ar: Arithmetic, counts: Sequence[int], task: Task, change: Error | None) -> None:
-    """Refuse grids that are too large."""
-    advice = "lower the modes or the digits" + ", widen the gaps between the curves or use fewer" * (len(counts) > 1)
-    advice += "" if change is None else f" (the error was {show_error(change)} so far)"
-    (size, product), count = limits.number_cost(ar.bits), sum(counts)
+def check_grids(ar: Arithmetic, counts: Sequence[int], task: Task, change: Error | None = None) -> None:
+    """Refuse grids that are too large. `change` is that of the last step, if there was one."""
+    advice = "lower the modes or the digits"
+    if len(counts) > 1:
+        advice += ", widen the gaps between the curves or use fewer"
+    if change is not None:
+        advice += f" (the error was {show_error(change)} so far)"
+    count = sum(counts)
     if task.solver:
         task.solver.check_size(ar, count, advice)
-    limits.check_cost(size * count * (20 + 6 * task.rows), product * count * task.rows * (60 + task.rows), advice)
+    # Rough counts for each node: the geometry and six copies of each row; each row's transforms and inner products.
+    numbers = 20 + 6 * task.rows
+    products = task.rows * (60 + task.rows)
+    size, seconds = limits.number_cost(ar.bits)
+    limits.check_cost(size * count * numbers, seconds * count * products, advice)
 
 
-def _data_error(contours: list[Contour], task: Task, bits: int) -> tuple[Error, Error]:
-    """How far the values and the size move between curves that fit the same data, with a factor of 5 to spare."""
-    noise = max(to_mpmath(smooth(contour).noise(bits)) for contour in contours)
+class _Uncertainty(NamedTuple):
+    values: Error
+    size: Error  # relative
+
+
+def _effect_of_curve_data(contours: Sequence[Contour], task: Task, bits: int) -> _Uncertainty:
+    """How far the values and the size move between curves that fit the same data."""
+    noise = max(to_mpmath(contour.curve.loop.parametrisation.noise(bits)) for contour in contours)
     if not noise:
-        return noise, noise
-    step = max(float(noise), 1e-10)  # large enough to show in doubles; the effect is scaled back
-    with working("double") as ar:
-        counts = [count for count, _ in task.plan(contours, min(8, 1 - log10(noise)), ar.bits)]
-        check_grids(ar, counts, task, None)
-        moved = [[replace(c, curve=smooth(c).perturbed(step, seed)) for c in contours] for seed in (1, 2)]
-        values, *rivals = (task.compute(Boundary(ar, each, counts, task.solver)) for each in (contours, *moved))
-        change = max(ar.largest(rival - values) for rival in rivals)
-        length = len(smooth(moved[0][0]).given_series(ar.bits))
-        return 5 * (change / step + ar.largest(values)) * noise, 20 * noise + (2 * noise * length**1.5) ** 2
+        return _Uncertainty(0, 0)
+    step = max(float(noise), _VISIBLE_NOISE)
+    with DOUBLE.working() as ar:
+        plans = plan_grids(contours, min(_LEAST_DIGITS, 1 - log10(noise)), task.demand, ar.bits)
+        counts = [plan.first for plan in plans]
+        check_grids(ar, counts, task)
+        values = task.compute(Boundary(ar, contours, counts))
+        comparisons = [[_perturbed(contour, step, seed) for contour in contours] for seed in _COMPARISON_SEEDS]
+        change = max(ar.largest(task.compute(Boundary(ar, each, counts)) - values) for each in comparisons)
+        sensitivity = change / step + ar.largest(values)
+
+        # To second order the perimeter grows with the mean square of the noise's slope.
+        length = len(comparisons[0][0].curve.loop.parametrisation.series(ar.bits))
+        slope = 2 * noise * length**1.5
+        return _Uncertainty(_COMPARISON_SAFETY * sensitivity * noise, _PERIMETER_MODES * noise + slope**2)
+
+
+def _perturbed(contour: Contour, size: float, seed: int) -> Contour:
+    loop = contour.curve.loop
+    moved = replace(loop, parametrisation=loop.parametrisation.perturbed(size, seed))
+    return replace(contour, curve=BoundaryCurve((moved,)))

@@ -1,14 +1,20 @@
 """The matrix of any smooth curve: λ_mn = (1/2π) ∫ e^{−ims} dv_n, with v_n the stream function of e^{ins}."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 from flint import arb
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, working
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import BALLS
+from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.convert import upper
 from ...arithmetic.types import Array
 from ...domains.base import Domain
-from ...limits import Digits
+from ...domains.curves.contour import Contour
+from ...domains.curves.resolution import Demand
 from ..grids.boundary import Boundary
 from ..grids.refinement import Task, converge
 from ..matrix import DtNMatrix, assemble
@@ -16,24 +22,31 @@ from .nystrom import Nystrom
 
 
 def matrix_rows(boundary: Boundary, modes: int) -> Array:
-    """The rows m = 1…modes. Integrating by parts puts the derivative on e^{−ims}, where it is exact."""
-    ar = boundary.ar
-    real_waves = fourier.real_waves(ar, boundary.s, modes)[1:]
-    products = ar.array(ar.matmul(real_waves * boundary.speed, boundary.conjugate(real_waves).T))
-    unit = ar.number(1j)
-    rows = (products[:modes] * unit + products[modes:]) * np.arange(1, modes + 1)[:, None] / boundary.count
-    cosines, sines = rows[:, :modes], rows[:, modes:] * unit
-    return np.hstack([(cosines - sines)[:, ::-1], ar.zeros((modes, 1)), cosines + sines])
+    """The rows m = 1…modes. Integrating by parts puts the derivative on e^{−ims}, where it is exact:
+
+    λ_mn = im · (the mean in s of e^{−ims} v_n).
+    """
+    ar, i = boundary.ar, boundary.ar.number(1j)
+    basis = fourier.real_modes(ar, boundary.s, modes)[1:]  # cos ns, and then sin ns
+    streams = Nystrom(boundary).conjugate(basis)
+    means = ar.array(ar.matmul(basis * boundary.weights, streams.T))
+    against_cosines, against_sines = np.split(means, 2)
+    rows = (against_cosines * i + against_sines) * np.arange(1, modes + 1)[:, None]
+
+    of_cosines, of_sines = np.split(rows, 2, axis=1)
+    positive = of_cosines + of_sines * i
+    negative = of_cosines - of_sines * i
+    return np.hstack([negative[:, ::-1], ar.zeros((modes, 1)), positive])
 
 
-def curve_matrix(shape: Domain, modes: int, digits: Digits) -> DtNMatrix:
-    """The matrix with an estimated error."""
-    with working(digits) as ar:
-        result = converge(
-            ar, shape, digits, Task(lambda boundary: matrix_rows(boundary, modes), modes, 2 * modes, Nystrom)
-        )
+def curve_matrix(contours: Sequence[Contour], modes: int, accuracy: Accuracy, shape: Domain | None = None) -> DtNMatrix:
+    """The matrix with an estimated error. `shape` only labels it."""
+    task = Task(partial(matrix_rows, modes=modes), Demand(modes), rows=2 * modes, solver=Nystrom)
+    with accuracy.working() as ar:
+        result = converge(contours, accuracy, task)
+        budget = result.budget + ErrorBudget(perimeter=result.size_error * ar.largest(result.values))
         size = BALLS.number(result.boundary.size).real.mid()
-        error = arb(result.error + result.size_error * ar.largest(result.values)) / size
         values = assemble(ar, ar.mid(result.values / result.boundary.size))
         perimeter = 2 * arb.pi() * size * arb(1, arb(result.size_error))
-        return DtNMatrix(values, "dtn", "estimated", digits, upper(error), perimeter, shape)
+        error = upper(arb(budget.total) / size)
+        return DtNMatrix(values, "dtn", "estimated", accuracy.digits, error, perimeter, shape)

@@ -1,9 +1,9 @@
 """The integral equation as a method."""
 
+from ...arithmetic.accuracy import Accuracy
 from ...domains.base import Domain
-from ...domains.smooth import SmoothDomain
-from ...limits import Digits
-from ..grids.method import OnGrids
+from ..grids.method import GridMethod
+from ..grids.refinement import active_contours
 from ..interface import Eigenpairs
 from ..matrix import DtNMatrix
 from .eigenvalues import curve_spectrum
@@ -11,14 +11,14 @@ from .entries import curve_matrix
 from .nystrom import Nystrom
 
 
-class IntegralEquation(OnGrids):
+class IntegralEquation(GridMethod):
     solver = Nystrom
 
     def serves(self, shape: Domain) -> bool:
-        return isinstance(shape.contours[0].curve, SmoothDomain)
+        return all(contour.curve.is_smooth for contour in shape.contours)
 
-    def matrix(self, shape: Domain, modes: int, digits: Digits) -> DtNMatrix:
-        return curve_matrix(shape, modes, digits)
+    def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
+        return curve_matrix(active_contours(shape), modes, accuracy, shape)
 
-    def spectrum(self, shape: Domain, count: int, digits: Digits) -> Eigenpairs:
-        return curve_spectrum(shape, count, digits)
+    def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
+        return curve_spectrum(shape, count, accuracy)

@@ -2,55 +2,57 @@
 
 Let F = u + iv/κ, with v the stream function. It is the Cauchy integral of its own jumps: ±(u + iv) on the boundary, and
 an imaginary one on each interface. Write the jump on curve j as c_j(u + iν), with u = 0 on interfaces and c_j the
-contrast: 1 on the outer boundary, −1 on a rim. With P(t, τ) = c·z′(τ)/(π(z(t) − z(τ))), all the conditions become
+contrast: 1 on the outer boundary, −1 on an inner one. With P(t, τ) = c·z′(τ)/(π(z(t) − z(τ))), all conditions become
 
-    ν + ∫ Im P ν dτ + mean(ν) = ∫ Re P u dτ.
+    ν + ∫ Im P ν dτ + mean(ν) = ∫ Re P u dτ,        or on the grids    left·ν = right·u.
 
 On a curve's own grid of M points the trapezoid rule needs the circulant −c(−1)^(i−j) cot((t_i − t_j)/2)/M added, which
-takes the principal value. A double-precision factorisation refines to any precision.
+takes the principal value.
 
-That leaves u off by a constant on each rim. A logarithm about a point in each hole takes it away.
+That leaves u off by a constant on each inner boundary. A logarithm about a point in each hole takes it away.
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import limits
-from ...arithmetic import fourier, limbs
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
+from ...arithmetic import fourier
+from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.linear import refine
 from ...arithmetic.types import Array, Samples, Series
 from ...errors import LimitError
-from ...progress import track
-from ..grids.boundary import Boundary, Solver, Traces
+from ..grids.boundary import Boundary
+from ..grids.solver import Sides, Solver, Traces
+from .kernel import kernel_of, limb_count
+
+_BYTES_PER_ENTRY = 48  # the complex matrix, a copy of its real part, and LAPACK's copy, factors and inverse
+_BYTES_PER_LIMB = 16  # a double in each of the two matrices
+_SECONDS_PER_LIMB_PRODUCT = 1e-8  # in the long division that forms an entry
+
+
+class _Holomorphic(NamedTuple):
+    """Rows that define functions F: Re F on the boundary, ν on all curves, and the source in its equation."""
+
+    data: Samples
+    density: Samples
+    source: Samples
+
+
+class _Solution(NamedTuple):
+    """u = Re F + Σ strength·log|z − centre| over the holes."""
+
+    part: _Holomorphic
+    strengths: Array | None
 
 
 class Nystrom(Solver):
-    """The discretised equation `left · ν = right · u`."""
-
     is_dense = True
 
     def __init__(self, boundary: Boundary) -> None:
         super().__init__(boundary)
-        self.ar = ar = boundary.ar
-        self.sizes = [grid.count for grid in boundary.grids]
-        z, numerator, diagonal, columns = [], [], [], []
-        for grid in boundary.grids:
-            size, (position, dz, ddz) = grid.count, grid.jets
-            turn = fourier.roots_of_unity(ar, size, size)[1:]
-            cotangent = np.concatenate([ar.zeros(1), (turn + 1) / (turn - 1) * ar.number(1j)])
-            # Both sides as one complex matrix: its real part is `right` and its imaginary part is `left`.
-            columns.append((cotangent * -((-1) ** np.arange(size)) * grid.contrast + ar.number(1j)) / size)
-            columns[-1][0] += ar.number(1j)
-            z.append(position)
-            numerator.append(dz * grid.contrast * 2 / size)
-            diagonal.append(ddz / dz * grid.contrast / size)
-        build = _kernel_doubles if ar is DOUBLES else _kernel_limbs
-        self.right, self.left = build(np.concatenate(z), np.concatenate(numerator), np.concatenate(diagonal), columns)
-        self._solves = 0
+        self.kernel = kernel_of(self.ar, boundary.grids)
 
     @staticmethod
     def check_size(ar: Arithmetic, size: int, advice: str) -> None:
@@ -58,165 +60,112 @@ class Nystrom(Solver):
             raise LimitError(
                 f"the boundary needs a grid of over {limits.CURVE_GRID} points, which is the limit: {advice}"
             )
-        count = 0 if ar is DOUBLES else limb_count(ar.bits)
-        limits.check_cost(size**2 * (48 + 16 * count), size**2 * count**2 * 1e-8, advice)
-
-    @cached_property
-    def _inverse(self) -> Array:
-        return np.linalg.inv(self.left if self.ar is DOUBLES else limbs.estimate(self.left))
-
-    def _padded(self, u: Samples) -> Samples:
-        """With zeros on the interfaces."""
-        rest = sum(self.sizes) - u.shape[1]
-        return np.hstack([u, self.ar.real(self.ar.zeros((len(u), rest)))]) if rest else u
-
-    def _times(self, matrix: Array, rows: Samples) -> Samples:
-        if self.ar is DOUBLES:
-            return rows @ matrix.T
-        scale = arb(BALLS.largest(rows) or 1)
-        product = limbs.multiply(matrix, limbs.split(rows.T / scale, len(matrix) + 1))
-        return limbs.join_loose(product).T * scale
-
-    def _density(self, u: Samples, source: Samples | None = None) -> Samples:
-        """ν on all the curves, with `source` added to the right side."""
-        u = self._padded(u)
-        if self.ar is DOUBLES:
-            self._solves += 1
-            side = self.right @ u.T + (0 if source is None else source.T)
-            return (np.linalg.solve(self.left, side) if self._solves == 1 else self._inverse @ side).T
-        scale, count = arb(BALLS.largest(u) or 1), len(self.right) + 1
-        side = limbs.multiply(self.right, limbs.split(u.T / scale, count))
-        if source is not None:
-            side += limbs.split(source.T / scale, count).astype(np.int64)
-        return limbs.join(limbs.solve(self.left, self._inverse, side)).T * scale
-
-    def _each(self, values: Samples) -> list[Samples]:
-        return np.split(values, np.cumsum(self.sizes[:-1], dtype=int), axis=1)
-
-    def _means(self, values: Samples) -> Samples:
-        return np.hstack(
-            [
-                np.repeat(part.sum(axis=1, keepdims=True) / part.shape[1], part.shape[1], axis=1)
-                for part in self._each(values)
-            ]
-        )
-
-    def _real_average(self, u: Samples, density: Samples) -> Samples:
-        """The sum of Re F on the two sides of each curve."""
-        u = self._padded(u)
-        return u + self._means(u) - self._times(self.left, u) - self._times(self.right, density)
-
-    def _rim_constants(self, u: Samples, density: Samples) -> Array:
-        """By how much Re F exceeds u on each rim."""
-        rims = self._each((self._real_average(u, density) - self._padded(u)) / 2)[1 : len(self.boundary.parts)]
-        return np.stack([rim.sum(axis=1) / rim.shape[1] for rim in rims], axis=1)
-
-    @cached_property
-    def _logarithms(self) -> tuple[Samples, Samples, Samples, Array]:
-        """For each hole, the F that makes Re(F + log(z − centre)) zero on the outer boundary and constant on the rims:
-        its data, source, density and those constants."""
-        ar, boundary = self.ar, self.boundary
-        centres = np.array([grid.centre for grid in boundary.parts[1:]])[:, None]
-        u = np.hstack([-ar.real(ar.log(ar.abs(grid.jets[0] - centres))) for grid in boundary.parts])
-        angles = [
-            ar.real(fourier.synthesize(ar, fourier.antiderivative(ar, turning), grid.count))
-            * (0 if k < len(boundary.parts) else 2)
-            for k, (grid, turning) in enumerate(zip(boundary.grids, self._turning))
-        ]
-        density = self._density(u, np.hstack(angles))
-        return u, np.hstack(angles), density, self._rim_constants(u, density)
-
-    @cached_property
-    def _turning(self) -> list[Series]:
-        """On each curve, d/dt of arg(z − centre) for each hole."""
-        ar, centres = self.ar, np.array([grid.centre for grid in self.boundary.parts[1:]])[:, None]
-        return [fourier.analyze(ar, ar.imag(grid.jets[1] / (grid.jets[0] - centres))) for grid in self.boundary.grids]
-
-    def _solution(self, u: Samples) -> tuple[Samples, Samples, Samples | int, Array | None]:
-        """The data, density and source of F, and the strength of each logarithm."""
-        ar, density = self.ar, self._density(u)
-        if len(self.boundary.parts) == 1:
-            return u, density, 0, None
-        *parts, constants = self._logarithms
-        inverse, wanted = np.linalg.inv(doubles(constants).real), -self._rim_constants(u, density)
-        strengths = ar.real(
-            ar.array(refine(ar, lambda a: ar.matmul(ar.real(a), constants), lambda r: r.real @ inverse, wanted))
-        )
-        data, source, more = (ar.matmul(strengths, part) for part in parts)
-        return u + data, density + more, source, strengths
+        limbs = 0 if ar is DOUBLES else limb_count(ar.bits)
+        memory = size**2 * (_BYTES_PER_ENTRY + _BYTES_PER_LIMB * limbs)
+        limits.check_cost(memory, size**2 * limbs**2 * _SECONDS_PER_LIMB_PRODUCT, advice)
 
     def conjugate(self, u: Samples) -> Samples:
         return self._density(u)[:, : u.shape[1]] * self.boundary.grids[0].contrast
 
-    def flux(self, u: Samples) -> list[Series]:
-        ar, (_, density, _, strengths) = self.ar, self._solution(u)
+    def flux_series(self, u: Samples) -> list[Series]:
+        ar = self.ar
+        part, strengths = self._solution(u)
         found = []
-        for k, (grid, stream) in enumerate(zip(self.boundary.parts, self._each(density))):
+        for k, (grid, stream) in enumerate(zip(self.boundary.parts, self._on_each_curve(part.density))):
             series = fourier.derivative(ar, fourier.analyze(ar, stream))
-            found.append(
-                (series if strengths is None else series + ar.matmul(ar.array(strengths), self._turning[k]))
-                * grid.contrast
-            )
+            if strengths is not None:
+                series = series + ar.matmul(ar.array(strengths), self._turning[k])
+            found.append(series * grid.contrast)
         return found
 
     def traces(self, u: Samples) -> Traces:
-        if len(self.sizes) == 1:
+        """The limits of F on the two sides of a curve follow from their sum and their jump."""
+        if len(self.boundary.grids) == 1:
             return super().traces(u)
-        ar, (u, density, source, strengths) = self.ar, self._solution(u)
-        unit = ar.number(1j)
-        total = ar.array(self._real_average(u, density)) + ar.array(density + self._means(density) - source) * unit
-        jumps = self._each(ar.array(self._padded(u)) + ar.array(density) * unit)
+        ar, i = self.ar, self.ar.number(1j)
+        (data, density, source), strengths = self._solution(u)
+        imaginary_sum = density + self._means(density) - source
+        sums = ar.array(self._real_sum(data, density)) + ar.array(imaginary_sum) * i
+        jumps = ar.array(self._padded(data)) + ar.array(density) * i
         sides = [
-            ((both + jump * grid.contrast) / 2, (both - jump * grid.contrast) / 2)
-            for grid, both, jump in zip(self.boundary.grids, self._each(total), jumps)
+            Sides(inside=(total + jump * grid.contrast) / 2, outside=(total - jump * grid.contrast) / 2)
+            for grid, total, jump in zip(self.boundary.grids, self._on_each_curve(sums), self._on_each_curve(jumps))
         ]
         return Traces(sides, strengths)
 
+    # The equation.
 
-def _circulant(column: Array) -> Array:
-    """A view with column[…, i − j] at [..., i, j]."""
-    size = column.shape[-1]
-    return sliding_window_view(np.concatenate([column, column], axis=-1)[..., :0:-1], size, axis=-1)[..., ::-1, :]
+    def _padded(self, u: Samples) -> Samples:
+        """With zeros on the interfaces."""
+        missing = sum(self.boundary.counts) - u.shape[1]
+        return np.hstack([u, self.ar.real(self.ar.zeros((len(u), missing)))]) if missing else u
 
+    def _density(self, u: Samples, source: Samples | None = None) -> Samples:
+        """ν on all the curves."""
+        return self.kernel.solve(self._padded(u), source)
 
-def _blocks(columns: list[Array]) -> list[slice]:
-    ends = np.cumsum([0, *map(len, columns)]).tolist()
-    return [slice(start, stop) for start, stop in zip(ends, ends[1:])]
+    def _on_each_curve(self, values: Samples) -> list[Samples]:
+        return np.split(values, np.cumsum(self.boundary.counts[:-1], dtype=int), axis=1)
 
+    def _mean_on_each_curve(self, values: Samples) -> Array:
+        """In t, with a column for each curve."""
+        return np.stack([part.sum(axis=1) / part.shape[1] for part in self._on_each_curve(values)], axis=1)
 
-def _kernel_doubles(z: Array, numerator: Array, diagonal: Array, columns: list[Array]) -> tuple[Array, Array]:
-    both = z[:, None] - z
-    np.fill_diagonal(both, 1)
-    np.divide(numerator, both, out=both)
-    np.fill_diagonal(both, -diagonal)
-    for own, column in zip(_blocks(columns), columns):
-        both[own, own] += _circulant(column)
-    return both.real.copy(), both.imag
+    def _means(self, values: Samples) -> Samples:
+        """The same at every node."""
+        return np.repeat(self._mean_on_each_curve(values), self.boundary.counts, axis=1)
 
+    def _real_sum(self, u: Samples, density: Samples) -> Samples:
+        """The sum of Re F on the two sides of each curve."""
+        u, kernel = self._padded(u), self.kernel
+        return u + self._means(u) - kernel.times(kernel.left, u) - kernel.times(kernel.right, density)
 
-def limb_count(bits: int) -> int:
-    """The limbs of a matrix entry at this precision."""
-    return (bits - 11) // limbs.BITS + 2
+    # Holes.
 
+    def _excess(self, u: Samples, density: Samples) -> Array:
+        """The constant by which Re F exceeds u on each inner boundary."""
+        excess = (self._real_sum(u, density) - self._padded(u)) / 2
+        return self._mean_on_each_curve(excess)[:, 1 : len(self.boundary.parts)]
 
-def _kernel_limbs(z: Array, numerator: Array, diagonal: Array, columns: list[Array]) -> tuple[Array, Array]:
-    size, count = len(z), limb_count(BALLS.bits)
+    @cached_property
+    def _turning(self) -> list[Series]:
+        """On each curve, d/dt of arg(z − centre), with a row for each hole."""
+        ar, centres = self.ar, self.boundary.centres_of_holes
+        rates = (grid.jets.velocity / (grid.jets.position - centres) for grid in self.boundary.grids)
+        return [fourier.analyze(ar, ar.imag(rate)) for rate in rates]
 
-    def split(values: Array, count: int) -> Array:
-        return limbs.split(BALLS.real(values), count) + 1j * limbs.split(BALLS.imag(values), count)
+    @cached_property
+    def _logarithms(self) -> _Holomorphic:
+        """For each hole, the F with Re(F + log(z − centre)) zero on the outer boundary and constant on the others.
 
-    z, numerator = (split(values * 2**17, count + 1) for values in (z, numerator))  # fills the first limb
-    diagonal, height = split(diagonal, count), max(4096 // size, 1)  # rows that stay in the cache
-    right, left = np.empty((2, count, size, size))
-    for curve, column in zip(_blocks(columns), columns):
-        circulant = _circulant(split(column, count))
-        for start in track(range(curve.start, curve.stop, height), "boundary kernel"):
-            rows = slice(start, min(start + height, curve.stop))
-            own = np.arange(size)[rows]
-            differences = z[:, rows, None] - z[:, None, :]
-            differences[0, own - start, own] = 2**17
-            block = limbs.divide(numerator[:, None, :], differences)
-            block[:, own - start, own] = -diagonal[:, rows]
-            block[:, :, curve] += circulant[:, start - curve.start : rows.stop - curve.start]
-            right[:, rows], left[:, rows] = block.real, block.imag
-    return right, left
+        The logarithm is smooth across an interface, where the solution is not. That puts twice its angle in the source.
+        """
+        ar, boundary = self.ar, self.boundary
+        distances = [ar.abs(grid.jets.position - boundary.centres_of_holes) for grid in boundary.parts]
+        data = -ar.real(ar.log(np.hstack(distances)))
+        sources = []
+        for contour, grid, turning in zip(boundary.contours, boundary.grids, self._turning):
+            angles = ar.real(fourier.synthesize(ar, fourier.antiderivative(ar, turning), grid.count))
+            sources.append(angles * (0 if contour.is_boundary else 2))
+        source = np.hstack(sources)
+        return _Holomorphic(data, self._density(data, source), source)
+
+    @cached_property
+    def _excess_of_logarithms(self) -> Array:
+        return self._excess(self._logarithms.data, self._logarithms.density)
+
+    def _solution(self, u: Samples) -> _Solution:
+        ar, density = self.ar, self._density(u)
+        if len(self.boundary.parts) == 1:
+            return _Solution(_Holomorphic(u, density, density * 0), None)
+        excess = self._excess_of_logarithms
+        rough_inverse = np.linalg.inv(doubles(excess).real)
+        strengths = refine(
+            ar,
+            apply=lambda rows: ar.matmul(ar.real(rows), excess),
+            solve_roughly=lambda residual: residual.real @ rough_inverse,
+            target=-self._excess(u, density),
+        )
+        strengths = ar.real(ar.array(strengths))
+        added = _Holomorphic(*(ar.matmul(strengths, rows) for rows in self._logarithms))
+        return _Solution(_Holomorphic(u + added.data, density + added.density, added.source), strengths)

@@ -6,8 +6,8 @@ from typing import TypeVar
 from flint import arb
 from sympy import Expr
 
-from ...domains.base import contrast
-from ...domains.composite.body import Circle
+from ...domains.base import Circle
+from ...domains.curves.contour import contrast
 
 Real = TypeVar("Real", arb, Expr)
 

@@ -12,16 +12,16 @@ from mpmath import mpf
 
 from ... import limits
 from ...arithmetic import fourier
+from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, doubles
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.precision import bits_for, precision
-from ...arithmetic.types import Array
-from ...domains.base import Contour, Domain
-from ...domains.composite.body import Body, Circle
+from ...arithmetic.types import Array, Grade
+from ...domains.base import Circle, Domain
+from ...domains.curves.contour import Contour
 from ...errors import ConvergenceError
 from ...expressions.enclosures import ball
 from ..eigensolver.pencil import Eigenfunctions
-from ..grids.boundary import smooth
 from ..integral_equation.method import IntegralEquation
 from ..interface import Eigenpairs
 from ..matrix import DtNMatrix
@@ -29,7 +29,7 @@ from .formulas import annulus_pair, annulus_radial, layer_eigenvalue, relative_i
 
 
 def _circles(shape: Domain) -> list[Circle]:
-    return (shape.layers() if isinstance(shape, Body) else None) or []
+    return shape.layers() or []
 
 
 def _diagonal(circles: list[Circle], top: int) -> list[arb]:
@@ -40,7 +40,7 @@ def _diagonal(circles: list[Circle], top: int) -> list[arb]:
 
 def _enclosed(
     compute: Callable[[], list[arb]], circles: list[Circle], digits: limits.Digits
-) -> tuple[Array, arb, mpf, str]:
+) -> tuple[Array, arb, mpf, Grade]:
     """The values at the domain's own size, that size, their error and their grade."""
     wanted = 17 if digits == "double" else digits
     for extra in (64, 512, 4096):
@@ -60,7 +60,8 @@ class Layers(IntegralEquation):
         circles = _circles(shape)
         return len(circles) == 2 or len(circles) > 2 and len(shape.parts) == 1
 
-    def matrix(self, shape: Domain, modes: int, digits: limits.Digits) -> DtNMatrix:
+    def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
+        digits = accuracy.digits
         circles, ar = _circles(shape), DOUBLES if digits == "double" else BALLS
         limits.check_cost(
             8 * (2 * modes + 1) ** 2 + modes * limits.number_cost(53 if digits == "double" else bits_for(digits))[0],
@@ -73,7 +74,8 @@ class Layers(IntegralEquation):
         with precision(int(size.bits()) + 64 + bits_for(17 if digits == "double" else digits)):
             return DtNMatrix(matrix, "dtn", grade, digits, error, 2 * arb.pi() * size, shape)
 
-    def spectrum(self, shape: Domain, count: int, digits: limits.Digits) -> Eigenpairs:
+    def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
+        digits = accuracy.digits
         circles = _circles(shape)
         chosen: list[tuple[arb, int]] = []
 
@@ -103,7 +105,7 @@ def _eigenfunctions(parts: tuple[Contour, ...], pairs: list[tuple[float, int]]) 
     if len(parts) == 1:
         return Eigenfunctions((outer,))
     first, second = (
-        complex(series[fourier.degree(series) + 1]) for series in (smooth(part).series(64) for part in parts)
+        complex(series[fourier.degree(series) + 1]) for series in (part.curve.loop.series(64) for part in parts)
     )
     ratio, turn = abs(second / first), np.angle(second / first)
     heights = []

@@ -6,7 +6,7 @@ import numpy as np
 from flint import arb
 
 from ...arithmetic.backends import BALLS
-from ...domains.validity.simplicity import ball_signs, first_contact, twice_the_area
+from ...domains.validity.simplicity import BallSigns, first_contact, twice_the_area
 from ...errors import ConvergenceError
 from .sides import Sides
 
@@ -40,7 +40,7 @@ def collar_of(sides: Sides, depth: float) -> Collar | None:
                 if not determinant > 0:
                     return None
                 worst = worst.max(((abs(along) ** 2 + abs(end) ** 2) / determinant).upper())
-    if first_contact(inner, ball_signs(inner)) or not twice_the_area(inner) > 0:
+    if first_contact(inner, BallSigns(inner)) or not twice_the_area(inner) > 0:
         return None
     return Collar(arb(depth), ((worst + (worst**2 - 4).abs_upper().sqrt()) / 2).upper())
 

@@ -58,7 +58,7 @@ def _iterate(sides: Sides, count: int, digits: float) -> Block:
     modes = count // 2 + 6
     fitter = Fitter(sides, choose_basis(sides, modes, digits, for_flux=True), modes, 1.0)
     size = min(2 * count + 20, len(fitter.basis) // 2)
-    rows, weights = fourier.real_waves(DOUBLES, sides.arclength(fitter.sites).astype(float), size), fitter.weights
+    rows, weights = fourier.real_modes(DOUBLES, sides.arclength(fitter.sites).astype(float), size), fitter.weights
     previous, last = np.inf, count + 8 + count // 8
     for step in range(60):
         real = fitter.solve(rows)

@@ -54,7 +54,7 @@ class WaveFit(NamedTuple):
 
 
 def _waves(s: Array, modes: int) -> Array:
-    return fourier.real_waves(DOUBLES, s.astype(float), modes)[1:]
+    return fourier.real_modes(DOUBLES, s.astype(float), modes)[1:]
 
 
 def residual_energies(choice: list[Collar], squares: Array, slope_squares: Array) -> Array:
@@ -114,4 +114,4 @@ def complex_rows(ar: Arithmetic, form: Array) -> Array:
     """The rows m = 1…N of λ_mn, from the form on the real waves."""
     whole = ar.zeros((len(form) + 1,) * 2)
     whole[1:, 1:] = ar.array(form)
-    return fourier.from_real_waves(ar, fourier.from_real_waves(ar, whole.T).T)[len(form) // 2 - 1 :: -1]
+    return fourier.from_real_modes(ar, fourier.from_real_modes(ar, whole.T).T)[len(form) // 2 - 1 :: -1]

@@ -6,8 +6,11 @@ Two fits in different bases are kept, and each result is compared between them.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import exprel
 
-from ...arithmetic.backends import BALLS, DOUBLES, times
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import DOUBLES, times
+from ...arithmetic.budget import ErrorBudget, Estimate
 from ...arithmetic.convert import from_long, to_long, to_mpmath
 from ...arithmetic.positions import ambiguity
 from ...arithmetic.types import Array, Error
@@ -15,13 +18,12 @@ from ...domains.base import Domain
 from ...domains.locate import Places, locate, require_near
 from ...domains.polyline import place
 from ...errors import InputError
-from ...limits import Digits
 from ...progress import announce
-from ..data import Problem, Tabulated, Waves, refuse_mean
-from ..interface import Estimate, Field, OnBoundary
+from ..data.problem import Condition, Problem, Quantity
+from ..interface import Field
 from .basis import choose_basis
 from .fitting import Expansion, Fitter
-from .sampling import from_function, from_values, from_waves
+from .sampling import sampled
 from .sides import Sides, Sites
 
 _LADDER = (
@@ -33,6 +35,10 @@ _LADDER = (
 )  # times the modes, and more digits, for data that the last fit missed
 _MOST_FUNCTIONS = 1200
 _VISIBLE_STEP = 2.0**-30  # of the distance from a vertex: far above the rounding, and far below any feature
+# A residual's slope, over its size and the distance to the nearest pole. For Re z^β at corners of 50° to 330°,
+# it was at most 3 away from the corner, and 65 times `_growth_toward_corner` next to it.
+_STEEPNESS, _CORNER_STEEPNESS = 30, 300
+_NEAREST = 1e-30  # of that distance: stands in for a vertex itself
 _INWARDS = 2  # a power of the distance from a corner changes more toward it than away from it
 
 
@@ -46,20 +52,24 @@ class _Fitted(NamedTuple):
     weights: Array
 
 
+def _growth_toward_corner(angles: Array, offset: Array, room: Array) -> Array:
+    """The slope of (z^β − z)/(β − 1) with β = π/angle, at z = offset/room; 0 beyond the nearest pole.
+
+    That function is small on the corner's own panel, so a residual does not rule it out. It is z·log z for β = 1.
+    """
+    depth = -np.log(np.clip(np.abs(offset).astype(float) / room, _NEAREST, 1))
+    return depth * exprel((1 - np.pi / angles) * depth)
+
+
 class PolygonField(Field):
-    def __init__(self, shape: Domain, problem: Problem, digits: Digits) -> None:
-        self.shape, self.sides, self.is_neumann = shape, Sides(shape), problem.is_neumann
-        self.ar = DOUBLES if digits == "double" else BALLS
+    def __init__(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> None:
+        self.shape, self.sides, self.is_neumann = shape, Sides(shape), problem.condition is Condition.NEUMANN
+        self.ar, digits = accuracy.arithmetic, accuracy.digits
         self._kind: type[np.floating] = np.float64 if digits == "double" else np.longdouble
         self.size = to_mpmath(abs(self.sides.factor))
-        if isinstance(problem.data, Waves):
-            self._data, modes = from_waves(self.sides, problem.data.modes), max(problem.data.modes, 4)
-        else:
-            (datum,), modes = problem.data, 6
-            self._data = (
-                from_values(self.sides, datum) if isinstance(datum, Tabulated) else from_function(self.sides, datum)
-            )
-        self._kinks, wanted = not isinstance(problem.data, Waves), 13 if digits == "double" else min(digits + 4, 17)
+        self._data = sampled(shape, self.sides, problem, accuracy)
+        modes = 6 if problem.modes is None else max(problem.modes, 4)
+        self._kinks, wanted = problem.modes is None, 13 if digits == "double" else min(digits + 4, 17)
         wanted = 9 if self.sides.count > 24 else wanted
         self._height, self._means = 1.0, np.zeros(self._data.rows)
         found = []
@@ -81,9 +91,8 @@ class PolygonField(Field):
         self._fits = best, self._fit(modes, wanted, 0.83)
         self._miss = best.miss + self._height * self._data.rounding + float(best.fit.rounding().max())
         self._amplitude = self.size if self.is_neumann else 1
-        if self.is_neumann and not isinstance(problem.data, Waves):
-            means = times(self._means[: self._data.rows].astype(float), self._data.unit)
-            refuse_mean(means, (10 * self._miss + 1e-14 * self._height) * self._data.unit)
+        means = times(self._means[: self._data.rows].astype(float), self._data.unit)
+        problem.check_solvable(means, (10 * self._miss + 1e-14 * self._height) * self._data.unit)
 
     def _fit(self, modes: int, digits: float, reach: float) -> _Fitted:
         announce("fitting")
@@ -110,7 +119,8 @@ class PolygonField(Field):
             np.abs(first - second).max() + np.abs(first[rows:] - first[: len(first) - rows]).max(initial=0)
         )
         error += float(np.abs(first).max()) * 4 * np.finfo(self._kind).eps
-        return Estimate(self._times(first[:rows], factor * self._data.unit), error * factor * self._data.unit, factor)
+        unit = factor * self._data.unit
+        return Estimate(self._times(first[:rows], unit), ErrorBudget(error) * unit, factor)
 
     def _times(self, values: Array, factor: Error) -> Array:
         return times(values if self.ar is DOUBLES else from_long(values), factor)
@@ -124,8 +134,9 @@ class PolygonField(Field):
                     f"the flux and the gradient are infinite at the re-entrant corner {where}: ask beside it"
                 )
         basis, blocks = self._fits[0].fit.basis, np.array_split(np.arange(len(anchor)), 1 + len(anchor) // 1000)
-        room = min(basis.clearance(self.sides.between, anchor[k], offset[k], False).min() for k in blocks)
-        return 30 * self._miss / float(room) ** (0.5 if self.is_neumann else 1)
+        room = np.concatenate([basis.clearance(self.sides.between, anchor[k], offset[k], False) for k in blocks])
+        steepness = _STEEPNESS + _CORNER_STEEPNESS * _growth_toward_corner(self.sides.angles[anchor], offset, room)
+        return self._miss * float((steepness / room ** (0.5 if self.is_neumann else 1)).max())
 
     def _effect_of_rounding(self, anchor: Array, offset: Array, uncertainty: Array, derivative: bool) -> float:
         """How far f or f′ moves with points that are uncertain. Next to a corner, that can be far."""
@@ -139,7 +150,7 @@ class PolygonField(Field):
         here, moved = (self._fits[0].fit.at(anchor, z, derivative) for z in (offset, offset + step * outwards))
         return _INWARDS * float((np.abs(moved - here) * uncertainty[matters] / step).max())
 
-    def on_boundary(self, places: Places, quantity: OnBoundary) -> Estimate:
+    def on_boundary(self, places: Places, quantity: Quantity) -> Estimate:
         sites, uncertainty = self.sides.sites_at(places)
         offsets, is_flux = self.sides.offsets(sites), quantity == "flux"
         uncertainty = np.where(offsets == 0, 0, uncertainty)  # a vertex was meant
@@ -160,7 +171,13 @@ class PolygonField(Field):
         part = np.real if quantity == "value" else np.imag
         return self._estimate(part(first), part(second), 10 * self._miss + rounding, 0)
 
-    def inside(self, points: Array, derivative: bool) -> Estimate:
+    def values(self, points: Array) -> Estimate:
+        return self._inside(points, False)
+
+    def gradient(self, points: Array) -> Estimate:
+        return self._inside(points, True)
+
+    def _inside(self, points: Array, derivative: bool) -> Estimate:
         uncertainty = ambiguity(points) / float(self.size)
         require_near(locate(DOUBLES, self.shape, points)[1] - uncertainty, 1e-9)
         anchor = self.sides.nearest_vertices(points)
@@ -192,4 +209,4 @@ class PolygonField(Field):
         )
         factor = self._amplitude**2
         unit = factor * self._data.unit**2
-        return Estimate(self._times(grams[0], unit), error * unit, factor)
+        return Estimate(self._times(grams[0], unit), ErrorBudget(error) * unit, factor)

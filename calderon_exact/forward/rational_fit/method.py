@@ -6,18 +6,16 @@ import numpy as np
 from flint import arb
 
 from ... import limits
-from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, doubles, working
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import BALLS, DOUBLES
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.precision import precision
-from ...arithmetic.types import Array
+from ...arithmetic.types import Grade
 from ...domains.base import Domain
-from ...domains.locate import Places
-from ...domains.polygon import Polygon
 from ...domains.polyline import place
 from ...errors import ConvergenceError, LimitError
-from ..data import Problem
-from ..interface import Eigenpairs, Estimate, Field, Method
+from ..data.problem import Problem
+from ..interface import Eigenpairs, Field, Method
 from ..matrix import DtNMatrix, assemble
 from .sides import BITS, Sides
 
@@ -28,7 +26,7 @@ def _within_limits(shape: Domain, digits: limits.Digits, is_proof: bool) -> Side
     sides = Sides(shape)
     sharpness = np.degrees(np.minimum(sides.angles, 2 * np.pi - sides.angles))
     if sharpness.min() < limits.SHARPEST_ANGLE - 1e-9:
-        where = place(complex(sides.polygon.drawn()[sharpness.argmin()]))
+        where = place(complex(sides.own_vertices[sharpness.argmin()]))
         raise LimitError(
             f"the corner at {where} has an angle of {sharpness.min():.3g} degrees, under the limit of "
             f"{limits.SHARPEST_ANGLE}: blunt it"
@@ -54,13 +52,15 @@ def _refusal(error: float, digits: int) -> ConvergenceError:
 
 class RationalFit(Method):
     default_digits = 12
+    solutions_reach_default = False
 
     def serves(self, shape: Domain) -> bool:
-        return isinstance(shape.contours[0].curve, Polygon)
+        return shape.contours[0].curve.is_straight
 
-    def matrix(self, shape: Domain, modes: int, digits: limits.Digits) -> DtNMatrix:
+    def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
         from .entries import best_fit, complex_rows, enclosed_form
 
+        digits = accuracy.digits
         with precision(BITS):
             sides = _within_limits(shape, digits, True)
             limits.whole_number("modes", modes, 1, limits.POLYGON_MODES if digits == "double" else limits.COUNTED_MODES)
@@ -81,9 +81,10 @@ class RationalFit(Method):
                 assemble(BALLS, BALLS.mid(rows)), "dtn", "certified", digits, error, 2 * arb.pi() * size, shape
             )
 
-    def spectrum(self, shape: Domain, count: int, digits: limits.Digits) -> Eigenpairs:
+    def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
         from .eigenvalues import PolygonFunctions, best_block, enclosures, why_uncounted
 
+        digits = accuracy.digits
         with precision(BITS):
             sides = _within_limits(shape, digits, True)
             size = abs(sides.factor)
@@ -98,43 +99,17 @@ class RationalFit(Method):
             if not (radius := max(x.rad() for x in balls)) < arb(10) ** -digits:
                 raise _refusal(float(radius) / 4, digits)
             values, remark = BALLS.array(balls[:count]) / size, why_uncounted(sides, block.level, len(balls))
-            grade = "estimated" if remark else "certified"
+            grade: Grade = "estimated" if remark else "certified"
             return Eigenpairs(values, upper(max(x.rad() for x in values)), grade, to_mpmath(size), functions, remark)
 
-    def field(self, shape: Domain, problem: Problem, digits: limits.Digits) -> Field:
+    def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
         from .field import PolygonField
 
+        digits = accuracy.digits
         _within_limits(shape, digits, False)
         if digits != "double" and digits > limits.POLYGON_FIELD_DIGITS:
             raise LimitError(
                 f"one solution on a polygon has at most {limits.POLYGON_FIELD_DIGITS} digits, which is the limit: "
                 "ask for fewer"
             )
-        return PolygonField(shape, problem, digits)
-
-    def coefficients(self, shape: Domain, modes: int, digits: limits.Digits) -> Estimate:
-        """γ″ is a sum of point masses, the jumps of the tangent."""
-        assert isinstance(shape, Polygon)
-        with working(digits, 64) as ar:
-            vertices, sides, ends = shape.path(ar)
-            tangents, size = sides / ar.abs(sides), to_mpmath(shape.length() / (2 * arb.pi()))
-            n = fourier.wavenumbers(modes)
-            sums = ar.matmul(fourier.expi(ar, np.outer(-n, ends[:-1])), (np.roll(tangents, 1) - tangents)[:, None])[
-                :, 0
-            ]
-            series = fourier.upright(ar, sums / (2 * ar.pi * np.maximum(n**2, 1))) * ar.number(size)
-            return Estimate(
-                series,
-                size * len(vertices) * 2.0**-48 if ar is DOUBLES else size * to_mpmath(2) ** (16 - ar.bits),
-                size,
-            )
-
-    def equispaced(self, shape: Domain, count: int, digits: limits.Digits) -> Array:
-        assert isinstance(shape, Polygon)
-        with working(digits) as ar:
-            (vertices, sides, ends), s = shape.path(ar), ar.real(fourier.nodes(ar, count))
-            k = (np.searchsorted(doubles(ends).real, doubles(s).real, side="right") - 1).clip(0, len(sides) - 1)
-            return vertices[k] + sides[k] * (s - ends[k]) / np.diff(ends)[k]
-
-    def arclength(self, shape: Domain, places: Places, digits: limits.Digits) -> Estimate:
-        return Estimate(np.stack([places.t, places.t * 0 + 1, places.t * 0 + 1]), 0)
+        return PolygonField(shape, problem, accuracy)

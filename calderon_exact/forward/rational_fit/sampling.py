@@ -5,32 +5,29 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb
+from flint import arb
 from mpmath import mpf
 from numpy.polynomial import Chebyshev
 
 from ...arithmetic import bandwidth
-from ...arithmetic.backends import BALLS, DOUBLES, arithmetic_of, rescaled
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import BALLS, arithmetic_of, rescaled
 from ...arithmetic.convert import from_long, log10, to_long, to_mpmath
-from ...arithmetic.periodic import CANCELLATION_BITS
-from ...arithmetic.positions import lost_bits
-from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
-from ...domains.polyline import place
+from ...domains.base import Domain
+from ...domains.curves.piece import Nodes
 from ...errors import InputError, LimitError
-from ...expressions.enclosures import Evaluator
-from ..data import Function, Tabulated, common_scale, magnitude
-from .sides import BITS, Sides, Sites
+from ..data.on_pieces import DataOnPiece, on_pieces
+from ..data.problem import Problem, Tabulated
+from .sides import Sides, Sites
 
-_PROBES = np.arange(0.377, 200) * 2 * np.pi / 200  # arc lengths that miss the vertices of regular figures
-# The data's scale is at least 1/64 of its slope times the size. The enclosures of data that vanishes overestimate it by
-# the slope times the width of a box, so a smaller scale would ask for thousands of boxes.
-_POINT_BITS = DOUBLES.bits + 6
-_VALUE_BITS = 70  # to which a value must be good, for long doubles
+_TEST_SPACING = 0.1  # of 2π along a side: the test rule has no wider gaps
+_AT_END = 1e-9  # of 2π along a side: a test point this near a vertex adds nothing to the panels there
+_SLOPE_SHARE = 1 / 64  # see `_test_sites`
 
 
 class SideData(NamedTuple):
-    """`sample` gives real rows in long doubles, over `unit`: `rows` of the data, then as many of any rival."""
+    """`sample` gives real rows in long doubles, over `unit`: `rows` of the data, then as many of any comparison."""
 
     sample: Callable[[Sites], Array]
     rows: int
@@ -39,74 +36,46 @@ class SideData(NamedTuple):
     test_sites: Sites | None = None  # where a formula's enclosures show detail
 
 
-def _variables(sides: Sides, sites: Sites) -> dict[str, Array]:
-    along = from_long(sites.along)
-    z = sides.own_vertices[sites.anchor] + along * (sides.tangents * sides.factor)[sites.side]
-    s = along + sides.starts[sites.anchor] + np.where(sites.anchor < sites.side, 2 * BALLS.pi, 0)
-    return {"z": z, "t": s, "s": s, "n": _normals(sides)[sites.side]}
-
-
-def _normals(sides: Sides) -> Array:
-    return sides.tangents * (acb(0, -sides.sign) * sides.factor / abs(sides.factor))
-
-
-def _singular(z: acb) -> InputError:
-    return InputError(f"the function is singular at z = {place(complex(z))}, on the boundary: change it there")
-
-
-def from_function(sides: Sides, function: Function) -> SideData:
-    size = abs(sides.factor)
-    bits = max(BALLS.bits, BITS) + lost_bits(sides.own_vertices[0], size)
-    with precision(bits + CANCELLATION_BITS):
-        probes = _variables(sides, sides.sites(_PROBES))
-        unit = common_scale([magnitude(function, probes, size * arb(2) ** -_POINT_BITS, DOUBLES.bits)])
-
-    def values(sites: Sites) -> Array:
-        for extra in (0, CANCELLATION_BITS):
-            with precision(bits + extra):
-                variables = _variables(sides, sites)
-                found = function(variables) / unit
-                for z, value in zip(variables["z"], found):
-                    if not value.is_finite():
-                        raise _singular(z)
-                if all(value.rad() < abs(value).max(1) * 2.0**-_VALUE_BITS for value in found):
-                    return to_long(found)
-        raise InputError("the function's terms cancel beyond the working precision: simplify it")
-
-    is_real = not values(sides.sites(_PROBES)).imag.any()
+def sampled(shape: Domain, sides: Sides, problem: Problem, accuracy: Accuracy) -> SideData:
+    if problem.modes is not None:
+        return from_waves(sides, problem.modes)
+    if problem.tables:
+        return from_values(sides, problem.tables[0])
+    (pieces,), scale = on_pieces(shape, problem, accuracy)
+    is_real = all(data.magnitude.is_real for data in pieces)
 
     def sample(sites: Sites) -> Array:
-        found = values(sites)
+        values = BALLS.zeros(len(sites))
+        for side in np.unique(sites.side):
+            here = sites.side == side
+            nodes = partial(_nodes, sites.along[here], sites.anchor[here] != side)
+            values[here] = pieces[side].values(nodes, scale) / scale
+        found = to_long(values)
         return np.stack([found.real] if is_real else [found.real, found.imag])
 
-    test_sites = _test_sites(sides, function.continued, unit, bits) if function.continued else None
-    return SideData(sample, 1 if is_real else 2, to_mpmath(unit), function.rounding, test_sites)
+    rounding = max(data.function.rounding for data in pieces)
+    return SideData(sample, 1 if is_real else 2, to_mpmath(scale), rounding, _test_sites(sides, pieces, scale))
 
 
-def _test_sites(sides: Sides, continued: Evaluator, unit: arb, bits: int) -> Sites | None:
+def _nodes(along: Array, from_end: Array) -> Nodes:
+    return Nodes(from_long(along), from_end)
+
+
+def _test_sites(sides: Sides, pieces: list[DataOnPiece], scale: arb) -> Sites | None:
     """Points that crowd toward every kink and bump of a formula."""
-    with precision(bits):
-        headings, normals = sides.tangents * sides.factor, _normals(sides)
-
-    def enclosure(k: int, angle: acb) -> acb:
-        """On side k, as the angle runs over 2π."""
-        with precision(bits):
-            along = angle * sides.lengths[k] / (2 * arb.pi())
-            x = sides.own_vertices[k].real + along * headings[k].real
-            y = sides.own_vertices[k].imag + along * headings[k].imag
-            s = along + sides.starts[k]
-            normal = {"nx": acb(normals[k].real), "ny": acb(normals[k].imag)}
-            return continued({"x": x, "y": y, "z": x + y * acb(0, 1), "t": s, "s": s, **normal})
-
     points = []
-    for k in range(sides.count):
-        detail = bandwidth.find_detail(partial(enclosure, k), log10(unit), 0.1)
+    for k, data in enumerate(pieces):
+        if (enclosure := data.enclosure) is None:
+            continue
+        # Enclosures of data that vanishes exceed it by its slope times a box's width. Held to the data's own scale,
+        # they would ask for thousands of boxes.
+        moderate = scale.max(data.rise * _SLOPE_SHARE)
+        detail = bandwidth.find_detail(enclosure, log10(moderate), _TEST_SPACING)
         if not detail.is_complete and detail.singularities:
-            along = sides.length[k] * detail.singularities[0] / (2 * np.pi)
-            raise _singular(sides.own_vertices[k] + headings[k] * along)
+            raise data.not_smooth_at(detail.singularities[0])
         if not detail.is_complete:
             raise LimitError("the function oscillates too fast to be resolved: lower its frequencies")
-        inner = [angle for angle in detail.test_points if 1e-9 < angle < 2 * np.pi - 1e-9]
+        inner = [angle for angle in detail.test_points if _AT_END < angle < 2 * np.pi - _AT_END]
         points += [sides.start[k] + angle * sides.length[k] / (2 * np.pi) for angle in inner]
     return sides.sites(np.array(points)) if points else None
 

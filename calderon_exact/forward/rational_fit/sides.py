@@ -13,8 +13,8 @@ from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.locate import Places
-from ...domains.polygon import Polygon
-from ...domains.polyline import plane
+from ...domains.polyline import nearest_indices
+from ...domains.validity.polygons import local_vertices
 
 BITS = 128
 _GEOMETRY_BITS = 640  # a side of 1e-100 of the perimeter then keeps more than twice BITS
@@ -43,22 +43,23 @@ class Sides:
 
     def __init__(self, shape: Domain) -> None:
         contour = shape.contours[0]
-        assert isinstance(contour.curve, Polygon)
-        self.polygon, self.sign = contour.curve, int(contour.contrast)
+        self.curve, self.sign = contour.curve, contour.side
+        segments = self.curve.segments
         with precision(_GEOMETRY_BITS):
-            given = self.polygon.local_vertices()
-            unit = self.polygon.given_perimeter() / (2 * BALLS.pi.real)
+            given = BALLS.array(local_vertices([segment.first for segment in segments]))
+            chords = BALLS.array([segment.given_chord() for segment in segments])
+            unit = BALLS.abs(chords).sum().real / (2 * arb.pi())
             self.balls = given / unit
-            edges = self.polygon.given_sides() / unit
+            edges = chords / unit
             self.lengths = BALLS.real(BALLS.abs(edges))
             self.tangents, self.starts = edges / self.lengths, np.cumsum(self.lengths) - self.lengths
-            self.factor: acb = self.polygon.similarity()[0] * unit  # to the domain's own size and direction
+            self.factor: acb = segments[0].frame.similarity()[0] * unit  # to the domain's own size and direction
             self.between = to_long(self.balls[:, None] - self.balls)
             np.fill_diagonal(self.between, 0)
         self.count, self.vertices, self.directions = len(given), doubles(self.balls), to_long(self.tangents)
         self.length, self.start = doubles(self.lengths).real, to_long(self.starts).real
         self.angles = np.pi - self.sign * np.angle(doubles(self.directions / np.roll(self.directions, 1)))
-        self.is_corner = np.isin(np.arange(self.count), self.polygon.corner_indices)
+        self.is_corner = np.isin(np.arange(self.count), self.curve.corners)
 
     @cached_property
     def bisectors(self) -> Array:
@@ -68,7 +69,7 @@ class Sides:
     @cached_property
     def own_vertices(self) -> Array:
         """At the domain's own size and place, as balls."""
-        return self.polygon.own_vertices()
+        return self.curve.joints()
 
     def from_vertices(self, points: Array, anchor: Array) -> Array:
         """From these vertices to a user's points, at perimeter 2π and in long doubles. No digits go to the position."""
@@ -83,10 +84,8 @@ class Sides:
         return np.where(is_vertex, 0, offsets / to_long(BALLS.array([self.factor])))
 
     def nearest_vertices(self, points: Array) -> Array:
-        from scipy.spatial import KDTree  # slow to import
-
         local = self.from_vertices(points, np.zeros(len(points), int))
-        return KDTree(plane(self.vertices)).query(plane(doubles(local)))[1]
+        return nearest_indices(self.vertices, doubles(local))
 
     def distance(self, points: Array) -> Array:
         """From the boundary, in doubles."""

@@ -16,7 +16,7 @@ from flint import acb, arb, arb_mat, ctx
 from ...arithmetic.backends import BALLS
 from ...arithmetic.convert import elementwise, objects
 from ...arithmetic.types import Array
-from ...domains.validity.simplicity import ball_signs, meet
+from ...domains.validity.simplicity import BallSigns, meet
 from ...errors import ConvergenceError
 from ...progress import track
 from .basis import Basis
@@ -85,7 +85,7 @@ def require_holomorphic(sides: Sides, basis: Basis) -> None:
             raise ConvergenceError("a pole of the fit could not be shown to lie outside the polygon: widen its gaps")
     count = sides.count
     for vertex, end in zip(basis.power_vertex.tolist(), ends):
-        sign = ball_signs([*sides.balls, end])
+        sign = BallSigns([*sides.balls, end])
         others = (k for k in range(count) if vertex not in (k, (k + 1) % count))
         if any(meet(sign, vertex, count, k, (k + 1) % count) for k in others):
             raise ConvergenceError("a cut of the fit could not be shown to lie outside the polygon: widen its gaps")

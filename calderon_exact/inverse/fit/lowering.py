@@ -73,7 +73,7 @@ def _on_circle(model: Model) -> Array:
     """The grid's image under a conformal map to the disk, (z − a)·exp(−g) with Re g = log|z − a| on the curve."""
     z = model.boundary.points()
     offsets = z - _inner_point(z)
-    conjugate = model.boundary.conjugate(np.log(np.abs(offsets))[None])[0].real
+    conjugate = model.solver.conjugate(np.log(np.abs(offsets))[None])[0].real
     return offsets / np.abs(offsets) * np.exp(-1j * conjugate)
 
 

@@ -10,43 +10,21 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from flint import arb
 
 from ... import limits
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
-from ...arithmetic.convert import as_mpmath
+from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.types import Array, Series
-from ...domains.base import Description
-from ...domains.curve import Curve
+from ...domains.curves.contour import Contour
+from ...domains.curves.curve import BoundaryCurve
+from ...domains.curves.grid import CurveGrid
+from ...domains.curves.parametrisation import FixedSeries
+from ...domains.curves.resolution import Demand, plan_curve
 from ...domains.polyline import first_crossing, winding_number
-from ...domains.smooth import SmoothDomain
 from ...forward.grids.boundary import Boundary
-from ...forward.grids.planning import Demand, plan_curve
 from ...forward.integral_equation.nystrom import Nystrom
 
 _MOST_POINTS = 1600
-
-
-class Trial(SmoothDomain):
-    """A curve at perimeter 2π that has been through none of `Curve`'s tests."""
-
-    is_normalized = True
-
-    def __init__(self, series: Series) -> None:
-        self._series = BALLS.array(series)
-
-    def given_series(self, bits: int) -> Series:
-        return self._series
-
-    def given_perimeter(self) -> arb:
-        return Curve.from_coefficients(as_mpmath(self._series)).given_perimeter()
-
-    def given_data(self) -> Description:
-        return {"kind": "trial", "coefficients": [str(c) for c in self._series]}
-
-    def given_text(self) -> str:
-        return "a trial curve"
 
 
 def independent(modes: int) -> tuple[Array, Array]:
@@ -65,9 +43,8 @@ def independent_entries(ar: Arithmetic, matrix: Array) -> Array:
 
 def in_arclength(series: Series, count: int) -> Series:
     """The series in arc length at perimeter 2π, from this many points."""
-    trial = Trial(series)
-    boundary = Boundary(DOUBLES, trial.contours, [plan_curve(trial, 12, Demand())[0]])
-    return fourier.upright(DOUBLES, fourier.analyze(DOUBLES, boundary.grids[0].equispaced(count)))
+    grid = CurveGrid(DOUBLES, doubles(series), plan_curve(FixedSeries(series), 12, Demand()).first)
+    return fourier.upright(DOUBLES, fourier.analyze(DOUBLES, grid.equispaced(count)))
 
 
 def is_acceptable(series: Series) -> bool:
@@ -88,7 +65,7 @@ class Model:
 
     @cached_property
     def count(self) -> int:
-        return plan_curve(Trial(self.series), self.digits, Demand(self.modes))[0]
+        return plan_curve(FixedSeries(self.series), self.digits, Demand(self.modes)).first
 
     @property
     def is_affordable(self) -> bool:
@@ -96,18 +73,22 @@ class Model:
 
     @cached_property
     def boundary(self) -> Boundary:
-        return Boundary(DOUBLES, Trial(self.series).contours, [self.count], Nystrom)
+        return Boundary(DOUBLES, [Contour(BoundaryCurve.of_series(self.series))], [self.count])
+
+    @cached_property
+    def solver(self) -> Nystrom:
+        return Nystrom(self.boundary)
 
     @cached_property
     def _waves(self) -> tuple[Array, Array, Array]:
         """For n = −N…N: u_n′, the conjugate function of u_n, and Λu_n."""
-        boundary, rows = self.boundary, fourier.real_waves(DOUBLES, self.boundary.s, self.modes)
-        stream = fourier.from_real_waves(DOUBLES, boundary.conjugate(rows))
+        boundary, rows = self.boundary, fourier.real_modes(DOUBLES, self.boundary.s, self.modes)
+        stream = fourier.from_real_modes(DOUBLES, self.solver.conjugate(rows))
         flux = (
             fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, fourier.analyze(DOUBLES, stream)), self.count)
             / boundary.speed
         )
-        return fourier.from_real_waves(DOUBLES, rows) * 1j * fourier.wavenumbers(self.modes)[:, None], stream, flux
+        return fourier.from_real_modes(DOUBLES, rows) * 1j * fourier.wavenumbers(self.modes)[:, None], stream, flux
 
     @cached_property
     def entries(self) -> Array:

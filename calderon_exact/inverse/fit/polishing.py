@@ -8,15 +8,20 @@ import numpy as np
 from mpmath import mpf
 
 from ...arithmetic import fourier
+from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, rescaled
 from ...arithmetic.convert import as_mpmath, log10
 from ...arithmetic.types import Array, Scalar, Series
-from ...domains.base import Domain
+from ...domains.curves.contour import Contour
+from ...domains.curves.curve import BoundaryCurve
 from ...domains.polynomial import PolynomialMap
 from ...errors import CalderonError
 from ...forward.dtn import dtn
+from ...forward.integral_equation.entries import curve_matrix
+from ...forward.matrix import DtNMatrix
+from ...limits import Digits
 from ...progress import announce
-from .model import Trial, independent_entries
+from .model import independent_entries
 from .search import State, as_real, stepped
 
 _DOUBLE_DIGITS = 13.0  # about what the fit in doubles has reached
@@ -40,12 +45,12 @@ class Polished(NamedTuple):
         """The last; infinite if the curve's matrix could not be had beyond doubles."""
         return self.misfits[-1] if self.misfits else mpf("inf")
 
-    def domain(self) -> Domain:
+    def matrix(self, modes: int, digits: Digits) -> DtNMatrix:
         """At perimeter 2π. A map has the Fourier sum, which is far quicker near a cusp than the integral equation."""
         if not self.is_map:
-            return Trial(self.series)
+            return curve_matrix([Contour(BoundaryCurve.of_series(self.series))], modes, Accuracy(digits))
         taylor = as_mpmath(self.series)[fourier.degree(self.series) + 1 :]
-        return PolynomialMap([0, *taylor], multisheet=True).normalized()
+        return dtn(PolynomialMap([0, *taylor], multisheet=True).normalized(), modes, digits=digits)
 
 
 def attempts(state: State, given: Array, digits: int, most: int) -> Iterator[Polished]:
@@ -72,7 +77,7 @@ def _polished(state: State, start: Polished, given: Array, digits: int, most: in
         while True:
             announce("refining", int(have), digits)
             wanted = min(digits + 1, int(have) + _LOOKAHEAD)
-            own = dtn(trial.domain(), state.target.modes, digits=wanted).midpoints()
+            own = trial.matrix(state.target.modes, wanted).midpoints()
             residual = given - independent_entries(BALLS, own) * trial.factor
             misfit = BALLS.largest(residual)
             if not best.misfits or misfit < best.misfit / 10:

@@ -10,16 +10,18 @@ from mpmath import mpf
 
 from ... import limits
 from ...arithmetic import fourier
+from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, doubles
 from ...arithmetic.convert import as_mpmath, log10
 from ...arithmetic.decimals import show_error
 from ...arithmetic.types import Array, Series
 from ...domains.curve import Curve
+from ...domains.curves.contour import Contour
+from ...domains.curves.curve import BoundaryCurve
+from ...domains.curves.resolution import Demand, plan_curve
 from ...errors import ConvergenceError, InputError
-from ...forward.coefficients import coefficients
-from ...forward.dtn import dtn
+from ...forward.coefficients import coefficients_of
 from ...forward.grids.boundary import Boundary
-from ...forward.grids.planning import Demand, plan_curve
 from ..curve import Reconstruction
 from ..data import Data
 from ..direct import direct_series
@@ -27,7 +29,7 @@ from ..identities import divisors
 from ..subspace import Extension
 from .error import EXPLAINED, Residuals, shape_error
 from .lowering import as_polynomial_map, truncated
-from .model import Trial, in_arclength, independent_entries
+from .model import in_arclength, independent_entries
 from .polishing import Polished, attempts
 from .search import State, Target, at_degree
 
@@ -64,7 +66,7 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
         state, fit = _beyond_doubles([state] if lower is state else [lower, state], given, noise, degree or most)
     wanted: limits.Digits = max(int(2 - log10(fit.misfit + noise)), 16) if fit.misfits else "double"
 
-    own = dtn(fit.domain(), data.modes, digits=wanted)
+    own = fit.matrix(data.modes, wanted)
     difference = ar.mid(data.matrix - ar.array(own.midpoints()) * fit.factor)
     misfit = ar.largest(difference)
     residuals = Residuals(misfit, data.noise, own.error, resolution)
@@ -74,7 +76,7 @@ def fitted(data: Data, digits: limits.Digits, degree: int | None, is_stated: boo
     misfits = [*(mpf(each) for _, each in state.path), *fit.misfits]
     iterates = [in_arclength(each, 256) for each, _ in state.path]
     iterates += iterates[-1:] * len(fit.misfits)
-    low = ar.array(np.asarray(coefficients(fit.domain(), data.modes, digits=wanted), dtype=object))
+    low = ar.array(coefficients_of(BoundaryCurve.of_series(fit.series), data.modes, Accuracy(wanted)).values)
     whole = _whole_series(doubles(fit.series))
     curve = Reconstruction(low, size, "fit", _reached(digits, error), error, [*misfits[:-1], misfit], iterates, whole)
     curve.shape = _in_place(BALLS.array(fit.series), BALLS.number(size), wanted)
@@ -147,10 +149,10 @@ def _whole_series(series: Series) -> Series:
 
 def _in_place(series: Series, size: acb, digits: limits.Digits) -> Curve:
     """At its own size, with mean 0 in arc length and its first coefficient there positive."""
-    trial = Trial(series)
+    trial = BoundaryCurve.of_series(series)
     ar = DOUBLES if digits == "double" else BALLS
-    count = plan_curve(trial, 15 if digits == "double" else digits + 2, Demand(2), ar.bits)[0]
-    boundary = Boundary(ar, trial.contours, [count])
+    count = plan_curve(trial.loop.parametrisation, 15 if digits == "double" else digits + 2, Demand(2), ar.bits)[0]
+    boundary = Boundary(ar, [Contour(trial)], [count])
     weighted = boundary.points() * boundary.weights
     placed = boundary.grids[0].series.copy()
     first = (weighted * fourier.expi(ar, -boundary.s)).sum(keepdims=True)

@@ -10,8 +10,7 @@ import numpy as np
 from ...arithmetic.backends import DOUBLES
 from ...arithmetic.convert import to_mpmath
 from ...arithmetic.types import Array, Given
-from ...domains.base import Domain, Outline
-from ...domains.composite.exterior import Exterior
+from ...domains.base import Domain
 from ..conventions import OPERATORS, ORDERS, Convention, fits, length_power, number
 from ..report import Report
 
@@ -88,13 +87,10 @@ def combined(convention: Convention, changes: list[Change], most: int) -> Iterat
 
 def other_side(shape: Domain) -> tuple[str, Domain] | None:
     """The cause that names it, and the domain on the other side of the boundary, if that can be computed."""
-    if isinstance(shape, Exterior):
-        return "interior", shape.obstacle
-    return (
-        ("exterior", shape.exterior())
-        if isinstance(shape, Outline) and not getattr(shape, "multisheet", False)
-        else None
-    )
+    other = shape.other_side()
+    if other is None:
+        return None
+    return "exterior" if shape.is_bounded else "interior", other
 
 
 def fitted_scale(

@@ -47,7 +47,7 @@ def outlines(points: Array) -> tuple[Curve, Curve | None]:
     with warnings.catch_warnings(action="ignore"):  # the direction of the points is of no account
         with contextlib.suppress(InputError):
             curve = Curve.from_samples(ordered)
-            if curve.noise(DOUBLES.bits) < 1e-11:
+            if curve.parametrisation.noise(DOUBLES.bits) < 1e-11:
                 return curve, None
         try:
             return _spline(ordered), _spline(ordered[::2])

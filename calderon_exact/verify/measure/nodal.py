@@ -40,12 +40,12 @@ class NodalComparand(Comparand):
         self.size = len(given.points) if given.basis is None else given.basis.shape[1]
         self.parts = parts = len(reference.shape.parts)
         self.places, self.gaps = on_boundary(ar, reference.shape, ar.array(given.points), 0.15)
-        (s, _, share), self._arclength_error, _ = reference.arclength_at(self.places)
+        s, _, share, self._arclength_error = reference.arclength_at(self.places)
         spacing, widest = spacings(self.places.part, doubles(s).real)
         if widest > np.pi / 2 or len(set(self.places.part.tolist())) < parts:
             raise InputError("the points leave over a quarter of a boundary curve bare: give points all round each")
         self.weights = reals(ar, spacing * doubles(share).real / (2 * np.pi))
-        waves = fourier.real_waves(ar, reals(ar, s), reference.modes)
+        waves = fourier.real_modes(ar, reals(ar, s), reference.modes)
         self._waves = np.vstack([waves * (self.places.part == k).astype(int) for k in range(parts)])
         self.modes, self._corners = (
             np.tile(fourier.wavenumbers(reference.modes), parts),

@@ -11,22 +11,19 @@ from typing import NamedTuple
 import numpy as np
 from mpmath import mpf
 
-from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.convert import as_mpmath
 from ...arithmetic.types import Array, Error
-from ...domains.base import Domain, Outline
+from ...domains.base import Domain
+from ...domains.curves.curve import BoundaryCurve
 from ...domains.locate import Places, as_points, locate, rough_size
-from ...domains.polygon import Polygon
-from ...domains.smooth import SmoothDomain
 from ...domains.validity.position import on_boundary
 from ...errors import InputError
 from ...files.table import Table
-from ...forward.interface import Estimate
 from ...forward.number_list import Values
 from ...forward.solve import Solution
 from ..given.rounding import as_written, relative_loss, rounding_of_points
-from .reference import near_corners
+from .reference import Known, near_corners
 
 FLUX_REACH = 0.15  # how far off the boundary, at perimeter 2π, the edge midpoints of a coarse mesh lie
 _AT_CORNER = 1e-9  # at perimeter 2π
@@ -46,19 +43,8 @@ class Foot(NamedTuple):
     gap: Array
 
 
-def _foot(ar: Arithmetic, curve: Outline, points: Array) -> Foot:
-    t, _ = curve.nearest(ar, points)
-    if isinstance(curve, Polygon):
-        vertices = ar.array(curve.own_vertices())
-        _, sides, ends = curve.path(ar)
-        side = np.searchsorted(doubles(ends).real, doubles(t).real, side="right").clip(1, len(sides)) - 1
-        tangent = sides[side]
-        nearest = vertices[side] + tangent * (t - ends[side]) / np.diff(ends)[side]
-    else:
-        assert isinstance(curve, SmoothDomain)
-        series = ar.array(curve.series(ar.bits))
-        nearest, tangent = fourier.evaluate(ar, np.stack([series, fourier.derivative(ar, series)]), t)
-    normal = ar.mid(tangent / ar.abs(tangent) * ar.number(-1j))
+def _foot(ar: Arithmetic, curve: BoundaryCurve, points: Array) -> Foot:
+    nearest, normal = curve.points_and_normals(ar, curve.nearest(ar, points).t)
     return Foot(ar.mid(nearest), normal, doubles((points - nearest) * ar.conj(normal)).real)
 
 
@@ -128,16 +114,16 @@ class Truth:
     def _sizes(self, rows: Array) -> Array:
         return np.linalg.norm(doubles(rows).reshape(len(rows), -1), axis=1)
 
-    def _estimate(self, result: Values) -> Estimate:
-        return Estimate(
+    def _estimate(self, result: Values) -> Known:
+        return Known(
             self.ar.array(np.asarray(result, dtype=complex if self.ar is DOUBLES else object)), result.error
         )
 
-    def _flux(self, places: Places) -> Estimate:
+    def _flux(self, places: Places) -> Known:
         t = doubles(places.t).real if self.u.digits == "double" else places.t
         return self._estimate(self.u.flux_at(replace(places, t=t)))
 
-    def _at(self, points: Array) -> Estimate:
+    def _at(self, points: Array) -> Known:
         if self.quantity == "flux":
             return self._flux(locate(self.ar, self.sites.shape, points)[0])
         result = (self.u.values if self.quantity == "value" else self.u.gradient)(as_mpmath(points))
@@ -153,7 +139,7 @@ class Truth:
         contour = self.sites.shape.contours[0]
         points = points.copy()
         inward = ar.array(np.ones(len(points)))
-        if not isinstance(contour.curve, Polygon) or self.quantity == "flux":
+        if contour.curve.is_smooth or self.quantity == "flux":
             return points, inward
         gaps = locate(ar, sites.shape, points)[1]
         if (near := np.abs(gaps) <= 2 * sites.reach).any():

@@ -10,10 +10,9 @@ from ....arithmetic.backends import BALLS
 from ....arithmetic.convert import log10
 from ....arithmetic.precision import bits_for, precision
 from ....arithmetic.types import Array
-from ....domains.ellipse import Ellipse
-from ....domains.smooth import AlgebraicDomain
 from ....domains.speed import Speed
 from ....expressions.enclosures import ball
+from ..algebraic import AlgebraicBoundary
 from .contour import Contour, decay_norm, zeros_of
 from .sums import block_sum, closed_form_sum
 
@@ -21,9 +20,9 @@ from .sums import block_sum, closed_form_sum
 class Graded:
     """One request. `cost` is None where the zeros of P cannot be isolated."""
 
-    def __init__(self, shape: AlgebraicDomain, modes: int, digits: int) -> None:
+    def __init__(self, shape: AlgebraicBoundary, modes: int, digits: int) -> None:
         self.shape, self.modes, self.digits = shape, modes, digits
-        self.is_ellipse = isinstance(shape, Ellipse)
+        self.is_ellipse = shape.is_ellipse
         p = shape.speed.coefficients
         depth = max(-math.log10(shape.speed.width), 0)
         self.bits = bits_for(digits + 3 * depth) + 80

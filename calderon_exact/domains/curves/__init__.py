@@ -1,0 +1,11 @@
+"""Boundary curves, made of analytic pieces. This is all the geometry that a method sees.
+
+    contour           a curve, with the conductivity on each side
+    curve             a closed sequence of pieces: its corners, its arc length and its nearest point
+    piece             what a piece must provide; `segment` and `loop` are the two kinds
+    parametrisation   z(t) of a loop, as a Fourier series; `formulas` has those that a user writes
+    frame             the similarity from the coordinates given to the domain's own size and place
+    resolution, grid  how many nodes a loop needs, and its speed and arc length on them
+
+A new kind of piece, such as a circular arc, is one file beside `segment.py` with a subclass of `Piece`.
+"""

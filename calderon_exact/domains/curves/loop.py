@@ -1,0 +1,224 @@
+"""A smooth closed curve, as the one piece of its boundary curve."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from flint import acb, arb
+
+from ...arithmetic import fourier, periodic
+from ...arithmetic.accuracy import SCALAR_BITS, Accuracy
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
+from ...arithmetic.bandwidth import Enclosure, real_series_enclosure
+from ...arithmetic.convert import log10
+from ...arithmetic.positions import exact_difference, lost_bits, relative
+from ...arithmetic.precision import precision
+from ...arithmetic.types import Array, Series
+from ..polyline import nearest_indices
+from .frame import Frame
+from .grid import DOUBLE_DIGITS, newton_has_converged, resolve_arc_length
+from .parametrisation import Parametrisation
+from .piece import ArcLength, Feet, Nodes, Piece, Span, Trace, Variables
+
+_TOLERATED_BITS = 8  # that an ordinary placement may lose. Every caller has more guard bits than this.
+_DRAWN_POINTS = 400
+
+# The search for the nearest point starts from the nearest of many samples, so that it starts in the right valley.
+_FEWEST_STARTS, _MOST_STARTS = 8192, 2**21
+_STARTS_PER_SPEED_RATIO = 16  # at the tip of a thin ellipse, a valley is 1/ratio wide
+_MOST_NEWTON_STEPS = 60  # where Newton's step is not safe, the one in its place converges only linearly
+_SAFE_BEND = -0.5  # −1 at a centre of curvature, where Newton's step is infinite
+
+
+class Centred(NamedTuple):
+    """A loop in doubles, about the constant term of its series."""
+
+    centre: acb
+    series: Array
+    points: Array  # on a grid with eight points to each coefficient
+
+
+@dataclass(frozen=True, eq=False)
+class Loop(Piece):
+    parametrisation: Parametrisation
+    frame: Frame = field(default_factory=Frame)
+
+    def within(self, outer: Frame) -> Self:
+        return replace(self, frame=self.frame.within(outer))
+
+    def series(self, bits: int) -> Series:
+        """The Fourier series of z(t) at the domain's own size and place.
+
+        However far away that is, the constant term is as accurate as the others: it then has more bits than they.
+        """
+        series = self._placed_series(bits)
+        centre, others = fourier.split_mean(series)
+        rounding = arb(BALLS.largest(others)) * arb(2) ** -BALLS.bits
+        excess = lost_bits(centre.rad(), max(rounding, *(c.rad() for c in others)))
+        if excess <= _TOLERATED_BITS:
+            return series
+        with precision(BALLS.bits + excess + _TOLERATED_BITS):
+            return self._placed_series(bits)
+
+    def _placed_series(self, bits: int) -> Series:
+        factor, shift = self.frame.similarity()
+        series = self.parametrisation.series(bits) * factor
+        series[fourier.degree(series)] += shift
+        return series
+
+    @cached_property
+    def centred(self) -> Centred:
+        with precision(SCALAR_BITS):
+            centre, series = fourier.split_mean(self.series(DOUBLES.bits))
+        size = fourier.grid_size(max(1024, 8 * len(series)))
+        return Centred(centre, doubles(series), fourier.synthesize(DOUBLES, doubles(series), size))
+
+    def length(self) -> arb:
+        return self.frame.own_length(self.parametrisation.perimeter)
+
+    def rough_length(self) -> float:
+        points = self.centred.points
+        return float(np.abs(np.roll(points, -1) - points).sum())
+
+    def start(self) -> acb:
+        centre, others = fourier.split_mean(self.series(BALLS.bits))
+        return exact_difference(centre, -others.sum())
+
+    def end_tangents(self) -> tuple[complex, complex]:
+        velocity = complex(fourier.derivative(DOUBLES, self.centred.series).sum())
+        return velocity / abs(velocity), velocity / abs(velocity)
+
+    def points(self, shares: Array) -> Array:
+        centre, series, _ = self.centred
+        if np.array_equal(shares, np.arange(len(shares)) / len(shares)):  # a transform is quicker
+            return complex(centre) + fourier.synthesize(DOUBLES, series, len(shares))
+        return complex(centre) + fourier.evaluate(DOUBLES, series, 2 * np.pi * shares)
+
+    def points_and_tangents(self, ar: Arithmetic, shares: Array) -> tuple[Array, Array]:
+        centre, series = fourier.split_mean(self.series(ar.bits))
+        series = ar.array(series)
+        t = shares * (2 * ar.pi).real
+        points, tangents = fourier.evaluate(ar, np.stack([series, fourier.derivative(ar, series)]), t)
+        return points + ar.number(centre), tangents
+
+    def drawn(self) -> Array:
+        return self.points(np.arange(_DRAWN_POINTS) / _DRAWN_POINTS)
+
+    def nearest(self, ar: Arithmetic, points: Array, origin: acb) -> Feet:
+        centre, series = fourier.split_mean(self.series(ar.bits))
+        unit = periodic.variation(series)
+        series = ar.array(series / unit)
+        points = relative(ar, points, exact_difference(centre, origin)) / ar.number(unit)
+
+        velocity = fourier.derivative(ar, series)
+        jets = np.stack([series, velocity, fourier.derivative(ar, velocity)])
+        t = _descend(ar, jets, points, _nearest_samples(ar, series, points))
+        z, tangent = fourier.evaluate(ar, jets[:2], t)
+        return Feet(ar.mid(t / (2 * ar.pi).real), doubles(points - z) * float(unit), doubles(tangent))
+
+    def arc_length(self, accuracy: Accuracy, shares: Array) -> ArcLength:
+        ar = accuracy.arithmetic
+        grid, given_size, budget = resolve_arc_length(ar, self.parametrisation, accuracy.aim(DOUBLE_DIGITS, 1))
+        turn = (2 * ar.pi).real
+        s, rate = grid.arc_length_at(shares * turn)
+        size = self.frame.own_size(BALLS.number(given_size).real)
+        return ArcLength(s / turn, rate, turn * ar.number(size.mid()).real, budget)
+
+    def at_arc_length(self, accuracy: Accuracy, fractions: Array) -> Array:
+        ar = accuracy.arithmetic
+        grid, given_size, budget = resolve_arc_length(ar, self.parametrisation, accuracy.aim(DOUBLE_DIGITS, 1))
+        accuracy.require(-log10(budget.curve_data), "the curve's data")
+        points = grid.at_arc_length(fractions * (2 * ar.pi).real) - grid.series.sum()
+        size = self.frame.own_size(BALLS.number(given_size).real)
+        return points * ar.number((size * self.frame.turn()).mid())
+
+    def trace(self, span: Span, names: Collection[str], accuracy: Accuracy) -> Trace:
+        return _LoopTrace(self, span, names, accuracy)
+
+
+def _nearest_samples(ar: Arithmetic, series: Series, points: Array) -> Array:
+    """The parameter of the sample that is nearest to each point."""
+    rough = doubles(series)
+    speed = np.abs(fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, rough), _FEWEST_STARTS // 2))
+    for_tips = min(_STARTS_PER_SPEED_RATIO * speed.max() / speed.min(), _MOST_STARTS)
+    size = fourier.grid_size(max(_FEWEST_STARTS, 8 * len(series), for_tips))
+    indices = nearest_indices(fourier.synthesize(DOUBLES, rough, size), doubles(points))
+    return ar.real(indices * (2 * ar.pi / size))
+
+
+def _descend(ar: Arithmetic, jets: Array, points: Array, t: Array) -> Array:
+    """Newton's method for the least of |z(t) − point|², from the series of z, z′ and z″."""
+    moving = np.arange(len(t))
+    for _ in range(_MOST_NEWTON_STEPS):
+        z, velocity, acceleration = fourier.evaluate(ar, jets, t[moving])
+        away = z - points[moving]
+        square = ar.real(velocity * ar.conj(velocity))
+        bend = ar.real(away * ar.conj(acceleration))
+        is_safe = doubles(bend / square).real > _SAFE_BEND
+        step = ar.mid(ar.real(away * ar.conj(velocity)) / np.where(is_safe, square + bend, square))
+        t[moving] = ar.mid(t[moving] - step)
+        moving = moving[is_safe & ~newton_has_converged(ar, step)]
+        if not moving.size:
+            break
+    return t
+
+
+_TRACE_GUARD_BITS = 27  # so that the rounding of the points stays below the error of the curve's own series
+_DATA_DIGITS, _SPARE_DATA_DIGITS = 17, 6  # of the arc length: beyond those to which data is resolved
+
+
+class _LoopTrace(Trace):
+    """The series of z and of s − t, in balls also for a request in doubles."""
+
+    def __init__(self, loop: Loop, span: Span, names: Collection[str], accuracy: Accuracy) -> None:
+        self.width = span.width
+        self.uses_normal = "nx" in names or "ny" in names
+        self.series, self.lag = BALLS.zeros(1), BALLS.zeros(1)
+        self.size, self.position = arb(0), acb(0)
+        with precision(accuracy.bits + _TRACE_GUARD_BITS):
+            if set(names) - {"s", "t"}:
+                self.series = BALLS.mid(loop.series(accuracy.bits))
+                self.size = periodic.variation(self.series)
+                self.position, _ = fourier.split_mean(self.series)
+        if "s" in names:
+            with precision(accuracy.ball_bits):
+                digits = accuracy.aim(_DATA_DIGITS, _SPARE_DATA_DIGITS)
+                lag = resolve_arc_length(BALLS, loop.parametrisation, digits).grid.lag
+                self.lag = _real_part(periodic.chop(BALLS.mid(lag), arb(10) ** -digits / len(lag)))
+
+    def at(self, nodes: Nodes) -> Variables:
+        t = nodes.offsets
+        normal = t * 0 + 1
+        if self.uses_normal:
+            normal = periodic.values_at(fourier.derivative(BALLS, self.series), t, nodes.is_grid) * acb(0, -1)
+        s = t + BALLS.real(periodic.values_at(self.lag, t, nodes.is_grid))
+        return Variables(periodic.values_at(self.series, t, nodes.is_grid), t, s, normal / BALLS.abs(normal))
+
+    @cached_property
+    def _enclosures(self) -> dict[str, Enclosure]:
+        with precision(SCALAR_BITS + self.position_bits):
+            velocity = fourier.derivative(BALLS, self.series)
+            parts = {
+                "x": _real_part(self.series),
+                "y": _real_part(self.series * acb(0, -1)),
+                "dx": _real_part(velocity),
+                "dy": _real_part(velocity * acb(0, -1)),
+                "lag": self.lag,
+            }
+        return {name: real_series_enclosure(series) for name, series in parts.items()}
+
+    def continued(self, angle: acb) -> dict[str, acb]:
+        on = self._enclosures
+        found = {"x": on["x"](angle), "y": on["y"](angle), "t": angle, "s": angle + on["lag"](angle)}
+        if self.uses_normal:
+            dx = on["dx"](angle)
+            dy = on["dy"](angle)
+            speed = (dx**2 + dy**2).sqrt(analytic=True)
+            found |= {"nx": dy / speed, "ny": -dx / speed}
+        return found
+
+
+def _real_part(series: Series) -> Series:
+    return (series + BALLS.conj(series)[::-1]) / 2

@@ -1,0 +1,147 @@
+"""What a piece of a boundary curve must provide.
+
+The parameter t of a curve runs over [0, 2π). A curve of one piece has that piece's own parameter. On a curve of
+several, t is the arc length scaled to 2π, so each of those pieces runs at an even speed. A piece does not know which
+stretch of t is its own: it counts in its `share`, from 0 at its start to 1 at its end.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import NamedTuple, Self
+
+from flint import acb, arb
+
+from ...arithmetic import fourier
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import BALLS, Arithmetic
+from ...arithmetic.budget import ErrorBudget
+from ...arithmetic.positions import lost_bits
+from ...arithmetic.types import Array, Scalar
+from .frame import Frame
+
+
+class Feet(NamedTuple):
+    """The points of a piece that are nearest to some others. All but `share` is in complex doubles."""
+
+    share: Array
+    away: Array  # from each foot to its point
+    tangent: Array  # at each foot, of any length
+
+
+class ArcLength(NamedTuple):
+    """At some places on a piece or a curve: the arc length from its start, and its derivative in the parameter.
+
+    Both are relative to the whole `length`, and are scaled to run over the same range as the parameter.
+    """
+
+    s: Array
+    rate: Array
+    length: Scalar
+    budget: ErrorBudget
+
+
+class Span(NamedTuple):
+    """The stretch of a curve's parameter t that one piece covers."""
+
+    start: arb
+    width: arb
+
+
+class Nodes(NamedTuple):
+    """Places on a piece where data is wanted, as balls: t less its value at the piece's start.
+
+    Where `from_end` is true, it is t less its value at the end. So a place keeps its digits next to either corner.
+    """
+
+    offsets: Array
+    from_end: Array | None = None
+    is_grid: bool = False  # whether they are equispaced round a loop from t = 0, where a transform is quicker
+
+    @classmethod
+    def grid(cls, count: int) -> Self:
+        """At the precision in force."""
+        return cls(fourier.nodes(BALLS, count), is_grid=True)
+
+
+class Variables(NamedTuple):
+    """What boundary data may depend on, as arrays of balls. `normal` points out of the curve."""
+
+    z: Array
+    t: Array
+    s: Array
+    normal: Array
+
+
+class Trace(ABC):
+    """A piece as boundary data sees it. Results are balls at the precision in force."""
+
+    width: arb  # of its stretch of t
+    size: arb  # about its diameter; 0 if the data does not depend on the position
+    position: acb  # one of its points, or its centre
+
+    @property
+    def position_bits(self) -> int:
+        """The bits that its coordinates spend on its distance from the origin."""
+        return lost_bits(self.position, self.size) if self.size > 0 else 0
+
+    @abstractmethod
+    def at(self, nodes: Nodes) -> Variables:
+        """The variables at these places."""
+
+    @abstractmethod
+    def continued(self, angle: acb) -> dict[str, acb]:
+        """Enclosures of x, y, t, s, nx and ny on a box, continued analytically. The angle runs over 2π on the piece."""
+
+
+class Piece(ABC):
+    """An analytic arc, at the domain's own size and place. The curve's inside is on its left."""
+
+    frame: Frame
+
+    @abstractmethod
+    def within(self, outer: Frame) -> Self:
+        """The same piece, in a body that has been moved or normalised."""
+
+    @abstractmethod
+    def length(self) -> arb:
+        """At the working precision."""
+
+    @abstractmethod
+    def rough_length(self) -> float:
+        """To three digits or so, and quickly."""
+
+    @abstractmethod
+    def start(self) -> acb:
+        """Its first point, with enough bits that nearby points can be told from it, however far away it lies."""
+
+    @abstractmethod
+    def end_tangents(self) -> tuple[complex, complex]:
+        """The unit tangents at its start and at its end."""
+
+    @abstractmethod
+    def points(self, shares: Array) -> Array:
+        """In complex doubles."""
+
+    @abstractmethod
+    def points_and_tangents(self, ar: Arithmetic, shares: Array) -> tuple[Array, Array]:
+        """In either arithmetic. The tangents may have any length."""
+
+    @abstractmethod
+    def drawn(self) -> Array:
+        """Points in doubles that make a true picture when they are joined, from its start and without its end."""
+
+    @abstractmethod
+    def nearest(self, ar: Arithmetic, points: Array, origin: acb) -> Feet:
+        """For points in doubles or in balls, which are counted from `origin`."""
+
+    @abstractmethod
+    def arc_length(self, accuracy: Accuracy, shares: Array) -> ArcLength:
+        """At these shares of the parameter."""
+
+    @abstractmethod
+    def at_arc_length(self, accuracy: Accuracy, fractions: Array) -> Array:
+        """From its start to the points at these fractions of its length."""
+
+    @abstractmethod
+    def trace(self, span: Span, names: Collection[str], accuracy: Accuracy) -> Trace:
+        """For data in the variables with these names. Others may be left out, and given as 0."""

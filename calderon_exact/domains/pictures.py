@@ -1,0 +1,60 @@
+"""The small picture that a domain shows of itself in a notebook, and the colours of conductivities."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.types import Array
+from .polyline import plane
+
+# Colours as red, green and blue.
+_BACKGROUND = np.array([228, 239, 246])  # pale blue
+_CONDUCTOR = np.array([230, 110, 30])  # orange
+_INSULATOR = np.array([30, 80, 150])  # deep blue
+_FINITE_SHARE = 0.9  # of the way to those, so that 0 and infinity keep colours of their own
+
+# Lengths in pixels.
+_SIZE = 220
+_MARGIN, _EXTERIOR_MARGIN = 10, 40
+_BOUNDARY_WIDTH, _INTERFACE_WIDTH = 1.5, 0.5
+
+
+class Region(NamedTuple):
+    """A contour's points, and the conductivity on each side. None means that the domain does not lie there."""
+
+    points: Array
+    inside: float | None
+    outside: float | None
+
+
+def shade(conductivity: float | None) -> str:
+    """Pale blue for 1, towards orange above it and deep blue below it, and white outside the domain."""
+    if conductivity is None:
+        return "#ffffff"
+    share = 1.0 if conductivity in (0, np.inf) else _FINITE_SHARE * float(np.tanh(abs(np.log(conductivity))))
+    extreme = _CONDUCTOR if conductivity > 1 else _INSULATOR
+    return "#" + "".join(f"{round(x):02x}" for x in _BACKGROUND + share * (extreme - _BACKGROUND))
+
+
+def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
+    """The regions are drawn in order, the outermost first. A dot marks the starting point."""
+    is_exterior = regions[0].outside is not None
+    margin = _EXTERIOR_MARGIN if is_exterior else _MARGIN
+    outermost = plane(regions[0].points.conj())  # y points down in SVG
+    zoom = _SIZE / np.ptp(outermost, axis=0).max()
+    paths = [(plane(region.points.conj()) - outermost.min(axis=0)) * zoom + margin for region in regions]
+
+    elements = [f'<rect width="100%" height="100%" fill="{shade(1)}"/>'] if is_exterior else []
+    elements += [_polygon(path, region, colour) for path, region in zip(paths, regions)]
+    x, y = paths[0][0]
+    elements.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="3" fill="{colour}"/>')
+    width, height = paths[0].max(axis=0) + margin
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}">'
+    return "".join([opening, *elements, "</svg>"])
+
+
+def _polygon(path: Array, region: Region, colour: str) -> str:
+    points = " ".join(f"{x:.2f},{y:.2f}" for x, y in path)
+    width = _BOUNDARY_WIDTH if None in (region.inside, region.outside) else _INTERFACE_WIDTH
+    return f'<polygon points="{points}" fill="{shade(region.inside)}" stroke="{colour}" stroke-width="{width}"/>'

@@ -1,0 +1,172 @@
+"""Which Fourier modes a user's function holds on a smooth curve, and what a grid leaves open about its slope.
+
+Errors here are those of d/dt, since Λ differentiates once.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb
+from mpmath import mpf
+
+from ... import limits
+from ...arithmetic import fourier, periodic
+from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.backends import BALLS, DOUBLES, doubles, rescaled
+from ...arithmetic.convert import log10, to_mpmath
+from ...arithmetic.periodic import Resolved
+from ...arithmetic.precision import bits_for
+from ...arithmetic.types import Array, Error, Series
+from ...domains.curves.loop import Loop
+from ...domains.curves.piece import Nodes
+from ...domains.curves.resolution import Demand, plan_curve
+from ...errors import InputError
+from ..data.on_pieces import DataOnPiece
+
+_DOUBLE_DIGITS = 14  # relative to the data: modes below this drown in the rounding of a flux
+_SPARE_DIGITS = 5  # in balls: two that a solution adds for its gradient, and three for the error's safety factors
+_SLOPE_BITS = 20  # in doubles, the series has this many more, for modes up to a million
+_TRANSFORM_BITS = 36  # in balls, it has this many fewer than the arithmetic, for the rounding of its transform
+_LEAST_DIGITS = 6  # data whose slope is known to fewer has a jump or a kink, and is refused
+_NEGLIGIBLE = 2  # digits below the level wanted: a mode this small stays off the first grid, and is counted as an error
+_NOISE_SAFETY = 4  # the probes may have missed the steepest place
+_GEOMETRY_MODES = 8  # that a curve adds to the bandwidth of the data, for the slope of the noise
+_BYTES_PER_SAMPLE = 2000  # ten arrays of balls
+
+# The modes that a grid lacks are lost once and aliased once. Those beyond the series are taken to add up to twice its
+# top quarter, which holds if the coefficients fall like k^−2.6 or faster; slower ones do not give _LEAST_DIGITS.
+_TAIL_SAFETY = 4
+_RIPPLE_SAFETY = 8  # a ripple that the enclosures let through lies below about five times the series' top mode
+_WINDOW = 8  # grid steps to each side, over which the tails of two kinks cannot cancel throughout
+_DENSE_BANDWIDTH = 400  # its grid is solved in a tenth of a second, and leaves room to refine
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """What a grid lacks of a function with kinks. That is largest at them, and falls like 1/distance."""
+
+    t: Array  # where the result is wanted
+    found: Resolved
+    everywhere: Error  # the part of the slope's error that does not fall with the distance
+
+    def bandwidth(self, is_dense: bool) -> int:
+        """The modes that the first grid should hold. Any number is safe, since `slope_error` counts the others."""
+        half = fourier.degree(self.found.series) // 2  # a step of refinement then stays below the top
+        return min(half, _DENSE_BANDWIDTH) if is_dense else half
+
+    def slope_error(self, count: int) -> Error:
+        """How far d/dt on a grid of `count` points may be off at the parameters `t`."""
+        series, unit = rescaled(BALLS, self.found.series)
+        residuals = doubles(self.found.residuals / unit).real
+        top = fourier.degree(series)
+        tail = _TAIL_SAFETY * max(self._lost_slope(series, count), top * self._nearby(residuals, top))
+        ripple = _RIPPLE_SAFETY * top * self._between_kinks(residuals)
+        return to_mpmath(unit) * float(tail + ripple) + self.everywhere
+
+    def _lost_slope(self, series: Series, count: int) -> float:
+        """The envelope of the modes beyond the grid, or of the top quarter, at its largest near `t`."""
+        top = fourier.degree(series)
+        first_lost = min(count // 2, 3 * top // 4)
+        size = fourier.grid_size(4 * top)
+        slope = fourier.derivative(DOUBLES, series)
+        envelope = fourier.envelope(slope, first_lost, size)
+        reach = _WINDOW * size // (2 * first_lost)
+        nodes = np.unique(np.rint(self.t * size / (2 * np.pi)).astype(int))
+        return float(envelope[(nodes[:, None] + np.arange(-reach, reach + 1)) % size].max())
+
+    def _nearby(self, residuals: Array, top: int) -> float:
+        """The largest residual at a test point, each weakened by its distance from `t`."""
+        steps_away = _distances(self.found.test_points, self.t) * top / np.pi
+        return float((residuals / np.maximum(steps_away / _WINDOW, 1)).max())
+
+    def _between_kinks(self, residuals: Array) -> float:
+        """A ripple that the grid aliases shows at every point off it. The farther from a kink, the more clearly."""
+        is_plain = np.isin(self.found.test_points, fourier.OFF_GRID)
+        clearance = _distances(self.found.test_points[is_plain], np.array(self.found.singularities))
+        return float((residuals[is_plain] * clearance).max() / clearance.max())
+
+
+def _distances(angles: Array, others: Array) -> Array:
+    """From each angle to the nearest of the others, round the circle."""
+    return np.array([np.abs((angle - others + np.pi) % (2 * np.pi) - np.pi).min() for angle in angles])
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a function, or a table of values, holds on one curve."""
+
+    bandwidth: int  # the highest mode in t that matters
+    height: Error  # about the largest value
+    is_real: bool
+    slope_error: Error  # everywhere on the curve
+    remainder: Remainder | None = None  # if it has kinks, a sharper error for the places that are wanted
+
+
+def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_at: Array | None) -> Content:
+    """`scale` is that of the data on the whole boundary. Doubles are relative to it, and digits are decimals.
+
+    If a result is wanted `only_at` some parameters, a kink counts as much as it matters there.
+    """
+    digits = accuracy.aim(_DOUBLE_DIGITS, _SPARE_DIGITS)
+    bits = bits_for(digits) + _SLOPE_BITS if accuracy.is_double else accuracy.bits - _TRANSFORM_BITS
+    for_curve = plan_curve(loop.parametrisation, digits, Demand(pointwise=True), accuracy.bits).first
+    most = max(limits.CURVE_SAMPLES, fourier.grid_size(2 * for_curve))
+    found = _series(data, bits, most, scale if accuracy.is_double else scale.min(1))
+    top = fourier.degree(found.series)
+    height = to_mpmath(scale.max(_peak(found.series)))
+
+    unresolved = to_mpmath(found.uncertainty) * top**2  # Σ k·uncertainty
+    tolerance = mpf(10) ** -digits * (height if accuracy.is_double else 1)
+    negligible = max(tolerance, unresolved) / 10**_NEGLIGIBLE
+    bandwidth = _bandwidth(found.series, negligible)
+    noise = height * data.function.rounding + to_mpmath(data.magnitude.noise)
+    rounding = _NOISE_SAFETY * noise * (bandwidth + _GEOMETRY_MODES)
+    if not accuracy.is_double:  # many coefficients, each too small to keep, can add up to a slope
+        rounding += min(height * found.grid**2 / mpf(2) ** bits, accuracy.tolerance / 10**_NEGLIGIBLE)
+
+    remainder = None
+    if found.singularities and only_at is not None and accuracy.is_double:
+        remainder = Remainder(only_at, found, rounding)
+    least_error = unresolved if remainder is None else remainder.slope_error(2 * top)
+    if least_error > height / 10**_LEAST_DIGITS:
+        raise _not_smooth(data, found)
+    imaginary_part = BALLS.largest(found.series - BALLS.conj(found.series)[::-1])
+    is_real = imaginary_part <= height * mpf(2) ** -(bits + _SLOPE_BITS)
+    return Content(bandwidth, height, is_real, unresolved + (top - bandwidth) * negligible + rounding, remainder)
+
+
+def _series(data: DataOnPiece, bits: int, most: int, scale: arb) -> Resolved:
+    limits.check_cost(_BYTES_PER_SAMPLE * most, 0, "lower the digits, or choose a rounder domain")
+    return periodic.periodic_series(
+        lambda t, is_grid: data.raw_values(Nodes(t, is_grid=is_grid)),
+        data.enclosure,
+        bits,
+        "the function",
+        most=most,
+        most_proved=limits.FUNCTION_SAMPLES,
+        rounding=data.function.rounding,
+        noise=_NOISE_SAFETY * data.magnitude.noise,
+        scale=scale,
+    )
+
+
+def _peak(series: Series) -> arb:
+    rough, unit = rescaled(BALLS, series)
+    return unit * float(np.abs(fourier.synthesize(DOUBLES, rough, 4 * fourier.degree(series))).max())
+
+
+def _bandwidth(series: Series, negligible: mpf) -> int:
+    """The last mode whose slope is not negligible, and at least 1."""
+    top, level = fourier.degree(series), log10(negligible)
+    for k in range(top, 1, -1):
+        if max(log10(series[top + k]), log10(series[top - k])) + math.log10(k) > level:
+            return k
+    return 1
+
+
+def _not_smooth(data: DataOnPiece, found: Resolved) -> InputError:
+    if not found.singularities:
+        return InputError("the function is not smooth and periodic on the boundary, or oscillates too fast: smooth it")
+    worst = found.test_points[np.argmax([log10(residual) for residual in found.residuals])]
+    return data.not_smooth_at(min(found.singularities, key=lambda angle: abs(angle - worst)))
