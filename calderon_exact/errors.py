@@ -4,10 +4,17 @@ import importlib
 from collections.abc import Collection
 from typing import Any
 
+# Lengths in characters, so that a message fits on a line or two of a terminal.
+_SHOWN_VALUE = 60  # of a user's value
+_SHOWN_END = 9  # of its end, if it is shortened: enough for the suffix of a file
+SHOWN_CAUSE = 80  # of another library's message
+
 
 class CalderonError(Exception):
     """The base of every error raised on purpose. Its message is one line: the cause, then the fix.
 
+    Examples
+    --------
     >>> import calderon_exact as ce
     >>> try:
     ...     ce.Ellipse(3, 0)
@@ -18,11 +25,19 @@ class CalderonError(Exception):
 
 
 class InputError(CalderonError, ValueError):
-    """An argument or a file that cannot be used."""
+    """An argument or a file that cannot be used.
+
+    Examples
+    --------
+    >>> import calderon_exact as ce
+    >>> ce.dtn("disk", modes=0)
+    Traceback (most recent call last):
+    calderon_exact.errors.InputError: modes must be a whole number, 1 or more, not 0
+    """
 
 
 class LimitError(InputError):
-    """A request beyond the limits in `limits`."""
+    """A request beyond a limit. docs/limits.md lists them, and the message says what to lower."""
 
 
 class ModeError(InputError, IndexError):
@@ -38,8 +53,22 @@ class MissingExtraError(CalderonError, ImportError):
 
 
 class ConvergenceError(CalderonError):
-    """A target that was not met. `last` is the last iterate of a reconstruction, and None otherwise.
+    """A computation that did not reach its tolerance.
 
+    Parameters
+    ----------
+    message : str
+        The cause, then the fix.
+    last : Reconstruction, optional
+        The last iterate.
+
+    Attributes
+    ----------
+    last : Reconstruction or None
+        The last iterate of a reconstruction, and None for any other computation.
+
+    Examples
+    --------
     >>> import calderon_exact as ce
     >>> L = ce.dtn("example4", modes=10)
     >>> try:
@@ -58,14 +87,15 @@ class Note(UserWarning):
     """A warning that the package gives on purpose. The command line prints it as a note."""
 
 
-def quoted(value: object, width: int = 60) -> str:
+def quoted(value: object, width: int = _SHOWN_VALUE) -> str:
     """A user's value for a message: on one line, shortened, with control characters escaped."""
     try:
         text = repr(value)
     except ValueError:  # Python will not print an integer of thousands of digits
         text = "a huge number"
     text = " ".join(text.split())
-    return text if len(text) <= width else text[: width - 12] + "..." + text[-9:]
+    end = "..." + text[-_SHOWN_END:]
+    return text if len(text) <= width else text[: width - len(end)] + end
 
 
 def choose(name: str, value: object, options: Collection[str]) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
-T = TypeVar("T")
+Item = TypeVar("Item")
+Listener = Callable[[str, int, int], None]  # called with a label, the steps done and the steps in all
 
-# Called with a label, the steps done and the steps in all.
-listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def announce(label: str, done: int = 0, total: int = 1) -> None:
@@ -16,7 +16,7 @@ def announce(label: str, done: int = 0, total: int = 1) -> None:
         callback(label, done, total)
 
 
-def track(items: Collection[T], label: str) -> Iterator[T]:
+def track(items: Collection[Item], label: str) -> Iterator[Item]:
     """Iterate over `items`, announcing each step."""
     for done, item in enumerate(items):
         announce(label, done, len(items))

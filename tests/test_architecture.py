@@ -68,7 +68,7 @@ def test_every_public_name_has_a_running_example():
 def test_the_docs_state_every_limit():
     page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
     for name, value in vars(limits).items():
-        if name.isupper() and isinstance(value, int):
+        if name.isupper() and not name.startswith("_"):
             (row,) = [line for line in page.splitlines() if f"`{name}`" in line]
             assert f"{value // 2**20 if name.endswith('BYTES') else value:,}" in row, name
 
