@@ -12,6 +12,7 @@ from ..errors import InputError, quoted
 
 FilePath = str | os.PathLike[str]
 PICTURES = (".png", ".pdf", ".svg")
+_RANDOM_BYTES = 8  # in the name of a draft, so that two writers in one folder do not choose the same
 
 
 def as_path(path: object) -> Path:
@@ -35,7 +36,7 @@ def check_writable(path: FilePath, suffixes: tuple[str, ...]) -> str:
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """A new file beside `path` that takes its place once it is complete and on the disk."""
     target = Path(os.path.realpath(as_path(path)))
-    draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+    draft = target.parent / f".{secrets.token_hex(_RANDOM_BYTES)}.tmp"
     try:
         try:
             with open(draft, "xb") as stream:

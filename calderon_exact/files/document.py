@@ -1,7 +1,6 @@
 """The JSON format of a saved result. docs/formats.md describes it."""
 
 import json
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,8 +13,9 @@ from .. import limits
 from ..arithmetic.convert import objects, to_ball, to_mpmath
 from ..arithmetic.decimals import lossless, read_decimal, width
 from ..arithmetic.types import Array
-from ..errors import InputError, choose, quoted
-from .table import StatedAccuracy, Table
+from ..errors import SHOWN_CAUSE, InputError, choose, quoted
+from .source import check_ball_memory
+from .table import DOUBLE_BITS, StatedAccuracy, Table
 
 FORMAT = "calderon-exact/matrix"
 VERSION = 2  # version 1 has only the kinds of domain below, unmoved; a file that needs no more is still written so
@@ -27,6 +27,8 @@ CONVENTIONS = {  # part of version 1, to the character: a file with other words 
     "indices": "entries[m + modes][n + modes] = [re, im]; row m is the output mode",
 }
 _SCALARS = ("error", "perimeter", "perimeter_error")
+_LEAST_BALL_BITS = 64  # entries that are not doubles are saved with at least this many; part of the format
+_MOST_BITS = 10**5  # three times the bits of the most digits, so a file that states more is damaged
 
 
 @dataclass(frozen=True)
@@ -47,46 +49,51 @@ class Document:
         return Table(self.values, self.digits, operator=self.operator, accuracy=accuracy)
 
 
+def _version(domain: dict[str, Any] | None) -> int:
+    """The oldest version of the format that can hold this domain."""
+    return 1 if domain is None or (domain["kind"] in _FIRST_KINDS and "moved" not in domain) else 2
+
+
+def _entry_bits(document: Document) -> int:
+    """The bits that hold every entry exactly."""
+    if document.digits == "double":
+        return DOUBLE_BITS
+    return max(_LEAST_BALL_BITS, *(width(part) for x in document.values.flat for part in (x.real, x.imag)))
+
+
 def encode(document: Document) -> str:
     """JSON text, with one row of the matrix to a line."""
     scalars = {name: to_ball(getattr(document, name)).real for name in _SCALARS}
-    bits = 53
-    spell: Callable[[Any], str] = repr
-    if document.digits != "double":
-        bits = max(64, *(width(part) for x in document.values.flat for part in (x.real, x.imag)))
-        spell = partial(lossless, bits=bits)
-    scalar_bits = max(bits, *map(width, scalars.values()))
+    entry_bits = _entry_bits(document)
+    scalar_bits = max(entry_bits, *map(width, scalars.values()))
     head = {
         "format": FORMAT,
-        "version": 1
-        if (domain := document.domain) is None or domain["kind"] in _FIRST_KINDS and "moved" not in domain
-        else 2,
+        "version": _version(document.domain),
         "operator": document.operator,
         "domain": document.domain,
         "conventions": CONVENTIONS,
         "modes": len(document.values) // 2,
         "digits": document.digits,
         "grade": document.grade,
-        **{name: lossless(x, scalar_bits) for name, x in scalars.items()},
-        "scalar_bits": scalar_bits,
-        "entry_bits": bits,
     }
+    head |= {name: lossless(x, scalar_bits) for name, x in scalars.items()}
+    head |= {"scalar_bits": scalar_bits, "entry_bits": entry_bits}
     fields = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items())
-    rows = ",\n".join(
-        "  " + json.dumps([[spell(x.real), spell(x.imag)] for x in row.tolist()]) for row in document.values
-    )
-    return f'{{\n{fields} "entries": [\n{rows}\n ]\n}}\n'
+    spell = repr if document.digits == "double" else partial(lossless, bits=entry_bits)
+    rows = ([[spell(x.real), spell(x.imag)] for x in row.tolist()] for row in document.values)
+    entries = ",\n".join(f"  {json.dumps(row)}" for row in rows)
+    return f'{{\n{fields} "entries": [\n{entries}\n ]\n}}\n'
 
 
-def parse_json(text: str, **options: Any) -> Any:
-    """The data in JSON text."""
+def parse_json(text: str, number: type[str] | None = None) -> Any:
+    """The data in JSON text. With `number=str`, each number is kept as it is spelled."""
     try:
-        return json.loads(text, **options)
+        return json.loads(text, parse_float=number, parse_int=number, parse_constant=number)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"its JSON is damaged ({str(error)[:80]}); save the file again") from None
+        raise InputError(f"its JSON is damaged ({str(error)[:SHOWN_CAUSE]}); save the file again") from None
 
 
-def is_document(data: Any) -> bool:
+def is_document(data: object) -> bool:
     """Whether parsed JSON claims to be a saved result."""
     return isinstance(data, dict) and data.get("format") == FORMAT
 
@@ -110,29 +117,35 @@ def decode_document(data: Any) -> Document:
         raise InputError(f"it is damaged: {error}; save the result again") from None
 
 
-def _fields(data: dict[str, Any]) -> Document:
-    size = 2 * limits.whole_number("modes", data["modes"], 1, limits.MODES) + 1
-    digits = limits.check_digits(data["digits"])
-    bits, scalar_bits = (limits.whole_number(key, data[key], 53, 10**5) for key in ("entry_bits", "scalar_bits"))
-    if data["conventions"] != CONVENTIONS:
-        raise ValueError("its conventions are not those of its format version")
-    rows = data["entries"]
+def _entries(rows: Any, size: int, digits: limits.Digits, bits: int) -> Array:
+    """The matrix from its rows of pairs [re, im]."""
     if len(rows) != size or any(len(row) != size for row in rows):
         raise ValueError(f"the entries are not {size} by {size}")
-    if not all(isinstance(cell, list) and len(cell) == 2 for row in rows for cell in row):
+    pairs = [pair for row in rows for pair in row]
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
         raise ValueError("an entry is not a pair [re, im]")
-    limits.check_cost(size**2 * (200 + bits / 4), 0, "save fewer modes")
-    if digits == "double":
-        values = np.array([complex(float(re), float(im)) for row in rows for re, im in row])
-        if not np.isfinite(values).all():
-            raise ValueError("an entry is not finite")
-    else:
-        values = objects(acb(read_decimal(re, bits), read_decimal(im, bits)) for row in rows for re, im in row)
+    check_ball_memory(size**2, bits, "save fewer modes")
+    if digits != "double":
+        return objects(acb(read_decimal(re, bits), read_decimal(im, bits)) for re, im in pairs).reshape(size, size)
+    values = np.array([complex(float(re), float(im)) for re, im in pairs])
+    if not np.isfinite(values).all():
+        raise ValueError("an entry is not finite")
+    return values.reshape(size, size)
+
+
+def _fields(data: dict[str, Any]) -> Document:
+    modes = limits.whole_number("modes", data["modes"], 1, limits.MODES)
+    digits = limits.check_digits(data["digits"])
+    entry_bits = limits.whole_number("entry_bits", data["entry_bits"], DOUBLE_BITS, _MOST_BITS)
+    scalar_bits = limits.whole_number("scalar_bits", data["scalar_bits"], DOUBLE_BITS, _MOST_BITS)
+    if data["conventions"] != CONVENTIONS:
+        raise ValueError("its conventions are not those of its format version")
+    values = _entries(data["entries"], 2 * modes + 1, digits, entry_bits)
     error, perimeter, perimeter_error = (to_mpmath(read_decimal(data[name], scalar_bits)) for name in _SCALARS)
     if error < 0 or not 0 <= perimeter_error < perimeter:
         raise ValueError("an error is negative or the perimeter is not positive")
     return Document(
-        values=values.reshape(size, size),
+        values=values,
         operator=choose("operator", data["operator"], ("dtn", "hilbert")),
         grade=choose("grade", data["grade"], ("certified", "estimated")),
         digits=digits,

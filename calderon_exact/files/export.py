@@ -1,12 +1,14 @@
 """A matrix in the formats of other programs."""
 
-from typing import Any
+import re
 
 import numpy as np
 
 from ..arithmetic.decimals import show
 from ..arithmetic.types import Array
 from .atomic import FilePath, replacing
+
+_EXPONENT = re.compile(r"e\+?(-?\d+)")  # the end of 1.5e+30
 
 
 def csv_text(values: Array, places: int, comment: str) -> str:
@@ -17,17 +19,10 @@ def csv_text(values: Array, places: int, comment: str) -> str:
 
 def latex_text(values: Array, places: int) -> str:
     """An array in brackets. amsmath's pmatrix would stop at ten columns."""
-
-    def cell(x: Any) -> str:
-        return " ".join(
-            word.replace("e", r"\cdot 10^{").replace("+", "").removesuffix("i") + "}" + "i" * word.endswith("i")
-            if "e" in word
-            else word
-            for word in show(x, places).split()
-        )
-
-    rows = " \\\\\n".join(" & ".join(map(cell, row)) for row in values.tolist())
-    return f"\\left(\\begin{{array}}{{{'r' * values.shape[1]}}}\n{rows}\n\\end{{array}}\\right)"
+    rows = " \\\\\n".join(" & ".join(show(x, places) for x in row) for row in values.tolist())
+    rows = _EXPONENT.sub(r"\\cdot 10^{\1}", rows)
+    alignment = "r" * values.shape[1]
+    return "\n".join([r"\left(\begin{array}{" + alignment + "}", rows, r"\end{array}\right)"])
 
 
 def write_npy(path: FilePath, values: Array) -> None:
@@ -36,9 +31,9 @@ def write_npy(path: FilePath, values: Array) -> None:
         np.save(stream, values, allow_pickle=False)
 
 
-def write_mat(path: FilePath, variables: dict[str, Any]) -> None:
+def write_mat(path: FilePath, variables: dict[str, object]) -> None:
     """MATLAB's version 5 format, in doubles."""
-    from scipy.io import savemat
+    from scipy.io import savemat  # imported here for start-up time
 
     with replacing(path) as stream:
         savemat(stream, variables)

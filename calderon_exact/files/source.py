@@ -9,19 +9,33 @@ from .. import limits
 from ..errors import InputError, LimitError, quoted
 from .atomic import FilePath, as_path
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+DOUBLE_BYTES = 8
+_MEGABYTE = 2**20
+_BALL_BYTES = 200  # about those of one complex Arb number in an array, without its mantissas; see limits.number_cost
+
+_BYTE_ORDER_MARKS = {  # the mark of UTF-32-LE starts with that of UTF-16-LE, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Without a mark, UTF-16 is known by its zero bytes. They are half of its Latin text, and none of UTF-8.
+_SAMPLE_BYTES = 200
+_UTF16_ZEROS = 1 / 4  # midway between the two
+_END_PADDING = "\0\x1a"  # zeros, and the end-of-file character of DOS
+_GZIP_FORMAT = 16 + zlib.MAX_WBITS  # zlib's code for a gzip header
 
 
 def check_size(size: float, what: str = "it unpacks to", limit: int | None = None) -> None:
     """Refuse data over the limit, before it is read."""
     limit = limits.FILE_BYTES if limit is None else limit
     if size > limit:
-        raise LimitError(f"{what} more than the limit of {limit / 2**20:g} MB: save a smaller matrix")
+        raise LimitError(f"{what} more than the limit of {limit / _MEGABYTE:g} MB: save a smaller matrix")
+
+
+def check_ball_memory(count: int, bits: int, advice: str) -> None:
+    """Refuse more complex Arb numbers of this many bits than the memory may hold."""
+    limits.check_cost(count * (_BALL_BYTES + 2 * bits / 8), 0, advice)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -43,9 +57,9 @@ def decode(data: bytes) -> str:
     The guess of a code page cannot change a number: digits are the same in all of them.
     """
     check_size(len(data), "as text it holds", limits.TEXT_BYTES)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if encoding is None and head.count(0) > len(head) / 4:
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    head = data[:_SAMPLE_BYTES]
+    if encoding is None and head.count(0) > _UTF16_ZEROS * len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
@@ -55,13 +69,13 @@ def decode(data: bytes) -> str:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text.rstrip("\0"):
         raise InputError("it is neither text nor a known binary format; save it as .npy, .mat or .csv")
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    return text.replace("\ufeff", "").rstrip(_END_PADDING)
 
 
 def gunzip(data: bytes) -> bytes:
     """The contents of a gzip file, such as Octave's `save -zip` or a .mtx.gz."""
-    check_size(struct.unpack("<I", data[-4:])[0])
-    stream = zlib.decompressobj(wbits=31)
+    check_size(struct.unpack("<I", data[-4:])[0])  # the last four bytes state the size, perhaps falsely
+    stream = zlib.decompressobj(wbits=_GZIP_FORMAT)
     contents = stream.decompress(data, limits.FILE_BYTES + 1)
     check_size(len(contents))
     if not stream.eof or stream.unused_data.strip(b"\0"):

@@ -1,16 +1,18 @@
 """A user's numbers as an array, at their own precision, with what their source says about them."""
 
 import math
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import acb
 from mpmath import mpf
+from numpy.typing import ArrayLike
 from sympy import Expr, Float, I
 
 from .. import limits
@@ -18,13 +20,21 @@ from ..arithmetic.backends import Arithmetic
 from ..arithmetic.convert import elementwise, to_ball
 from ..arithmetic.decimals import width
 from ..arithmetic.precision import precision
-from ..arithmetic.types import Array, Given
+from ..arithmetic.types import Array
 from ..errors import InputError, quoted
 from ..expressions.enclosures import evaluate, require_numbers
 from ..expressions.polynomials import generators
 from .source import check_size
 
-EXACT_BITS = 1000  # to which fractions and formulas are rounded
+DOUBLE_BITS = 53
+EXACT_BITS = 1000  # to which fractions are rounded: about 300 digits, the most that a curve's reference can have
+_FORMULA_BITS = 256  # to which formulas are evaluated: 77 digits, fewer since special functions are costly
+_SUM_GUARD_BITS = 64  # repeated entries of a sparse matrix are added with this many more bits than they have
+_DIGITS_PER_BIT = 0.301  # log10(2), rounded down
+_LARGEST_ENTRY = 1e150  # its square is still a double, so norms do not overflow
+_MEMBER_MARK = re.compile(r"[.{]")  # after the variable's own name in s.L or c{2}
+
+Shape: TypeAlias = tuple[int, ...]
 Purpose: TypeAlias = Literal["matrix", "points", "values", "columns"]
 # What doubles stand for: themselves; decimals of up to 15 digits, which `repr` restores; or longer ones, now lost.
 Spelling: TypeAlias = Literal["exact", "short", "rounded"]
@@ -53,10 +63,13 @@ class Sparse:
 
     def take(self, rows: Array, columns: Array) -> Array:
         """The dense block of these distinct rows and columns."""
-        i, j = _positions(self.rows, rows), _positions(self.columns, columns)
-        kept, is_exact = (i >= 0) & (j >= 0), self.entries.dtype == object
+        i = _positions(self.rows, rows)
+        j = _positions(self.columns, columns)
+        kept = (i >= 0) & (j >= 0)
+        is_exact = self.entries.dtype == object
         block = np.full((len(rows), len(columns)), acb(0) if is_exact else 0, dtype=self.entries.dtype)
-        with precision(64 + max((int(x.bits()) for x in self.entries[kept]), default=0) if is_exact else 64):
+        bits = max((int(x.bits()) for x in self.entries[kept]), default=0) if is_exact else 0
+        with precision(bits + _SUM_GUARD_BITS):
             np.add.at(block, (i[kept], j[kept]), self.entries[kept])
         return block
 
@@ -80,7 +93,8 @@ def times(ar: Arithmetic, rows: Array, matrix: Matrix) -> Array:
     """rows · matrix, at the cost of its nonzeros."""
     if not isinstance(matrix, Sparse):
         return ar.matmul(rows, ar.array(matrix))
-    product, entries = ar.zeros((len(rows), matrix.shape[1])), ar.array(matrix.entries)
+    product = ar.zeros((len(rows), matrix.shape[1]))
+    entries = ar.array(matrix.entries)
     for target, row in zip(product, rows):
         np.add.at(target, matrix.columns, row[matrix.rows] * entries)
     return product
@@ -110,7 +124,7 @@ class Table:
     spelling: Spelling = "exact"
 
     @property
-    def shape(self) -> tuple[int, ...]:
+    def shape(self) -> Shape:
         return self.held.shape
 
     @property
@@ -125,27 +139,47 @@ class Table:
         """Some of its numbers, or all in another arrangement."""
         return Table(values, self.digits, spelling=self.spelling)
 
+    def reshaped(self, shape: Shape, order: Literal["C", "F"] = "C") -> "Table":
+        """The same numbers in this shape, filled by rows ("C") or by columns ("F")."""
+        return replace(self, held=self.values.reshape(shape, order=order))
+
     def noted(self, *notes: str) -> "Table":
         return replace(self, notes=(*self.notes, *notes))
 
-    def scattered(self, rows: Given, columns: Given, shape: tuple[int, int]) -> "Table":
+    def scattered(self, rows: ArrayLike, columns: ArrayLike, shape: Shape) -> "Table":
         """This list of entries as a sparse matrix, at indices counted from 0."""
-        rows, columns = (np.asarray(index, dtype=np.int64) for index in (rows, columns))
-        if rows.size and not (rows.min() >= 0 <= columns.min() and rows.max() < shape[0] and columns.max() < shape[1]):
-            raise InputError(f"an index lies outside the stated size {shape[0]} by {shape[1]}")
-        return replace(self, held=Sparse(rows, columns, self.values.ravel(), shape))
+        height, width = shape
+        i, j = (np.asarray(indices, dtype=np.int64) for indices in (rows, columns))
+        if i.size and (min(i.min(), j.min()) < 0 or i.max() >= height or j.max() >= width):
+            raise InputError(f"an index lies outside the stated size {height} by {width}")
+        return replace(self, held=Sparse(i, j, self.values.ravel(), (height, width)))
 
 
-Variables: TypeAlias = dict[str, tuple[tuple[int, ...], Callable[[], Table]]]  # name → shape, and how to read it
+class Variable(NamedTuple):
+    """An array in a file. Its shape is known at once, and it is read only if it is chosen."""
+
+    shape: Shape
+    read: Callable[[], Table]
 
 
-def only(table: Table) -> Variables:
-    """The variables of a file that holds one array without a name."""
-    return {"": (table.shape, lambda: table)}
+Variables: TypeAlias = dict[str, Variable]  # by paths such as L, s.L or c{2}
 
 
-def as_table(data: Given) -> Table:
-    """From one of our results, a numpy, scipy.sparse, mpmath, sympy or flint matrix, or nested lists of numbers."""
+def only(table: Table, name: str = "") -> Variables:
+    """The variables of a file that holds one array."""
+    return {name: Variable(table.shape, lambda: table)}
+
+
+def without(variables: Variables, name: str) -> Variables:
+    """Drop a variable with its fields and cells: after `save -append`, the later of two values counts."""
+    return {path: variable for path, variable in variables.items() if _MEMBER_MARK.split(path)[0] != name}
+
+
+def as_table(data: Any) -> Table:
+    """From one of our results, a numpy, scipy.sparse, mpmath, sympy or flint matrix, or nested lists of numbers.
+
+    These have no common type, and are known by their methods.
+    """
     if hasattr(data, "_table"):
         return data._table()
     if hasattr(data, "tocoo") and data.ndim == 2:
@@ -157,20 +191,26 @@ def as_table(data: Given) -> Table:
         data = data.toarray()
     elif not isinstance(data, np.ndarray) and hasattr(data, "tolist"):
         data = data.tolist()
+    return _from_dense(data)
+
+
+def _from_dense(data: object) -> Table:
+    """From a numpy array or nested lists."""
     if np.ma.is_masked(data):
         raise InputError("the matrix has masked entries: fill them in")
     try:
         values = np.asarray(data)
     except ValueError:
         raise InputError("the rows differ in length: give a rectangular array") from None
-    if values.dtype.kind in "biu" or values.dtype.kind in "fc" and np.finfo(values.dtype).nmant <= 52:
+    kind = values.dtype.kind  # numpy's letters: boolean, integer, unsigned, float, complex, Object
+    if kind in "biu" or (kind in "fc" and np.finfo(values.dtype).nmant < DOUBLE_BITS):
         with warnings.catch_warnings(action="ignore"):  # a signalling NaN
-            return Table(values.astype(complex if values.dtype.kind == "c" else float))
-    if values.dtype.kind not in "fcO":
+            return Table(values.astype(complex if kind == "c" else float))
+    if kind not in "fcO":
         raise InputError(f"expected an array of numbers, not {quoted(data)}")
     if formulas := [x for x in values.flat if isinstance(x, Expr) and generators(x) - {I} - x.atoms(Float)]:
         require_numbers(formulas)
-        with precision(256):  # an exact matrix: its special functions are enclosed, not left to sympy
+        with precision(_FORMULA_BITS):  # an exact matrix: its special functions are enclosed, not left to sympy
             values = elementwise(lambda x: evaluate(x) if isinstance(x, Expr) and not x.has(Float) else x, values)
     try:
         with precision(EXACT_BITS):
@@ -181,13 +221,13 @@ def as_table(data: Given) -> Table:
 
 
 def from_balls(balls: Array) -> Table:
-    """The midpoints, in doubles if those hold them."""
-    parts = [part for x in balls.ravel().tolist() for part in (x.real, x.imag) if part.mid().is_finite()]
-    bits = max(map(width, parts), default=0)
-    if bits <= 53 or len(parts) < 2 * balls.size:
+    """The midpoints; in doubles if those hold them, or if one is not finite."""
+    finite_parts = [part for x in balls.ravel().tolist() for part in (x.real, x.imag) if part.mid().is_finite()]
+    bits = max(map(width, finite_parts), default=0)
+    if bits <= DOUBLE_BITS or len(finite_parts) < 2 * balls.size:
         rounded = balls.astype(complex)
         return Table(rounded if rounded.imag.any() else rounded.real)
-    return Table(elementwise(lambda x: x.mid(), balls), min(int(0.301 * bits), limits.DIGITS))
+    return Table(elementwise(lambda x: x.mid(), balls), min(int(_DIGITS_PER_BIT * bits), limits.DIGITS))
 
 
 def require_finite(values: Matrix, name: str) -> None:
@@ -195,9 +235,8 @@ def require_finite(values: Matrix, name: str) -> None:
     if not values.size:
         raise InputError(f"{name} is empty")
     with np.errstate(all="ignore"):
-        bad = np.argwhere(
-            ~(np.abs(np.asarray(values.entries if isinstance(values, Sparse) else values, complex)) < 1e150)
-        )
+        sizes = np.abs(np.asarray(values.entries if isinstance(values, Sparse) else values, complex))
+        bad = np.argwhere(~(sizes < _LARGEST_ENTRY))  # NaN fails every comparison
     if len(bad):
         first = (values.rows[bad[0, 0]], values.columns[bad[0, 0]]) if isinstance(values, Sparse) else bad[0]
         raise InputError(

@@ -3,30 +3,33 @@
 import re
 from collections.abc import Sequence
 
-from .cells import has_failed, is_mangled, words
-from .lines import Line, is_comment, is_number
+from .lines import Line, is_comment
+from .spelling import has_failed, is_mangled, is_number, read_cell, words
 
-_RULE = re.compile(r"(?=.*[-=_~]{3})[-=_~+|:\s]+")  # as under the header of a Markdown table
-_STARS_OR_HASHES = re.compile(r"\s*(?:\*{3,}|#{3,})\s*")  # a rule, or an overflow in Fortran or a spreadsheet
-_DECORATED = re.compile(r"\s*([-=*]{3,}) +([A-Za-z][\w ]*?) +\1\s*")  # *** Results ***
+_RULE = re.compile(r"(?=.*[-=_~]{3})[-=_~+|:\s]+")  # |---|---|, as under the header of a Markdown table
+_STARS_OR_HASHES = re.compile(r"\s*(?:\*{3,}|#{3,})\s*")  # *****: a rule, or an overflow in Fortran or a spreadsheet
+_DECORATED = re.compile(r"\s*([-=*]{3,}) +(?P<words>[A-Za-z][\w ]*?) +\1\s*")  # *** Results ***
+_WORD = re.compile(r"[A-Za-z]{2}")  # in Results, but not in 1e5
+_ROW_COUNT = re.compile(r"\[\d+ rows x \d+ columns\]|\(\d+ rows?\)")  # pandas's [3 rows x 3 columns], SQL's (3 rows)
+_PUNCTUATION_TO_SPACES = str.maketrans(dict.fromkeys(',;|"', " "))
 _LONGEST_LINE = 300  # of a rule or a footer; the rows of a large matrix are not searched
-_WIDEST_DOUBLE = 26  # characters; more hashes than this stand for no number in a spreadsheet
+_WIDEST_DOUBLE = 26  # characters, as in -1.234567890123456789e-100; more hashes than this stand for no number
 
 
 def _words(line: Line) -> list[str]:
-    return words(re.sub(r'[,;|"]', " ", line.text[:_LONGEST_LINE]))
+    return words(line.text[:_LONGEST_LINE].translate(_PUNCTUATION_TO_SPACES))
 
 
 def _is_mostly_numbers(line: Line) -> bool:
     cells = _words(line)
-    return not is_comment(line) and 2 * sum(map(is_number, cells)) > len(cells)
+    return not is_comment(line) and sum(map(is_number, cells)) > len(cells) / 2
 
 
 def _is_rule(line: Line) -> bool:
     if len(line.text) > _LONGEST_LINE:
         return False
     if decorated := _DECORATED.fullmatch(line.text):
-        return not has_failed(decorated[2])
+        return not has_failed(decorated["words"])
     return bool(_RULE.fullmatch(line.text)) or line.text.strip().startswith("#" * (_WIDEST_DOUBLE + 1))
 
 
@@ -35,7 +38,7 @@ def _banner_edges(lines: Sequence[Line]) -> list[Line]:
     edges = []
     marks = [k for k, line in enumerate(lines) if _STARS_OR_HASHES.fullmatch(line.text)]
     for top, bottom in zip(marks[::2], marks[1::2]):
-        has_words = any(re.search(r"[A-Za-z]{2}", line.text) for line in lines[top + 1 : bottom])
+        has_words = any(_WORD.search(line.text) for line in lines[top + 1 : bottom])
         if has_words and lines[top].text == lines[bottom].text:
             edges += [lines[top], lines[bottom]]
     return edges
@@ -55,15 +58,13 @@ def with_rules_as_comments(lines: list[Line]) -> list[Line]:
 def _is_prose(line: Line) -> bool:
     """More words than numbers, and not what is left of numbers that failed or were cut short."""
     cells = _words(line)
-    if not cells:
+    if not cells or _ROW_COUNT.fullmatch(line.text.strip()):
         return True
-    if re.fullmatch(r"\[\d+ rows x \d+ columns\]|\(\d+ rows?\)", line.text.strip()):  # of pandas and of SQL
-        return True
-    if is_number(cells[0]) or is_mangled(cells[0]):
+    if is_number(cells[0]) or is_mangled(cells[0]) or (len(cells) > 2 and all(map(read_cell, cells))):  # i i 0
         return False
     others = [cell for cell in cells if not is_number(cell)]
     are_failures = all(has_failed(cell) or not cell.strip(".…⋮⋱⋯-") for cell in others)
-    return 2 * len(others) > len(cells) and not are_failures
+    return len(others) > len(cells) / 2 and not are_failures
 
 
 def _may_be_a_row(line: Line, last_row: Line) -> bool:

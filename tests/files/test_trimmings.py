@@ -86,3 +86,29 @@ def test_a_first_row_in_doubt_comes_with_a_warning(text, reading, count):
 def test_a_header_of_indices_is_named():
     Path("m").write_text("0,1,2\n1,0,0\n0,0,0\n0,0,1")
     assert "line 1, '0,1,2', was read as a header" in ce.check("m", "disk").notes
+
+
+@pytest.mark.parametrize(
+    ("text", "matrix"),
+    [
+        ("0 i\n-i 0", [[0, 1j], [-1j, 0]]),
+        ("0 i 0\n-i 0 1\n0 1 0", [[0, 1j, 0], [-1j, 0, 1], [0, 1, 0]]),
+        ("0,i\ni,0", [[0, 1j], [1j, 0]]),
+        ("i 0\n0 -i", [[1j, 0], [0, -1j]]),
+        ("0 0 1\n0 0 2\ni i 0", [[0, 0, 1], [0, 0, 2], [1j, 1j, 0]]),
+    ],
+)
+def test_i_in_a_square_of_numbers_is_the_imaginary_unit(text, matrix):
+    Path("m").write_text(text)
+    assert ce.read_matrix("m").tolist() == matrix
+
+
+@pytest.mark.parametrize("text", ["i j\n1 2\n3 4", "i 0 1\n0 1 2\n1 3 4"])
+def test_i_in_a_margin_is_a_name(text):
+    Path("m").write_text(text)
+    assert ce.read_matrix("m").tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_count_above_the_vertices_is_refused_with_a_true_message():
+    with pytest.raises(InputError, match="line 1 has 1 cell and does not fit .* width is 2: .* remove a line"):
+        ce.Polygon(FAULTS / "count.txt")

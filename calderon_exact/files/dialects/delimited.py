@@ -5,7 +5,6 @@ file = {title} [header] {row} {footer},    row = [label] numbers
 What the file marks is followed; what it leaves open is refused, with the line.
 """
 
-import csv
 import re
 from dataclasses import replace
 
@@ -13,164 +12,170 @@ import numpy as np
 
 from ...arithmetic.backends import doubles
 from ...errors import InputError, quoted
-from ..cells import Cells, complaint, has_failed, is_mangled, paired, words
-from ..lines import Line, content, is_comment, is_number, require_title, skipped, skipped_footer
-from ..table import Purpose, Table, Variables, only
+from ..cells import Cells
+from ..lines import Line, content, is_comment, require_title, skipped, skipped_footer
+from ..spelling import bad_cell, has_failed, is_mangled, is_number
+from ..table import Purpose, Table
 from ..trimmings import split_footer, with_rules_as_comments
 from . import margins, triplets
-from .margins import Row
+from .margins import Grid
+from .rows import Row, find_delimiter, split_rows
 
-_DTYPE = r"(?:Name: .*, )?dtype: \w+\s*"  # pandas prints it under a list
+_DTYPE = re.compile(r"(?:Name: .*, )?dtype: \w+\s*")  # dtype: float64, which pandas prints under a list
+_WORD_AND_DECIMAL = re.compile(r"\s*[^\s=:]+ -?\d*\.\d\S*\s*")  # sigma 0.5, unlike the title h = 0.5
+_HASHES = re.compile(r"#{3,}")  # ####, a spreadsheet's overflow
+_ONE_COMMA_NUMBER = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?")  # 0,125: one number or two
+
+# Where two readings remain, these choose between reading and refusing. A larger one refuses less, and risks more.
+# They are judgements, not measurements.
+_SMALL_MATRIX = 3  # columns; a wider line counts as a spoiled row with two words in it, a narrower with only one
+_SHORT_LIST = 4  # rows; in a longer list it is hardly chance if the first number counts the others
+_SHORT_PAIR = 6  # characters, as in -12,34; a longer line is more like one decimal than two whole numbers
+_TRIPLET_ROWS = 4  # the most that a square table of triplets has, which is the only doubtful kind
 
 
-def read(lines: list[Line], purpose: Purpose) -> Variables:
+def read(lines: list[Line], purpose: Purpose) -> Table:
     lines = with_rules_as_comments(lines)
     body = content(lines)
-    body, footer = (body[:-1], []) if body and re.fullmatch(_DTYPE, body[-1].text) else split_footer(body)
-    delimiter = _delimiter(body)
-    decimal_comma = delimiter != "," and _has_decimal_commas(body)
-    rows = [Row(line, cells) for line in body if any(cells := _split(line, delimiter, decimal_comma))]
-    start = next((k for k, row in enumerate(rows) if _is_data(row, rows[k + 1 : k + 2])), None)
-    if start is None:
-        for row in rows:
-            require_title(*row)
-        raise InputError(
-            f"line {rows[0].line.number} and those after it hold no numbers, or mix them with words"
-            if rows
-            else "it holds no numbers"
-        )
-    titles, grid = margins.take_apart(rows, start, lines, purpose)
-    _check_titles(titles, grid, lines)
-    table = _numbers(grid, delimiter, purpose)
+    body, footer = (body[:-1], []) if body and _DTYPE.fullmatch(body[-1].text) else split_footer(body)
+    delimiter = find_delimiter(body)
+    rows = margins.with_imaginary_units(split_rows(body, delimiter))
+    titles, grid = margins.take_apart(rows, _first_data_row(rows), lines, purpose)
+    for title in titles:
+        _require_no_spoiled_row(title, grid, lines)
+        require_title(title.line, title.cells)
+    if grid.width == 1:
+        _require_no_lost_entry(titles, grid, lines)
+    table = _numbers(grid)
+    _require_one_block(grid)
+    _require_no_count(grid, table)
+    if delimiter == "," and purpose == "matrix":
+        _require_no_decimal_commas(grid)
+    table = margins.labelled(table, grid)
     if purpose == "matrix":
-        whole = all(re.fullmatch(r"\d+", cell) for row in grid.rows[:4] for cell in row.cells[:2])
-        mixed = whole and any("." in cell for row in grid.rows[:4] for cell in row.cells[2:4])
-        table = triplets.from_columns(table, [row.line.number for row in grid.rows], mixed) or table
-    passed_over = [*(row.line for row in titles), *filter(is_comment, lines)]
-    return only(table.noted(*skipped(passed_over), *grid.notes, *skipped_footer(footer)))
+        table = triplets.from_columns(table, [row.line for row in grid.rows], _indices_stand_out(grid)) or table
+    passed_over = [*(title.line for title in titles), *filter(is_comment, lines)]
+    return table.noted(*skipped(passed_over), *grid.notes, *skipped_footer(footer))
 
 
-def _delimiter(lines: list[Line]) -> str | None:
-    """The separator in the lines that hold the most digits; None for white space."""
-    texts = [line.text[:2000] for line in lines[:200]]
-    counts = [len(re.findall(r"[0-9]", text)) - len(re.findall(r"[A-Za-z]{2}", text)) for text in texts]
-    typical = min(sorted(counts)[len(counts) // 2] / 2, max(counts)) if counts else 0
-    sample = [re.sub(r'"[^"]*"|\[,?\d+,?\]', "0", paired(text)) for text, n in zip(texts, counts) if n >= typical]
-    for mark in ";\t|,":
-        if 2 * sum(mark in text.strip(" ").rstrip(";" if mark == ";" else "") for text in sample) > len(sample):
-            spaced = re.search(r"[0-9],[0-9][0-9eE+-]* +[+-]?[0-9]", "\n".join(sample))  # 1,5 2,5
-            return None if mark == "," and spaced else mark
-    return None
+def _first_data_row(rows: list[Row]) -> int:
+    """It has only numbers, or numbers after a label if the next row has too; or it is a header that names x and y."""
+    for k, row in enumerate(rows):
+        cells = row.filled
+        below = rows[k + 1].filled if k + 1 < len(rows) else []
+        is_labelled = len(below) == len(cells) > 1 and not is_number(below[0])
+        numbers = cells[1:] + below[1:] if is_labelled else cells
+        if all(map(is_number, cells)) or all(map(is_number, numbers)) or margins.names_coordinates(row.cells):
+            return k
+    for row in rows:
+        require_title(row.line, row.cells)
+    if not rows:
+        raise InputError("it holds no numbers")
+    raise InputError(f"line {rows[0].line.number} and those after it hold no numbers, or mix them with words")
 
 
-def _has_decimal_commas(lines: list[Line]) -> bool:
-    def first_with(mark: str) -> int | None:
-        numeric = (line for line in lines if mark in line.text and not re.search(r"[A-Za-z]{3}|\d\.\d+\.\d", line.text))
-        return next(
-            (n for n, text in numeric if re.search(rf"[0-9][{mark}][0-9]", re.sub(r"\([^()]*\)", "", text))), None
-        )
-
-    if (comma := first_with(",")) and (point := first_with(".")):
-        raise InputError(
-            f"line {comma} has a comma inside a number and line {point} a point: "
-            "use one decimal mark and no thousands separators"
-        )
-    return bool(comma)
+def _looks_like_a_row(title: Row, grid: Grid, touches_the_data: bool) -> bool:
+    """Whether a line is about as wide as the data, and nearly all its cells are numbers or damaged numbers."""
+    cells = title.filled
+    if grid.width == 1:
+        is_one_bad_cell = len(cells) == 1 and (is_mangled(cells[0]) or cells[0] == "-")
+        return is_one_bad_cell or (touches_the_data and bool(_WORD_AND_DECIMAL.fullmatch(title.line.text)))
+    is_numbered_title = grid.width == len(grid.rows) == 2 and cells[-1].isdigit()  # Run 7, above a square
+    is_as_wide = grid.width - 1 <= len(cells) <= grid.stop
+    allowed_words = 2 if grid.width > _SMALL_MATRIX else 1
+    is_numeric = sum(is_number(cell) or is_mangled(cell) for cell in cells) >= grid.width - allowed_words
+    return touches_the_data and is_as_wide and is_numeric and not is_numbered_title
 
 
-def _split(line: Line, delimiter: str | None, decimal_comma: bool) -> list[str]:
-    text = paired(line.text)
-    text = text.replace(",", ".") if decimal_comma else text
-    if delimiter is None:
-        return words(text.replace('"', " ").strip().rstrip(";"))
-    if '"' not in text:
-        return [cell.strip(" \t") for cell in text.split(delimiter)]
-    try:
-        cells = [cell.strip(" \t") for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
-    except csv.Error:
-        raise line.refusal("it cannot be split into cells; check its quotes and its length") from None
-    for cell in cells:  # quoted, as in "1,5"
-        if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", cell) and all("," not in c or c == cell for c in cells):
-            raise InputError(f"line {line.number}: the comma in {cell} may mark decimals or thousands; use points")
-    return [cell if "." in cell else cell.replace(",", ".") for cell in cells]
+def _require_no_spoiled_row(title: Row, grid: Grid, lines: list[Line]) -> None:
+    """Refuse a title that is more like a row of data with a bad cell."""
+    line, cells = title
+    touches_the_data = all(each.text.strip() for each in lines[line.number : grid.rows[0].line.number - 1])
+    bad = [k for k, cell in enumerate(cells[: grid.stop]) if not is_number(cell) and (cell or k >= grid.start)]
+    is_caption = line.text.rstrip().endswith(":")  # Julia's 2×2 Matrix{Float64}:
+    if bad and not is_caption and _looks_like_a_row(title, grid, touches_the_data):
+        later = [k for k in bad if k > 0]  # the first cell may be a label
+        worst = next((k for k in bad if is_mangled(cells[k])), (later or bad)[0])
+        raise bad_cell(line.number, worst, cells[worst])
 
 
-def _is_data(row: Row, following: list[Row]) -> bool:
-    """Numbers only, or after a label if the next row is labelled too, or under a header that names x and y."""
-    filled = [cell for cell in row.cells if cell]
-    if all(map(is_number, filled)):
-        return True
-    after = [cell for each in following for cell in each.cells if cell]
-    is_labelled = len(after) == len(filled) > 1 and not is_number(after[0])
-    return is_labelled and all(map(is_number, filled[1:] + after[1:])) or margins.names_coordinates(row.cells)
+def _require_no_lost_entry(titles: list[Row], grid: Grid, lines: list[Line]) -> None:
+    """In one column, a spreadsheet's overflow looks like a comment, and its empty cell like a blank line."""
+    among_titles = range(titles[0].line.number, grid.rows[0].line.number) if titles else range(0)
+    for line in lines[: grid.rows[-1].line.number + 1]:
+        text = line.text.strip()
+        if _HASHES.fullmatch(text) or (text == '""' and line.number not in among_titles):
+            raise bad_cell(line.number, 0, text.strip('"'))
 
 
-def _check_titles(titles: list[Row], grid: margins.Grid, lines: list[Line]) -> None:
-    """A title is words. A line as wide as the data with all or all but one of its cells numbers is a spoiled row."""
-    first, width = grid.rows[0].line.number, grid.width
-    for line, cells in titles:
-        filled = [cell for cell in cells if cell]
-        others = [k for k, cell in enumerate(cells[: grid.stop]) if not is_number(cell) and (cell or k >= grid.start)]
-        touches = all(each.text.strip() for each in lines[line.number : first - 1])
-        if width == 1:
-            is_spoiled = len(filled) == 1 and (is_mangled(filled[0]) or filled[0] == "-")
-            is_spoiled |= touches and bool(re.fullmatch(r"\s*[^\s=:]+ -?\d*\.\d\S*\s*", line.text))
-        else:
-            counts_a_square = width == len(grid.rows) == 2 and filled[-1].isdigit()  # such as "Run 7"
-            is_spoiled = len(filled) >= width - 1 and len(filled) <= grid.stop and not counts_a_square
-            is_spoiled &= touches and sum(is_number(cell) or is_mangled(cell) for cell in filled) >= max(
-                width - 1 - (width > 3), 1
-            )
-        if is_spoiled and others and not line.text.rstrip().endswith(":"):  # Julia's "2×2 Matrix{Float64}:"
-            place = next((k for k in others if is_mangled(cells[k])), others[len(others) > 1 and others[0] == 0])
-            raise InputError(f"line {line.number}, cell {place + 1}: {complaint(cells[place])}")
-        require_title(line, cells)
-    for line in lines[: grid.rows[-1].line.number + 1] if width == 1 else ():
-        lone = re.fullmatch(r'\s*(?:(#{3,})|"")\s*', line.text)  # a spreadsheet's overflow, or its empty cell
-        if lone and (lone[1] or not titles or not titles[0].line.number < line.number < first):
-            raise InputError(f"line {line.number}, cell 1: {complaint(lone[1] or '')}")
-
-
-def _numbers(grid: margins.Grid, delimiter: str | None, purpose: Purpose) -> Table:
+def _numbers(grid: Grid) -> Table:
     """Insist on a full rectangle of numbers."""
-    cells, rows, width = Cells(), grid.rows, len(grid.columns)
-    is_run = grid.columns == list(range(grid.columns[0], grid.columns[0] + width))
-    for k, (line, row) in enumerate(rows):
-        if len(row) < grid.stop or any(row[grid.stop :]) or any(row[: grid.start]):
-            filled = [cell for cell in row if cell]
+    cells = Cells()
+    first = grid.columns[0]
+    width = len(grid.columns)
+    are_adjacent = grid.columns == list(range(first, first + width))
+    for row in grid.rows:
+        if len(row.cells) < grid.stop or any(row.cells[grid.stop :]) or any(row.cells[: grid.start]):
             cells.table()  # an earlier fault comes first
-            if bad := [cell for cell in filled if has_failed(cell) or cell.strip(".") == ""]:
-                raise InputError(f"line {line.number}, cell {row.index(bad[0]) + 1}: {complaint(bad[0])}")
-            if not any(map(is_number, filled)) or k == len(rows) - 1 and not is_number(filled[0]):
-                raise line.refusal(
-                    "text stands among or below the data; make it a comment, and save several matrices separately"
-                )
-            raise InputError(
-                f"line {line.number} has {len(filled)} cells where line {rows[0].line.number} has {grid.width}"
-            )
-        if is_run:
-            cells.add(line.number, row[grid.columns[0] : grid.columns[0] + width], grid.columns[0] + 1)
-        for j in () if is_run else grid.columns:
-            cells.add(line.number, [row[j]], j + 1)
-    table = cells.table((len(rows), width))
-    gaps = [k for k in range(1, len(rows)) if rows[k].line.number > rows[k - 1].line.number + 1]
-    if gaps and width > 1 and gaps == list(range(width, len(rows), width)):
-        raise InputError(
-            f"a second square block starts at line {rows[gaps[0]].line.number}: save several matrices separately"
+            raise _ragged_row(row, grid)
+        if are_adjacent:  # the usual case, at once for speed
+            cells.add(row.line.number, row.cells[first : first + width], first)
+        else:
+            for column in grid.columns:
+                cells.add(row.line.number, [row.cells[column]], column)
+    return replace(cells.table((len(grid.rows), width)), names=grid.names)
+
+
+def _ragged_row(row: Row, grid: Grid) -> InputError:
+    """The error for a row that does not fit the grid."""
+    cells = row.filled
+    if bad := [cell for cell in cells if has_failed(cell) or not cell.strip(".")]:
+        return bad_cell(row.line.number, row.cells.index(bad[0]), bad[0])
+    if not any(map(is_number, cells)) or (row is grid.rows[-1] and not is_number(cells[0])):
+        return row.line.refusal(
+            "text stands among or below the data; make it a comment, and save several matrices separately"
         )
-    may_count = len(rows) > 4 and grid.header is None and cells.cells[:width] == [str(len(rows) - 1), "2"][:width]
-    if (
-        may_count
-        and "." in "".join(cells.cells)
-        and (width == 2 or np.diff(doubles(table.values[:, 0]).real).max() > 0)
-    ):
-        raise rows[0].line.refusal("it may be data or the number of rows; remove it, or write it with decimal points")
-    if delimiter == "," and grid.width == 2 != len(rows) and purpose == "matrix" and grid.header is None:
-        texts = [row.line.text.strip() for row in rows]
-        if all(re.fullmatch(r"-?\d+,\d+(?:[eE][+-]?\d+)?", text) for text in texts) and (
-            grid.side or max(map(len, texts)) > 6
-        ):
-            raise InputError(
-                f"line {rows[0].line.number}: the comma in {quoted(texts[0])} may mark decimals or cells; use points"
-            )
-    return margins.labelled(replace(table, names=grid.names), grid)
+    count = "1 cell" if len(cells) == 1 else f"{len(cells)} cells"
+    return InputError(
+        f"line {row.line.number} has {count} and does not fit the table that starts on line "
+        f"{grid.rows[0].line.number}, whose width is {grid.width}: give every entry, or remove a line that is not data"
+    )
+
+
+def _require_one_block(grid: Grid) -> None:
+    """Refuse square blocks with blank lines between them."""
+    numbers = [row.line.number for row in grid.rows]
+    width = len(grid.columns)
+    after_gaps = [k for k in range(1, len(numbers)) if numbers[k] > numbers[k - 1] + 1]
+    if after_gaps and width > 1 and after_gaps == list(range(width, len(numbers), width)):
+        raise InputError(f"a second square block starts at line {numbers[width]}: save several matrices separately")
+
+
+def _require_no_count(grid: Grid, table: Table) -> None:
+    """Refuse a first row n above n decimals, or n 2 above n points. A list that only falls may well start so."""
+    count, width = table.shape
+    first_row = [grid.rows[0].cells[column] for column in grid.columns]
+    if count <= _SHORT_LIST or grid.header is not None or first_row != [str(count - 1), "2"][:width]:
+        return
+    has_decimals = any("." in row.cells[column] for row in grid.rows for column in grid.columns)
+    if has_decimals and (width == 2 or np.diff(doubles(table.values[:, 0]).real).max() > 0):
+        problem = "it may be data or the number of rows; remove it, or write it with decimal points"
+        raise grid.rows[0].line.refusal(problem)
+
+
+def _require_no_decimal_commas(grid: Grid) -> None:
+    """Refuse two columns of whole numbers that may be one list with decimal commas."""
+    if grid.width != 2 or len(grid.rows) == 2 or grid.header is not None:
+        return
+    texts = [row.line.text.strip() for row in grid.rows]
+    if all(map(_ONE_COMMA_NUMBER.fullmatch, texts)) and (grid.side or max(map(len, texts)) > _SHORT_PAIR):
+        raise InputError(
+            f"line {grid.rows[0].line.number}: the comma in {quoted(texts[0])} may mark decimals or cells; use points"
+        )
+
+
+def _indices_stand_out(grid: Grid) -> bool:
+    """Whether the first two columns have only digits, while the next two have a decimal point."""
+    rows = [row.cells for row in grid.rows[:_TRIPLET_ROWS]]
+    are_whole = all(cell.isdecimal() for row in rows for cell in row[:2])
+    return are_whole and any("." in cell for row in rows for cell in row[2:4])

@@ -1,22 +1,41 @@
-"""The margins of delimited text: a header of names or indices, and a first column of labels."""
+"""The margins of delimited text: a header of names or indices, and a first column of labels.
+
+     ,  -1,   0,   1      the corner, then the header
+   -1, 1.0, 0.0, 0.5
+    0, 0.0, 0.0, 0.0      the side, then the data
+
+Each function `_take_…` tests one form of margin, and records it in the grid if it is there.
+"""
 
 import re
 import warnings
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from statistics import median_high, median_low
+from typing import Literal, TypeAlias
 
-from ...errors import InputError, Note, quoted
-from ..cells import complaint, has_failed, is_mangled
-from ..lines import Line, is_comment, is_number
+from ...errors import InputError, Note
+from ..lines import Line, is_comment
+from ..spelling import bad_cell, has_failed, is_mangled, is_number
 from ..table import Purpose, Table
+from .rows import Row, is_square_of_numbers
+from .triplets import INDEX_NAMES
 
-Labels = tuple[int, ...]
+Labels: TypeAlias = tuple[int, ...]
+
+_INTEGER = re.compile(r"[+-]?[0-9]+")  # -3
+_INDEX = re.compile(r"[+-]?[0-9]{1,6}")  # the same, below a million, which is the limit of points
+_INDEX_AS_DECIMAL = re.compile(_INDEX.pattern + r"(?:\.[0-9]*)?(?:[eE]\+0+[0-5])?")  # -3.000e+00
+_START_OF_NUMBER = re.compile(r"[-+.]*\d")  # of -1.5x
+_DIGITS = re.compile(r"\d+")  # the 12 in s12
+_R_POSITION = re.compile(r"\[\d+\]")  # [7], with which R starts each line of a list
+_DELIMITER = re.compile(r"[,;|\t]")  # the comma in 0,1
+_BETWEEN_NAMES = re.compile(r"[\s,;]+")  # the ", " in the comment x, y
+
+_SAMPLE_ROWS = 9  # whose majority sets the width; odd, and enough to outvote a few damaged rows
+_SAMPLE_LABELS = 50  # tested for being indices, so that the test is quick on a long list
+_MOST_NAMES = 50  # in a header that names x and y; a longer line of words is taken as prose
+_FEW_ROWS = 4  # in fewer, labels such as 1a are more likely damaged numbers
 _IF_MISREAD = {"a header": "if it is data, write it with decimal points", "data": "if it is a header, remove it"}
-
-
-class Row(NamedTuple):
-    line: Line
-    cells: list[str]
 
 
 @dataclass
@@ -27,6 +46,7 @@ class Grid:
     start: int
     stop: int
     columns: list[int]
+    has_word_labels: bool  # in the first column
     header: Labels | None = None  # empty for a header of names
     side: Labels | None = None
     names: tuple[str, ...] | None = None
@@ -36,200 +56,205 @@ class Grid:
     def width(self) -> int:
         return self.stop - self.start
 
+    def first_column(self, rows: list[Row]) -> list[str]:
+        return [row.cell(self.start) for row in rows]
+
+    def note_reading(self, row: Row, reading: Literal["a header", "data"], is_in_doubt: bool) -> None:
+        """Note how a row was read. A doubt is a warning too, since a polygon or an array comes with no report."""
+        note = f"line {row.line.number}, {row.line.shown}, was read as {reading}"
+        self.notes = (f"{note}: {_IF_MISREAD[reading]}" if is_in_doubt else note,)
+        if is_in_doubt:
+            warnings.warn(self.notes[0], Note, stacklevel=2)
+
 
 def names_coordinates(cells: list[str]) -> bool:
+    """Whether these are names, of which one is x and one is y."""
     names = [cell.lower() for cell in cells]
-    return names.count("x") == names.count("y") == 1 and not any(map(is_number, cells)) and len(cells) < 50
+    return names.count("x") == names.count("y") == 1 and not any(map(is_number, cells)) and len(cells) < _MOST_NAMES
 
 
-def _indices(cells: list[str], marked: bool = False) -> Labels | None:
-    """The cells as labels: distinct integers that fill a range, perhaps without 0. With points, only signed modes,
-    unless an empty corner has `marked` them."""
-    spelled = marked or all(re.fullmatch(r"[+-]?[0-9]{1,6}", cell) for cell in cells)
-    if len(cells) < 2 or not all(
-        re.fullmatch(r"[+-]?[0-9]{1,6}(?:\.[0-9]*)?(?:[eE]\+0+[0-5])?", cell) for cell in cells
-    ):
+def as_labels(cells: list[str], is_marked: bool = False) -> Labels | None:
+    """The cells as labels: distinct integers that fill 0…n, 1…n, −n…n or −n…n−1, the last two perhaps without 0.
+
+    Written with decimal points, only three or more signed modes count, unless an empty corner has marked them.
+    """
+    if len(cells) < 2 or not all(map(_INDEX_AS_DECIMAL.fullmatch, cells)):
         return None
-    values = [float(cell) for cell in cells]
-    labels = tuple(map(int, values))
-    low, high = min(labels), max(labels)
-    if (
-        list(labels) != values
-        or len(set(labels)) != len(labels)
-        or high - low + 1 - (low < 0 < high and 0 not in labels) != len(labels)
-    ):
+    labels = tuple(int(float(cell)) for cell in cells)
+    low, *_, high = sorted(labels)
+    lacks_zero = low < 0 < high and 0 not in labels
+    fills_a_range = len(set(labels)) == len(labels) == (high - low if lacks_zero else high - low + 1)
+    if not fills_a_range or labels != tuple(map(float, cells)):
         return None
-    return labels if spelled and low in (0, 1) or low + high in (0, -1) and (spelled or len(labels) > 2) else None
+    are_plain = is_marked or all(map(_INDEX.fullmatch, cells))
+    are_counted = low in (0, 1) and are_plain
+    are_modes = low + high in (0, -1) and (are_plain or len(labels) > 2)
+    return labels if are_counted or are_modes else None
 
 
-def _extent(rows: list[Row]) -> tuple[int, int]:
-    """The cells that most of the first rows fill. Empty margins do not count."""
-    spans = [[j for j, cell in enumerate(row.cells) if cell] for row in rows[:9]]
-    return sorted(span[0] for span in spans)[(len(spans) - 1) // 2], sorted(span[-1] for span in spans)[
-        len(spans) // 2
-    ] + 1
+def with_imaginary_units(rows: list[Row]) -> list[Row]:
+    """A bare i or j is a name in a margin. In a full square of numbers it is the imaginary unit, and becomes 1i."""
+    top = rows[0].cells if rows else []
+    side = [row.cells[0] for row in rows[1:]]
+    units = {"i", "j"}.intersection(cell.lower() for cell in top + side)
+    if len(units) != 1 or not is_square_of_numbers(rows):
+        return rows
+    if not is_number(top[0]) and as_labels(side):  # it is the corner above indices
+        return rows
+    return [Row(row.line, ["1i" if cell.lower() in units else cell for cell in row.cells]) for row in rows]
 
 
 def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose) -> tuple[list[Row], Grid]:
     """The titles and the grid, given the first row that can be data."""
-    above, body = rows[:first], rows[first:]
+    above = rows[:first]
+    body = rows[first:]
     if names_coordinates(body[0].cells) and len(body) > 1:
-        units = int(len(body) > 2 and not any(map(is_number, body[1].cells)))
-        above, body = [*above, *body[1 : 1 + units], body[0]], body[1 + units :]
-    start, stop = _extent(body[1:] or body)
-    if above and len(above[-1].cells) == len(body[0].cells) > stop and all(above[-1].cells[1:]) and above[-1].cells[-1]:
-        raise InputError(f"line {body[0].line.number}, cell {stop + 1}: {complaint(body[0].cells[stop])}")
-    firsts = [row.cells[start] if start < len(row.cells) else "" for row in body]
-    has_words = (
-        len(body) > 1
-        and stop - start > 1
-        and all(c and not is_number(c) and not (has_failed(c) or is_mangled(c) and len(body) < 4) for c in firsts[1:])
-    )
-    if has_words and re.fullmatch(r"\[\d+\]", firsts[1]):
-        raise body[0].line.refusal("this is a list that R wrapped; save it with write.csv")
-    grid = Grid(body, start, stop, list(range(start + has_words, stop)))
-    if len(body) > 1 and _take_header(grid, body[0], body[1:], has_words, purpose):
+        if len(body) > 2 and not any(map(is_number, body[1].cells)):  # a row of units, which counts as a title
+            above.append(body.pop(1))
+        above.append(body.pop(0))
+    grid = _bare_grid(body, above)
+    if len(body) > 1 and _take_indices(grid, body[0], body[1:], purpose):
         grid.rows = body[1:]
-    elif above and (_take_header(grid, above[-1], body, has_words, purpose) or _take_names(grid, above[-1].cells)):
-        above = above[:-1]
-    elif comments := [
-        line for line in lines[max(body[0].line.number - 2, 0) : body[0].line.number - 1] if is_comment(line)
-    ]:
-        _take_names(grid, re.split(r"[\s,;]+", comments[0].text.strip("#%/! \t")))
-    if not has_words:
+    elif above and (_take_indices(grid, above[-1], body, purpose) or _take_names(grid, above[-1].cells)):
+        above.pop()
+    elif body[0].line.number > 1 and is_comment(line_above := lines[body[0].line.number - 2]):
+        _take_names(grid, _BETWEEN_NAMES.split(line_above.text.strip("#%/! \t")))
+    if not grid.has_word_labels:
         _take_side(grid, purpose)
     if grid.names is not None:
-        named = dict(zip(range(start, stop), grid.names))
-        if names_coordinates(list(grid.names)):
-            axes = [j for name in "xy" for j in named if named[j] == name]
-            others = [j for j in grid.columns if j not in axes and is_number((grid.rows[0].cells + [""] * stop)[j])]
-            grid.columns = axes + others if purpose == "columns" else axes
-        grid.names = tuple(named[j] for j in grid.columns)
+        _choose_named_columns(grid, dict(enumerate(grid.names, grid.start)), purpose)
     if not grid.columns:
-        raise InputError(f"line {body[0].line.number}, cell 1: {complaint(firsts[0])}")
+        raise bad_cell(body[0].line.number, 0, body[0].cell(grid.start))
     return above, grid
 
 
+def _bare_grid(body: list[Row], above: list[Row]) -> Grid:
+    """The cells that most rows fill, before any header is known. Empty margins do not count."""
+    sample = (body[1:] or body)[:_SAMPLE_ROWS]  # the first row may be a header
+    filled = [[j for j, cell in enumerate(row.cells) if cell] for row in sample]
+    start = median_low(columns[0] for columns in filled)
+    stop = median_high(columns[-1] for columns in filled) + 1
+    if above and len(above[-1].cells) == len(body[0].cells) > stop and all(above[-1].cells[1:]):
+        raise bad_cell(body[0].line.number, stop, body[0].cells[stop])  # the header names a column that is empty
+    labels = [row.cell(start) for row in body[1:]]
+    is_damage = is_mangled if len(body) < _FEW_ROWS else has_failed
+    are_words = all(label and not is_number(label) and not is_damage(label) for label in labels)
+    has_word_labels = bool(labels) and stop - start > 1 and are_words
+    if has_word_labels and _R_POSITION.fullmatch(labels[0]):
+        raise body[0].line.refusal("this is a list that R wrapped; save it with write.csv")
+    return Grid(body, start, stop, list(range(start + 1 if has_word_labels else start, stop)), has_word_labels)
+
+
+def _choose_named_columns(grid: Grid, names: dict[int, str], purpose: Purpose) -> None:
+    """Where x and y are named, they come first. Other columns of numbers follow only if values are wanted."""
+    if names_coordinates(list(names.values())):
+        axes = [j for axis in "xy" for j in names if names[j] == axis]
+        others = [j for j in grid.columns if j not in axes and is_number(grid.rows[0].cell(j))]
+        grid.columns = axes + others if purpose == "columns" else axes
+    grid.names = tuple(names[j] for j in grid.columns)
+
+
 def _take_names(grid: Grid, cells: list[str]) -> bool:
-    """A word over each column, or over each but a first one of labels."""
-    names = [cell.lower() for cell in (cells[grid.start : grid.stop] if len(cells) >= grid.stop else ["", *cells])]
-    if len(names) != grid.width or any(cells[grid.stop :]) or grid.width == 1 or not all(names[1:]):
+    """A word over each column, or over each but a first one of indices."""
+    lacks_corner = len(cells) < grid.stop
+    names = [cell.lower() for cell in (["", *cells] if lacks_corner else cells[grid.start : grid.stop])]
+    fits = len(names) == grid.width > 1 and all(names[1:]) and not any(cells[grid.stop :])
+    if not fits or any(is_number(name) or has_failed(name) or _START_OF_NUMBER.match(name) for name in names):
         return False
-    if any(is_number(name) or has_failed(name) or re.match(r"[-+.]*\d", name) for name in names):
+    if lacks_corner and not as_labels(grid.first_column(grid.rows[:_SAMPLE_LABELS])):
         return False
-    if len(cells) < grid.stop and not _indices(
-        [row.cells[grid.start] for row in grid.rows[:50] if row.cells[grid.start :]]
-    ):
-        return False
-    grid.names, grid.header = tuple(names), ()
+    grid.names = tuple(names)
+    grid.header = ()
     return True
 
 
-def _take_header(grid: Grid, row: Row, body: list[Row], has_words: bool, purpose: Purpose) -> bool:
+def _take_indices(grid: Grid, row: Row, body: list[Row], purpose: Purpose) -> bool:
     """A row of column indices, above a square matrix or a labelled list."""
     cells = row.cells[grid.start : grid.stop]
     if any(row.cells[grid.stop :]) or not cells or has_failed(cells[0]):
         return False
-    side = _indices([each.cells[grid.start] if each.cells[grid.start :] else "" for each in body])
-    if len(cells) == grid.width - 1 or not is_number(cells[0]):  # an empty corner, or a word in it
-        over = cells[len(cells) == grid.width :]
-        labels = (0,) if over == ["0"] else _indices(over)
-        fits = labels is not None and len(over) == grid.width - 1 and len(over) in (len(body), 1, 2)
-        if (
-            fits
-            and side is None
-            and not has_words
-            and len(over) in (len(cells), len(row.cells) - 1)
-            and not "".join(cells[: -len(over)])
-        ):
-            wrong = next((each for each in body if not re.fullmatch(r"[+-]?\d+", each.cells[grid.start])), None)
-            raise (wrong or row).line.refusal("under a header of indices, each row must start with its own index")
-        if fits and has_words and len(cells) == grid.width and _is_like_the_labels(cells[0], body, grid.start):
-            return False
-        grid.header = labels if fits and (side is not None or has_words) else None
-        if grid.header is not None and has_words and len(cells) == grid.width and cells[0]:
-            _tell(grid, row, "a header", is_in_doubt=len(over) < 3)
-            return True
-    elif len(cells) == grid.width == len(body) and purpose == "matrix" and (grid.width > 2 or not _is_spaced(row)):
-        grid.header = _indices(cells)
-        if grid.header is not None and not _is_plainly_a_header(grid.header, row, body):
-            _tell(grid, row, "a header", is_in_doubt=True)
-            return True
-    elif len(cells) == grid.width and (len(cells) == len(body) or len(cells) == 2 < len(body) and side is None):
-        return _take_column_numbers(grid, row, body)
-    elif len(cells) == grid.width > 3 and side is not None and side == _indices(cells[1:]):  # a number in the corner
-        grid.header = side
-    if grid.header is not None:
-        _tell(grid, row, "a header", is_in_doubt=False)
+    side = as_labels(grid.first_column(body))
+    is_square = len(cells) == grid.width == len(body)
+    if len(cells) == grid.width - 1 or not is_number(cells[0]):
+        _take_indices_after_corner(grid, row, body, side)
+    elif is_square and purpose == "matrix" and (grid.width > 2 or not _is_spaced(row)):
+        _take_indices_above_square(grid, row, body)
+    elif is_square or (len(cells) == grid.width == 2 < len(body) and side is None):
+        _take_column_numbers(grid, row, body)
+    elif len(cells) == grid.width > 3 and side is not None and side == as_labels(cells[1:]):
+        grid.header = side  # the corner holds a number; with only two labels the match could be chance
+        grid.note_reading(row, "a header", is_in_doubt=False)
     return grid.header is not None
 
 
-def _is_like_the_labels(cell: str, body: list[Row], column: int) -> bool:
-    """Whether a word differs from those below it in its digits only, as s0 does from s1."""
-    stems = {re.sub(r"\d+", "0", label) for label in (cell, body[0].cells[column])}
-    return len(stems) == 1
+def _take_indices_after_corner(grid: Grid, row: Row, body: list[Row], side: Labels | None) -> None:
+    """The corner is missing, empty or a word. Below it, each row must have a label."""
+    cells = row.cells[grid.start : grid.stop]
+    corner, *indices = cells if len(cells) == grid.width else ["", *cells]
+    labels = (0,) if indices == ["0"] else as_labels(indices)  # pandas heads a list with 0
+    if labels is None or len(indices) != grid.width - 1 or len(indices) not in (len(body), 1, 2):
+        return  # it heads neither a square, nor a list, nor points
+    if side is None and not grid.has_word_labels:
+        if not corner and len(indices) in (len(cells), len(row.cells) - 1):
+            wrong = next((each for each in body if not _INTEGER.fullmatch(each.cell(grid.start))), row)
+            raise wrong.line.refusal("under a header of indices, each row must start with its own index")
+        return
+    may_be_a_label = grid.has_word_labels and bool(corner)
+    if may_be_a_label and _DIGITS.sub("0", corner) == _DIGITS.sub("0", body[0].cell(grid.start)):
+        return  # it differs from the label below it in its digits only, as s0 does from s1
+    grid.header = labels
+    grid.note_reading(row, "a header", is_in_doubt=may_be_a_label and len(indices) <= 2)
+
+
+def _take_indices_above_square(grid: Grid, row: Row, body: list[Row]) -> None:
+    """There is no corner. Three rows of two numbers may as well be a triangle, so they leave a doubt."""
+    grid.header = as_labels(row.cells[grid.start : grid.stop])
+    if grid.header is not None:
+        is_as_pandas_writes = list(grid.header) == sorted(grid.header) and not _is_spaced(row)
+        is_plain = grid.width > 2 and (is_as_pandas_writes or not _has_integers(body))
+        grid.note_reading(row, "a header", is_in_doubt=not is_plain)
+
+
+def _take_column_numbers(grid: Grid, row: Row, body: list[Row]) -> None:
+    """The row 0, 1 above points is the header of pandas, or the point (0, 1). Its spelling decides."""
+    if row.cells[grid.start : grid.stop] != [str(k) for k in range(grid.width)]:
+        return
+    signs_of_data = (_has_integers(body), _is_spaced(row))
+    grid.header = None if any(signs_of_data) else tuple(range(grid.width))
+    grid.note_reading(row, "data" if any(signs_of_data) else "a header", is_in_doubt=not all(signs_of_data))
 
 
 def _is_spaced(row: Row) -> bool:
-    return not re.search(r"[,;|\t]", row.line.text)
+    return not _DELIMITER.search(row.line.text)
 
 
 def _has_integers(body: list[Row]) -> bool:
     """Whether the data spells a number as a header would. pandas gives every float a decimal point."""
-    return any(re.fullmatch(r"[+-]?[0-9]+", cell) for row in body for cell in row.cells)
-
-
-def _is_plainly_a_header(labels: Labels, row: Row, body: list[Row]) -> bool:
-    """Above a square matrix. Three rows of two numbers may as well be a triangle."""
-    is_as_pandas_writes = list(labels) == sorted(labels) and not _is_spaced(row)
-    return len(labels) > 2 and (is_as_pandas_writes or not _has_integers(body))
-
-
-def _take_column_numbers(grid: Grid, row: Row, body: list[Row]) -> bool:
-    """The row 0, 1 above points is the header of pandas, or the point (0, 1). Its spelling decides."""
-    if row.cells[grid.start : grid.stop] != [str(k) for k in range(grid.width)]:
-        return False
-    has_integers, is_spaced = _has_integers(body), _is_spaced(row)
-    if has_integers or is_spaced:
-        _tell(grid, row, "data", is_in_doubt=not (has_integers and is_spaced))
-        return False
-    grid.header = tuple(range(grid.width))
-    _tell(grid, row, "a header", is_in_doubt=True)
-    return True
-
-
-def _tell(grid: Grid, row: Row, reading: str, is_in_doubt: bool) -> None:
-    """Note how a row was read. A doubt is a warning too, since a polygon or an array comes with no report."""
-    note = f"line {row.line.number}, {quoted(row.line.text.strip(), 40)}, was read as {reading}"
-    grid.notes = (f"{note}: {_IF_MISREAD[reading]}" if is_in_doubt else note,)
-    if is_in_doubt:
-        warnings.warn(grid.notes[0], Note, stacklevel=2)
+    return any(_INTEGER.fullmatch(cell) for row in body for cell in row.cells)
 
 
 def _take_side(grid: Grid, purpose: Purpose) -> None:
     """A first column of indices, beside a square matrix or a list, or under an empty corner."""
-    count, rest = len(grid.rows), grid.width - 1
-    has_corner = grid.header is not None and (len(grid.header) == rest or bool(grid.names and not grid.names[0]))
-    side = _indices([row.cells[grid.start] if row.cells[grid.start :] else "" for row in grid.rows], has_corner)
-    is_list = (
-        rest == 1
-        and purpose in ("matrix", "values")
-        and (count > 2 or grid.header == ())
-        and side == tuple(sorted(side or ()))
-    )
-    is_square = purpose == "matrix" and rest == count and not (count in (2, 3) and side and _may_be_triplets(grid))
-    if side is not None and (is_square or has_corner or is_list) and not (grid.names and grid.names[0] in ("x", "y")):
-        grid.side, grid.columns = side, grid.columns[1:]
-
-
-def _may_be_triplets(grid: Grid) -> bool:
-    return bool(grid.names and grid.names[:2] in (("i", "j"), ("row", "col"), ("row", "column")))
+    count = len(grid.rows)
+    data_width = grid.width - 1
+    first_name = grid.names[0] if grid.names else None
+    has_corner = grid.header is not None and (len(grid.header) == data_width or first_name == "")
+    side = as_labels(grid.first_column(grid.rows), is_marked=has_corner)
+    if side is None or first_name in ("x", "y"):
+        return
+    is_two_by_two = count == 2 and grid.header != ()  # a matrix, rather than a list of two
+    is_list = data_width == 1 and purpose in ("matrix", "values") and not is_two_by_two and list(side) == sorted(side)
+    may_be_triplets = count in (2, 3) and grid.names is not None and grid.names[:2] in INDEX_NAMES
+    is_square = purpose == "matrix" and data_width == count and not may_be_triplets
+    if is_square or has_corner or is_list:
+        grid.side = side
+        grid.columns = grid.columns[1:]
 
 
 def labelled(table: Table, grid: Grid) -> Table:
     """Keep labels that are modes, with the rows in the order of the columns. Labels from 0 or 1 only count."""
     if grid.side is not None and table.shape[1] == 1 and grid.header != (0,):
-        return replace(table, held=table.values.ravel())
+        return table.reshaped((-1,))
     header, side = (labels if labels and min(labels) < 0 else None for labels in (grid.header, grid.side))
     if header and side and header != side:
         if sorted(header) != sorted(side):

@@ -1,145 +1,175 @@
-"""Octave's `save -text`. Values nest, so the file is parsed by descent, and only a variable's own name counts."""
+"""Octave's `save -text`. Values nest, so the file is parsed by descent, and only a variable's own name counts.
+
+variable = "# name:" "# type:" {"# key: value"} {line of numbers} {variable}
+"""
 
 import math
 import re
-from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
-from ..cells import Cells, integers, words
+from ..cells import Cells, integers
 from ..lines import Line, find, require_titles
-from ..source import check_size
-from ..table import Table, Variables
+from ..source import DOUBLE_BYTES, check_size
+from ..table import Shape, Table, Variable, Variables, without
 from . import triplets
 
-_FIELD = re.compile(r"[#%] (\w+): *(.*?)\s*")
-_BLANK_OR_COMMENT = re.compile(r"\s*|[#%] (?!\w+:)[A-Za-z].*")
+_NAME = re.compile(r"[#%] name: ")  # "# name: L"
+_TYPE = re.compile(r"[#%] type: ")  # "% type: matrix"
+_FIELD = re.compile(r"[#%] (?P<key>\w+): *(?P<value>.*?)\s*")  # "# rows: 3"
+_BLANK_OR_COMMENT = re.compile(r"\s*|[#%] (?!\w+:)[A-Za-z].*")  # "# base, limit, increment"
+_DEEPEST = 30  # levels of structs and cells, which keeps the descent well within Python's limit of recursion
+_RANGE_TOLERANCE = 2.0**-50  # four units of rounding, so that 0:0.1:0.3 reaches 0.3 although 0.3/0.1 < 3
+
+
+class _Value(NamedTuple):
+    """The text of one variable, without those nested in it."""
+
+    head: Line  # "# name: L"
+    name: str
+    kind: str  # such as "sparse complex matrix"
+    fields: dict[str, str]
+    shape: Shape
+    body: list[Line]
 
 
 def read(lines: list[Line]) -> Variables | None:
-    start = find(lines, r"[#%] name: ")
-    if (
-        start is None
-        or find([line for line in lines[start + 1 : start + 4] if line.text.strip()][:1], r"[#%] type: ") is None
-    ):
+    if (start := find(lines, _NAME)) is None:
+        return None
+    below = next((line.text for line in lines[start + 1 :] if line.text.strip()), "")
+    if not _TYPE.match(below):
         return None
     require_titles(lines[:start])
-    parser, variables = _Parser(lines[start:]), Variables()
+    parser = _Parser(lines[start:])
+    variables: Variables = {}
     while parser.skip_blanks():
-        name, found = parser.named_value(0)
-        # After `save -append`, the later of two values counts.
-        variables = {key: value for key, value in variables.items() if re.split(r"[.{]", key)[0] != name}
-        variables |= {name + path: value for path, value in found.items()}
+        value = parser.value(depth=0)
+        variables = without(variables, value.name) | parser.arrays(value, value.name, depth=0)
     return variables
 
 
 def _range_length(base: float, limit: float, step: float) -> int:
     """With the step 0, Octave saves the length in place of the limit."""
-    return max(math.floor((limit - base) / step * (1 + 2.0**-50)) + 1 if step else int(limit), 0)
+    length = math.floor((limit - base) / step * (1 + _RANGE_TOLERANCE)) + 1 if step else int(limit)
+    return max(length, 0)
 
 
 def octave_range(base: float, limit: float, step: float) -> Table:
-    """base:step:limit"""
+    """The row base:step:limit. Rounding never takes it past the limit."""
     count = _range_length(base, limit, step)
-    check_size(8.0 * count)
+    check_size(DOUBLE_BYTES * count)
     values = base + step * np.arange(count)
-    if not step:
-        return Table(values[None])
-    return Table((np.minimum if step > 0 else np.maximum)(values, limit)[None])
+    if step:
+        values = np.minimum(values, limit) if step > 0 else np.maximum(values, limit)
+    return Table(values[np.newaxis])
 
 
 class _Parser:
     def __init__(self, lines: list[Line]) -> None:
-        self.lines, self.last = lines[::-1], lines[-1]
+        self.stack = lines[::-1]  # the next line is on top
+        self.last = lines[-1]
 
     def skip_blanks(self) -> bool:
-        """Whether anything is left."""
-        while self.lines and _BLANK_OR_COMMENT.fullmatch(self.lines[-1].text):
-            self.lines.pop()
-        return bool(self.lines)
+        """Pass blank lines and comments, and say whether anything is left."""
+        while self.stack and _BLANK_OR_COMMENT.fullmatch(self.stack[-1].text):
+            self.stack.pop()
+        return bool(self.stack)
+
+    def skip_text(self, length: int) -> None:
+        """A string may hold anything, so it is passed by its length in bytes."""
+        while length > 0 and self.stack:
+            length -= len(self.stack.pop().text.encode()) + len("\n")
 
     def fields(self) -> dict[str, str]:
         """The lines '# key: value' that come next, up to a name."""
         found = {}
-        while self.skip_blanks() and (field := _FIELD.fullmatch(self.lines[-1].text)) and field[1] != "name":
-            found[field[1]] = field[2]
-            self.lines.pop()
-            if field[1] == "length" and "string" in found.get("type", ""):
-                self.skip_text(int(field[2]))
+        while self.skip_blanks() and (field := _FIELD.fullmatch(self.stack[-1].text)) and field["key"] != "name":
+            found[field["key"]] = field["value"]
+            self.stack.pop()
+            if field["key"] == "length" and "string" in found.get("type", ""):
+                self.skip_text(int(field["value"]))
         return found
-
-    def skip_text(self, length: int) -> None:
-        """A string may hold anything, so it is passed by its length."""
-        while length > 0 and self.lines:
-            length -= len(self.lines.pop().text.encode()) + 1
 
     def body(self) -> list[Line]:
         """The lines up to the next field."""
         found = []
-        while self.skip_blanks() and not _FIELD.fullmatch(self.lines[-1].text):
-            found.append(self.lines.pop())
+        while self.skip_blanks() and not _FIELD.fullmatch(self.stack[-1].text):
+            found.append(self.stack.pop())
         return found
 
-    def named_value(self, depth: int) -> tuple[str, Variables]:
-        """A name, and the arrays in its value by their paths within it."""
-        head = self.lines.pop() if self.skip_blanks() else self.last
-        name, fields = _FIELD.fullmatch(head.text), self.fields()
-        if not name or name[1] != "name" or "type" not in fields or depth > 30:
+    def value(self, depth: int) -> _Value:
+        """The next variable, up to any that are nested in it."""
+        head = self.stack.pop() if self.skip_blanks() else self.last
+        name = _FIELD.fullmatch(head.text)
+        fields = self.fields()
+        if not name or name["key"] != "name" or "type" not in fields or depth > _DEEPEST:
             raise head.refusal("expected '# name:' and '# type:'; the file is damaged or cut short")
-        kind, body = fields["type"].removeprefix("global "), self.body()
-        shape: list[int] = []
+        body = self.body()
         if "ndims" in fields and body:
-            shape, body = integers(body[0].number, body[0].text.split()), body[1:]
-        elif sizes := [fields[key] for key in ("rows", "columns", "size") if key in fields]:
-            shape = integers(head.number, sizes * (2 // len(sizes)))
-        if kind.endswith("range"):
-            if any("Inf" in line.text for line in body):  # an endless range is no array
-                return name[2], {}
-            ends = np.asarray(_flat(head, body, 3).values, dtype=complex).real.tolist()
-            return name[2], {"": ((1, _range_length(*ends)), partial(octave_range, *ends))}
-        if kind.endswith("matrix") and "null" not in kind:
-            return name[2], {"": (tuple(shape), partial(_matrix, head, kind, fields, tuple(shape), body))}
-        if kind == "cell":
-            members = (self.named_value(depth + 1)[1] for _ in range(math.prod(shape)))
-            return name[2], {f"{{{k}}}{path}": x for k, found in enumerate(members, 1) for path, x in found.items()}
-        while more := self.fields():  # a function handle has text between its fields
-            fields |= more
+            shape = integers(body.pop(0))
+        else:
+            sizes = [fields[key] for key in ("rows", "columns", "size") if key in fields]
+            shape = integers(head, sizes * 2 if len(sizes) == 1 else sizes)  # a permutation states one size
+        return _Value(head, name["value"], fields["type"].removeprefix("global "), fields, tuple(shape), body)
+
+    def arrays(self, value: _Value, path: str, depth: int) -> Variables:
+        """The arrays in a value, by their paths. This reads the variables that are nested in it."""
+        if value.kind.endswith("range"):
+            return _range(value, path)
+        if value.kind.endswith("matrix") and "null" not in value.kind:
+            return {path: Variable(value.shape, partial(_matrix, value))}
+        found: Variables = {}
+        for k in range(1, self.count_members(value) + 1):
+            member = self.value(depth + 1)
+            step = f"{{{k}}}" if value.kind == "cell" else f".{member.name}"
+            found |= self.arrays(member, path + step, depth + 1)
+        return found if value.kind.endswith(("cell", "struct")) else {}  # what a function has captured is no variable
+
+    def count_members(self, value: _Value) -> int:
+        """How many variables are nested in a value. This passes the text between a function handle's fields."""
+        if value.kind == "cell":
+            return math.prod(value.shape)
+        while more := self.fields():
+            value.fields.update(more)
             self.body()
-        count = 0 if "string" in kind else integers(head.number, [fields.get("length", "0")])[0]
-        named = [self.named_value(depth + 1) for _ in range(count)]
-        is_struct = kind.endswith("struct")  # what a function has captured is no variable
-        return name[2], {f".{key}{path}": x for key, found in named for path, x in found.items() if is_struct}
+        return 0 if "string" in value.kind else integers(value.head, [value.fields.get("length", "0")])[0]
 
 
-def _flat(head: Line, body: list[Line], count: int) -> Table:
-    cells = Cells()
-    for line in body:
-        cells.add(line.number, words(line.text))
-    table = cells.table()
-    if len(cells) != count:
-        raise head.refusal(f"it should hold {count} numbers and has {len(cells)}; save it again")
+def _numbers(value: _Value, count: int) -> Table:
+    """All the numbers in its body, which must be this many."""
+    table = Cells().add_words(value.body).table()
+    if table.shape != (count,):
+        raise value.head.refusal(f"it should hold {count} numbers and has {table.shape[0]}; save it again")
     return table
 
 
-def _matrix(head: Line, kind: str, fields: dict[str, str], shape: tuple[int, ...], body: list[Line]) -> Table:
-    if "ndims" in fields:  # by columns
-        table = _flat(head, body, math.prod(shape))
-        return replace(table, held=table.values.reshape(shape[::-1]).T)
+def _range(value: _Value, path: str) -> Variables:
+    if any("Inf" in line.text for line in value.body):  # an endless range is no array
+        return {}
+    base, limit, step = np.asarray(_numbers(value, 3).values, dtype=complex).real.tolist()
+    return {path: Variable((1, _range_length(base, limit, step)), partial(octave_range, base, limit, step))}
+
+
+def _matrix(value: _Value) -> Table:
+    shape = value.shape
+    if "ndims" in value.fields:
+        return _numbers(value, math.prod(shape)).reshaped(shape, order="F")
     if len(shape) != 2:
-        raise InputError(f"line {head.number}: the size of this matrix is missing; save it again")
-    if "sparse" in kind:
-        rows, columns, table = triplets.entries(body)
-        if str(len(rows)) != fields.get("nnz"):
-            raise head.refusal(f"it has {len(rows)} entries, which is not the number stated; save it again")
-        return table.scattered(rows - 1, columns - 1, shape)
-    diagonal = np.arange(min(shape) if len(body) == min(shape) else 0)
-    if "permutation" in kind:
-        order = _flat(head, body, shape[0]).values - 1
-        by_columns = (order, diagonal) if fields.get("orient") == "c" else (diagonal, order)
-        return Table(np.ones(len(order))).scattered(by_columns[0], by_columns[1], shape)
-    if "diagonal" in kind:
-        return _flat(head, body, min(shape)).scattered(diagonal, diagonal, shape)
-    table = _flat(head, body, math.prod(shape))
-    return replace(table, held=table.values.reshape(shape))
+        raise InputError(f"line {value.head.number}: the size of this matrix is missing; save it again")
+    if "sparse" in value.kind:
+        entries = triplets.read(value.body)
+        if str(len(value.body)) != value.fields.get("nnz"):
+            raise value.head.refusal(f"it has {len(value.body)} entries, which is not the number stated; save it again")
+        return entries.matrix(shape, first_index=1)
+    if "permutation" not in value.kind and "diagonal" not in value.kind:
+        return _numbers(value, math.prod(shape)).reshaped(shape)
+    listed = _numbers(value, min(shape))
+    diagonal = np.arange(min(shape))
+    if "diagonal" in value.kind:
+        return listed.scattered(diagonal, diagonal, shape)
+    permuted = listed.values - 1
+    rows, columns = (permuted, diagonal) if value.fields.get("orient") == "c" else (diagonal, permuted)
+    return Table(np.ones(len(diagonal))).scattered(rows, columns, shape)
