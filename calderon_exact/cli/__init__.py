@@ -1,4 +1,4 @@
-"""The command `calderon`: a thin layer with the library's words. Commands import the library only when they run."""
+"""The command `calderon`: a thin layer with the library's words. Each other file holds one or two commands."""
 
 import io
 import os
@@ -17,7 +17,7 @@ from .exact import exact
 from .forward import dtn, steklov
 from .reconstruct import reconstruct
 from .solve import solve
-from .terminal import BAD_INPUT, FAIL, complain
+from .terminal import BAD_INPUT, DONE, FAIL, INTERRUPTED, complain
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (demo, dtn, steklov, solve, exact, reconstruct, check, check_solution):
@@ -49,32 +49,40 @@ def run(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
+        for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):  # meant for programmers
             warnings.simplefilter("ignore", category)
         warnings.simplefilter("always", Note)
-        warnings.showwarning = lambda message, category, *_, **__: complain(
-            f"note: {message}" if category is Note else f"a library warns: {message}"
-        )
-        try:
-            status = app(args=arguments, prog_name="calderon", standalone_mode=False)
-            sys.stdout.flush()
-            return int(status or 0)
-        except CalderonError as error:
-            complain(f"error: {error}")
-            return FAIL if isinstance(error, ConvergenceError) else BAD_INPUT
-        except MemoryError:
-            complain("error: the machine ran out of memory: lower the modes or the digits")
-            return BAD_INPUT
-        except (KeyboardInterrupt, typer.Abort):
-            return 130
-        except BrokenPipeError:  # the reader, such as head, has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
-        except Exception as error:
-            if not hasattr(error, "format_message"):  # typer's usage errors have no public base class
-                raise
-            complain(f"error: {error.format_message()} See --help.")
-            return BAD_INPUT
+        warnings.showwarning = _show_warning
+        return _exit_status(arguments)
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+    """One line, without the place in our source."""
+    complain(f"note: {message}" if category is Note else f"a library warns: {message}")
+
+
+def _exit_status(arguments: Sequence[str] | None) -> int:
+    """Run the command, and turn each way in which it may end into a status."""
+    try:
+        status = app(args=arguments, prog_name="calderon", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or DONE)
+    except CalderonError as error:
+        complain(f"error: {error}")
+        return FAIL if isinstance(error, ConvergenceError) else BAD_INPUT
+    except MemoryError:
+        complain("error: the machine ran out of memory: lower the modes or the digits")
+        return BAD_INPUT
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as head, has seen enough; what is still buffered must go nowhere
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # typer's usage errors have no public base class
+            raise
+        complain(f"error: {error.format_message()} See --help.")
+        return BAD_INPUT
 
 
 def main() -> None:

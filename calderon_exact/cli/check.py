@@ -1,6 +1,11 @@
-"""`calderon check` and `check-solution`."""
+"""`calderon check` and `check-solution`.
+
+The library is imported inside the functions, for start-up time: `calderon --help` loads none of it.
+"""
 
 import json
+from functools import partial
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,6 +13,7 @@ import typer
 from ..errors import InputError
 from ..files.atomic import PICTURES
 from .terminal import (
+    DONE,
     FAIL,
     UNDECIDED,
     Dirichlet,
@@ -20,7 +26,7 @@ from .terminal import (
     Quantity,
     Var,
     Vertices,
-    check_outputs,
+    check_output,
     progress_bar,
     read_data,
     read_domain,
@@ -30,6 +36,8 @@ from .terminal import (
 if TYPE_CHECKING:
     from ..verify.convergence import Convergence
     from ..verify.report import Report
+
+_STATUSES = {"pass": DONE, "fail": FAIL, "undecided": UNDECIDED}
 
 
 def check(
@@ -81,43 +89,43 @@ def check(
     """
     from ..verify.check import check
 
-    check_outputs((plot, PICTURES))
-    if points and len(points) != len(files) or len(files) > 1 and (imag or mass or basis):
+    check_output(plot, PICTURES)
+    is_study = len(files) > 1
+    has_domain = domain is not None or vertices is not None
+    if (points and len(points) != len(files)) or (is_study and (imag or mass or basis)):
         raise InputError("give --points once for each FILE, and --imag, --mass or --basis only with a single FILE")
-    if len(files) > 1 and domain is None and vertices is None:
+    if is_study and not has_domain:
         raise InputError("a study of several files needs --domain")
     with progress_bar():
-        shape = None if domain is None and vertices is None else read_domain(domain, vertices, normalize, multisheet)
-        reports = [
-            check(
-                file,
-                shape,
-                points[k] if points else None,
-                modes,
-                tol,
-                var=var,
-                imag=imag,
-                mass=mass,
-                points_var=points_var,
-                mass_var=mass_var,
-                basis=basis,
-                basis_var=basis_var,
-                operator=operator,
-                order=order,
-                parameter=parameter,
-                normal=normal,
-                form=form,
-                conjugate=conjugate,
-                transpose=transpose,
-                inverted=inverted,
-                shift=shift,
-                scale=scale,
-                perimeter=perimeter,
-            )
-            for k, file in enumerate(files)
-        ]
-        study = _study(reports, resolutions, plot)
-    return _tell(reports, study, as_json)
+        shape = read_domain(domain, vertices, normalize, multisheet) if has_domain else None
+        check_file = partial(
+            check,
+            modes=modes,
+            tol=tol,
+            var=var,
+            imag=imag,
+            mass=mass,
+            points_var=points_var,
+            mass_var=mass_var,
+            basis=basis,
+            basis_var=basis_var,
+            operator=operator,
+            order=order,
+            parameter=parameter,
+            normal=normal,
+            form=form,
+            conjugate=conjugate,
+            transpose=transpose,
+            inverted=inverted,
+            shift=shift,
+            scale=scale,
+            perimeter=perimeter,
+        )
+        reports = [check_file(file, shape, its_points) for file, its_points in zip_longest(files, points or [])]
+        study = _study(reports, resolutions)
+        if plot:
+            _draw(reports, study, plot)
+    return _print_verdict(reports, study, as_json)
 
 
 def check_solution(
@@ -152,41 +160,51 @@ def check_solution(
     """
     from ..verify.check_solution import check_solution
 
-    check_outputs((plot, PICTURES))
+    check_output(plot, PICTURES)
     if points and len(points) != len(files):
         raise InputError("give --points once for each FILE")
     with progress_bar():
-        shape, data = read_domain(domain, vertices, normalize, multisheet), read_data(dirichlet, neumann)
+        shape = read_domain(domain, vertices, normalize, multisheet)
+        data = read_data(dirichlet, neumann)
         reports = [
-            check_solution(
-                file, shape, points[k] if points else None, *data, quantity, tol, var=var, points_var=points_var
-            )
-            for k, file in enumerate(files)
+            check_solution(file, shape, its_points, *data, quantity, tol, var=var, points_var=points_var)
+            for file, its_points in zip_longest(files, points or [])
         ]
-        study = _study(reports, resolutions, plot)
-    return _tell(reports, study, as_json)
+        study = _study(reports, resolutions)
+        if plot:
+            _draw(reports, study, plot)
+    return _print_verdict(reports, study, as_json)
 
 
-def _study(reports: "list[Report]", resolutions: str | None, plot: str | None) -> "Convergence | None":
-    """The study of several reports; and the picture of that, or of the one report."""
+def _study(reports: "list[Report]", resolutions: str | None) -> "Convergence | None":
+    """The convergence study, if there are several reports."""
     from ..verify.convergence import convergence
 
-    study = convergence(reports, resolutions.split(",") if resolutions else None) if len(reports) > 1 else None
-    if plot:
-        from .. import plots
-
-        _ = plots.report(reports[0], path=plot) if study is None else plots.convergence(study, path=plot)
-    return study
+    if len(reports) == 1:
+        return None
+    return convergence(reports, resolutions.split(",") if resolutions else None)
 
 
-def _tell(reports: "list[Report]", study: "Convergence | None", as_json: bool) -> int:
+def _draw(reports: "list[Report]", study: "Convergence | None", path: str) -> None:
+    """The picture of the study, or of the one report."""
+    from .. import plots
+
+    if study is None:
+        plots.report(reports[0], path=path)
+    else:
+        plots.convergence(study, path=path)
+
+
+def _print_verdict(reports: "list[Report]", study: "Convergence | None", as_json: bool) -> int:
     """Print the finest report and the study, and return the exit status."""
-    report = reports[0] if study is None else next(each for each in reports if each.error is study.errors[-1])
+    finest = reports[0] if study is None else next(each for each in reports if each.error is study.errors[-1])
     if as_json:
-        data = report.to_dict()
+        data = finest.to_dict()
         if study is not None:
             data["convergence"] = {**vars(study), "errors": [float(error) for error in study.errors]}
         print(json.dumps(data, indent=1))
     else:
-        print(report, *([] if study is None else [study]), sep="\n")
-    return {"pass": 0, "fail": FAIL, "undecided": UNDECIDED}[report.verdict]
+        print(finest)
+        if study is not None:
+            print(study)
+    return _STATUSES[finest.verdict]

@@ -1,11 +1,19 @@
-"""`calderon demo`."""
+"""`calderon demo`.
 
-from typing import Annotated
+The library is imported inside the functions, for start-up time: `calderon --help` loads none of it.
+"""
+
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
+from ..errors import ConvergenceError
 from ..files.atomic import PICTURES
-from .terminal import check_outputs, progress_bar
+from .terminal import check_output, progress_bar
+
+if TYPE_CHECKING:
+    from ..domains.base import Domain
+    from ..inverse.curve import Reconstruction
 
 _SHAPES = {
     "Example 1": "example1",
@@ -14,6 +22,30 @@ _SHAPES = {
     "Example 4": "example4",
     "Ellipse 20:1": "ellipse(20, 1)",
 }
+_COLUMNS = (
+    "Shape",
+    "Entry [1, 1]\n(rounded)",
+    "Matrix error\n(certified)",
+    "Descent\n(true)",
+    "Fit\n(true)",
+    "Fit\n(estimated)",
+)
+_ENTRY_PLACES = 12  # the table then fits in 80 columns
+_PANEL_INCHES = (2.7, 2.3)  # wide enough for a panel's title
+
+
+class _RoundTrip(NamedTuple):
+    """A shape, its matrix, and the two curves that came back. The numbers are text, ready to print."""
+
+    name: str
+    shape: "Domain"
+    descent: "Reconstruction"
+    fit: "Reconstruction"
+    entry: str
+    matrix_error: str
+    descent_distance: str
+    fit_distance: str
+    fit_estimate: str
 
 
 def demo(
@@ -28,56 +60,72 @@ def demo(
     Example:
       calderon demo --modes 20 -o demo.pdf
     """
+    check_output(output, PICTURES)
+    with progress_bar():
+        trips = [_round_trip(name, text, modes) for name, text in _SHAPES.items()]
+        _draw(trips, output)
+    _print_table(trips, modes)
+    print(f"The picture is in {output!r}.")
+
+
+def _round_trip(name: str, text: str, modes: int) -> _RoundTrip:
+    from ..arithmetic.decimals import show, show_error
+    from ..domains.gallery import domain
+    from ..forward.dtn import dtn
+    from ..inverse.distance import distance
+    from ..inverse.reconstruct import reconstruct
+
+    shape = domain(text).normalized()
+    matrix = dtn(shape, modes)
+    try:
+        descent = reconstruct(matrix, "descent")
+    except ConvergenceError as error:  # show how far it came
+        descent = error.last
+    fit = reconstruct(matrix, "fit", digits="double")
+    return _RoundTrip(
+        name,
+        shape,
+        descent,
+        fit,
+        entry=show(matrix[1, 1], _ENTRY_PLACES),
+        matrix_error=show_error(matrix.error),
+        descent_distance=show_error(distance(descent, shape)),
+        fit_distance=show_error(distance(fit, shape)),
+        fit_estimate=show_error(fit.error),
+    )
+
+
+def _draw(trips: list[_RoundTrip], path: str) -> None:
+    """A row of panels for the descent, above one for the fit."""
+    from ..plots.canvas import finish, panels
+    from ..plots.curves import draw_comparison
+
+    figure, grid = panels(2 * len(trips), size=_PANEL_INCHES)
+    for trip, above, below in zip(trips, grid, grid[len(trips) :]):
+        title = f"{trip.name}\nthe paper's descent: off by {trip.descent_distance}"
+        draw_comparison(above, trip.descent, trip.shape, title)
+        draw_comparison(below, trip.fit, trip.shape, f"the fit: off by {trip.fit_distance}")
+        above.set_axis_off()
+        below.set_axis_off()
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+    finish(figure, path)
+
+
+def _print_table(trips: list[_RoundTrip], modes: int) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
-    from ..arithmetic.decimals import show, show_error
-    from ..domains.gallery import domain
-    from ..errors import ConvergenceError
-    from ..forward.dtn import dtn
-    from ..inverse.distance import distance
-    from ..inverse.reconstruct import reconstruct
-    from ..plots.canvas import finish, panels
-    from ..plots.curves import draw_comparison
-
-    check_outputs((output, PICTURES))
-    columns = (
-        "Entry [1, 1]\n(rounded)",
-        "Matrix error\n(certified)",
-        "Descent\n(true)",
-        "Fit\n(true)",
-        "Fit\n(estimated)",
-    )
-    title = f"Shape to matrix to shape: {modes} modes, 30 digits, perimeter 2*pi"
     table = Table(
-        "Shape",
-        *columns,
-        title=title,
+        *_COLUMNS,
+        title=f"Shape to matrix to shape: {modes} modes, 30 digits, perimeter 2*pi",
         caption="The last three are errors of the shape.",
         box=box.SIMPLE_HEAD,
         pad_edge=False,
         collapse_padding=True,
     )
-    figure, grid = panels(2 * len(_SHAPES), size=(2.7, 2.3))
-    with progress_bar():
-        for above, below, (name, text) in zip(grid, grid[len(_SHAPES) :], _SHAPES.items()):
-            shape = domain(text).normalized()
-            matrix = dtn(shape, modes)
-            try:
-                descent = reconstruct(matrix, "descent")
-            except ConvergenceError as error:
-                descent = error.last
-            fit = reconstruct(matrix, "fit", digits="double")
-            errors = [
-                show_error(error) for error in (matrix.error, distance(descent, shape), distance(fit, shape), fit.error)
-            ]
-            table.add_row(name, show(matrix[1, 1], 12), *errors)
-            draw_comparison(above, descent, shape, f"{name}\nthe paper's descent: off by {errors[1]}")
-            draw_comparison(below, fit, shape, f"the fit: off by {errors[2]}")
-            for axes in (above, below):
-                axes.set_axis_off()
-        figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
-        finish(figure, output)
+    for trip in trips:
+        table.add_row(
+            trip.name, trip.entry, trip.matrix_error, trip.descent_distance, trip.fit_distance, trip.fit_estimate
+        )
     Console().print(table)
-    print(f"The picture is in {output!r}.")

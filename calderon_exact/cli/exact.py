@@ -1,19 +1,23 @@
-"""`calderon exact`."""
+"""`calderon exact`.
+
+The library is imported inside the functions, for start-up time: `calderon --help` loads none of it.
+"""
 
 import json
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .. import limits
 from ..errors import InputError, choose
-from .terminal import (
-    Json,
-    Modes,
-    Multisheet,
-    Normalize,
-    progress_bar,
-    read_domain,
-)
+from .terminal import Json, Modes, Multisheet, Normalize, progress_bar, read_domain
+
+if TYPE_CHECKING:
+    from sympy import Expr, Matrix
+
+    from ..domains.base import Domain
+
+_DEFAULT_ORDER = 6  # of the series of eigenvalues, if the domain has eps and --series is left out
 
 
 def exact(
@@ -52,11 +56,8 @@ def exact(
       calderon exact "ellipse(1 + eps, 1 - eps)" --series 4 --format julia
       calderon exact "polar(1 + eps cos(3t))" --steklov --series 4
     """
-    import sympy
-
-    from .. import exact, limits
-    from ..exact.printing import LANGUAGES, decimals, render, render_list, spellable
-    from ..expressions.numbers import EPS
+    from .. import exact
+    from ..exact.printing import LANGUAGES, render, render_list
 
     choose("--format", language, LANGUAGES)
     limits.whole_number("digits", digits, 1, limits.EXACT_DIGITS)
@@ -65,27 +66,40 @@ def exact(
     with progress_bar():
         shape = read_domain(domain, None, normalize, multisheet, symbols)
         if steklov:
-            is_series = order is not None or any(x.has(EPS) for x in shape.parameters) and len(shape.contours) == 1
-            top = 6 if order is None else order
-            values = exact.steklov_series(shape, "eps", top, count) if is_series else exact.steklov(shape, count)
-            numbers = decimals(sympy.Matrix([values]), digits) if as_json else None
-            listed = {"eigenvalues": list(map(str, values)), "values": numbers and numbers[0]}
-            print(json.dumps(listed) if as_json else render_list(values, language, digits))
-            return
-        matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
-        matrix = exact.to_elliptic(matrix) if elliptic else matrix
-        if as_json:
-            matrix, renamed = spellable(matrix, "text")
-            entries = [list(map(str, row)) for row in matrix.tolist()]
-            text = json.dumps(
-                {
-                    "basis": basis,
-                    "modes": modes,
-                    "entries": entries,
-                    "values": decimals(matrix, digits),
-                    "notes": renamed,
-                }
-            )
+            values = _eigenvalues(shape, order, count)
+            text = _eigenvalues_json(values, digits) if as_json else render_list(values, language, digits)
         else:
-            text = render(matrix, language, digits)
+            matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
+            if elliptic:
+                matrix = exact.to_elliptic(matrix)
+            text = _matrix_json(matrix, basis, modes, digits) if as_json else render(matrix, language, digits)
     print(text)
+
+
+def _eigenvalues(shape: "Domain", order: int | None, count: int) -> "list[Expr]":
+    """Series in eps, if they are asked for or one curve depends on eps; otherwise closed forms."""
+    from .. import exact
+    from ..expressions.numbers import EPS
+
+    has_eps = any(parameter.has(EPS) for parameter in shape.parameters)
+    if order is None and has_eps and len(shape.contours) == 1:
+        order = _DEFAULT_ORDER
+    return exact.steklov(shape, count) if order is None else exact.steklov_series(shape, "eps", order, count)
+
+
+def _eigenvalues_json(values: "list[Expr]", digits: int) -> str:
+    import sympy
+
+    from ..exact.printing import decimals
+
+    rows = decimals(sympy.Matrix([values]), digits)  # None if the formulas have symbols
+    return json.dumps({"eigenvalues": list(map(str, values)), "values": rows and rows[0]})
+
+
+def _matrix_json(matrix: "Matrix", basis: str, modes: int, digits: int) -> str:
+    from ..exact.printing import decimals, spellable
+
+    matrix, notes = spellable(matrix, "text")
+    entries = [list(map(str, row)) for row in matrix.tolist()]
+    values = decimals(matrix, digits)
+    return json.dumps({"basis": basis, "modes": modes, "entries": entries, "values": values, "notes": notes})

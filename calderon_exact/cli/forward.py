@@ -1,7 +1,10 @@
-"""`calderon dtn` and `steklov`."""
+"""`calderon dtn` and `steklov`.
+
+The library is imported inside the functions, for start-up time: `calderon --help` loads none of it.
+"""
 
 import json
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,11 +18,18 @@ from .terminal import (
     Plot,
     Shape,
     Vertices,
-    check_outputs,
+    check_output,
     progress_bar,
     read_digits,
     read_domain,
 )
+
+if TYPE_CHECKING:
+    from ..forward.matrix import DtNMatrix
+
+# What gives the entries that are not printed. files/dialects/own.py reads the table back by the same rules.
+_DTN_SYMMETRIES = "M[-m,-n] = conj M[m,n] and M[n,m] = conj M[m,n]"
+_HILBERT_SYMMETRIES = "M[-m,-n] = -conj M[m,n] and n M[n,m] = m conj M[m,n]"
 
 
 def dtn(
@@ -47,14 +57,16 @@ def dtn(
       calderon dtn "ellipse(3, 2)" --modes 10 --digits 50 --normalize --hilbert -o H.json
       calderon dtn kite --modes 100 --digits double -o kite.mat
     """
-    from ..arithmetic.decimals import show
     from ..forward.dtn import dtn
     from ..forward.matrix import SUFFIXES
 
-    check_outputs((output, SUFFIXES), (plot, PICTURES))
+    check_output(output, SUFFIXES)
+    check_output(plot, PICTURES)
     with progress_bar():
-        matrix = dtn(read_domain(domain, vertices, normalize, multisheet), modes, digits=read_digits(digits))
-        matrix = matrix.hilbert() if hilbert else matrix
+        shape = read_domain(domain, vertices, normalize, multisheet)
+        matrix = dtn(shape, modes, digits=read_digits(digits))
+        if hilbert:
+            matrix = matrix.hilbert()
         if output:
             matrix.save(output)
         if plot:
@@ -66,15 +78,23 @@ def dtn(
     elif output:
         print(f"{matrix.summary()}\nsaved to {output!r}")
     else:
-        sign, places = "-" if hilbert else "", matrix.places()
-        print(matrix.summary(places))
-        rest = f"M[-m,-n] = {sign}conj M[m,n] and {'n M[n,m] = m conj M[m,n]' if hilbert else 'M[n,m] = conj M[m,n]'}"
-        print(f"Entries with m >= |n|; zeros are left out, {rest}.\n   m    n  M[m,n]")
-        for m in range(1, modes + 1):
-            for n in range(-m, m + 1):
-                if value := matrix[m, n]:
-                    text = show(value, places)
-                    print(f"{m:4d} {n:4d}  {text if text[0] == '-' else ' ' + text}")
+        _print_entries(matrix, _HILBERT_SYMMETRIES if hilbert else _DTN_SYMMETRIES)
+
+
+def _print_entries(matrix: "DtNMatrix", symmetries: str) -> None:
+    """The quarter m ≥ |n| of the matrix, with one entry on each line."""
+    from ..arithmetic.decimals import show
+
+    places = matrix.places()
+    print(matrix.summary(places))
+    print(f"Entries with m >= |n|; zeros are left out, {symmetries}.")
+    print("   m    n  M[m,n]")
+    for m in range(1, matrix.modes + 1):
+        for n in range(-m, m + 1):
+            if entry := matrix[m, n]:
+                text = show(entry, places)
+                aligned = text if text.startswith("-") else " " + text
+                print(f"{m:4d} {n:4d}  {aligned}")
 
 
 def steklov(
@@ -97,27 +117,27 @@ def steklov(
     from ..arithmetic.decimals import show, show_error
     from ..forward.steklov import steklov
 
-    check_outputs((plot, PICTURES))
+    check_output(plot, PICTURES)
     with progress_bar():
-        spectrum = steklov(read_domain(domain, vertices, normalize, multisheet), count, digits=read_digits(digits))
+        shape = read_domain(domain, vertices, normalize, multisheet)
+        spectrum = steklov(shape, count, digits=read_digits(digits))
         if plot:
             from ..plots import eigenfunctions
 
             eigenfunctions(spectrum, path=plot)
     values = [show(value, spectrum.places()) for value in spectrum]
     if as_json:
-        print(
-            json.dumps(
-                {
-                    "domain": spectrum.domain.description(),
-                    "grade": spectrum.grade,
-                    "error": show_error(spectrum.printed_error()),
-                    "eigenvalues": values,
-                    "multiplicities": spectrum.multiplicities,
-                    **({"remark": spectrum.remark} if spectrum.remark else {}),
-                },
-                indent=1,
-            )
-        )
+        data = {
+            "domain": spectrum.domain.description(),
+            "grade": spectrum.grade,
+            "error": show_error(spectrum.printed_error()),
+            "eigenvalues": values,
+            "multiplicities": spectrum.multiplicities,
+        }
+        if spectrum.remark:
+            data["remark"] = spectrum.remark
+        print(json.dumps(data, indent=1))
     else:
-        print(spectrum.summary(spectrum.places()), *(f"{k:4d}  {value}" for k, value in enumerate(values)), sep="\n")
+        print(spectrum.summary(spectrum.places()))
+        for k, value in enumerate(values):
+            print(f"{k:4d}  {value}")

@@ -1,4 +1,7 @@
-"""`calderon reconstruct`."""
+"""`calderon reconstruct`.
+
+The library is imported inside the functions, for start-up time: `calderon --help` loads none of it.
+"""
 
 import json
 from typing import TYPE_CHECKING, Annotated
@@ -7,11 +10,13 @@ import typer
 
 from ..errors import ConvergenceError, InputError
 from ..files.atomic import PICTURES
-from .terminal import FAIL, Imag, Json, Plot, Var, check_outputs, progress_bar, read_digits, read_domain
+from .terminal import DONE, FAIL, Imag, Json, Plot, Var, check_output, progress_bar, read_digits, read_domain
 
 if TYPE_CHECKING:
     from ..domains.base import Domain
     from ..inverse.curve import Reconstruction
+
+_DOUBLE_PLACES = 16  # the decimals that a double of size 1 holds
 
 
 def reconstruct(
@@ -52,19 +57,23 @@ def reconstruct(
       calderon reconstruct L.json --method fit
       calderon reconstruct L.json --method newton --start 1 --animate steps.gif
     """
-    from ..arithmetic.decimals import printed_error, show, show_error
+    from ..arithmetic.decimals import show_error
     from ..inverse.distance import distance
     from ..inverse.reconstruct import reconstruct
 
-    check_outputs((output, (".csv",)), (plot, PICTURES), (animate, (".gif",)))
+    check_output(output, (".csv",))
+    check_output(plot, PICTURES)
+    check_output(animate, (".gif",))
     if animate and method == "direct":
         raise InputError("the direct formula has no iterates to animate: choose --method fit, newton or descent")
+    if not method:
+        method = "descent" if animate else "direct"
     original = None if domain is None else read_domain(domain, None)
     with progress_bar():
         try:
             curve = reconstruct(
                 file,
-                method or ("descent" if animate else "direct"),
+                method,
                 digits=read_digits(digits),
                 degree=degree,
                 noise=noise,
@@ -75,44 +84,42 @@ def reconstruct(
                 imag=imag,
             )
         except ConvergenceError as error:
-            if error.last is not None:
+            if error.last is not None:  # the iterates show what went wrong
                 _draw(error.last, original, None, animate)
             raise
         if output:
             curve.save_points(output, count)
         _draw(curve, original, plot, animate)
-        gap = None if original is None else show_error(distance(curve, original))
+        shown_distance = None if original is None else show_error(distance(curve, original))
     if as_json:
-        places = 16 if curve.digits == "double" else curve.digits
-        print(
-            json.dumps(
-                {
-                    **{
-                        name: getattr(curve, name)
-                        for name in ("method", "modes", "trusted", "turning_number", "is_simple")
-                    },
-                    "error": show_error(printed_error(curve.error, curve.unit_places + places)),
-                    "residual": show_error(curve.residual),
-                    "misfit": None if curve.misfit is None else show_error(curve.misfit),
-                    "distance": gap,
-                    "perimeter": float(curve.perimeter),
-                    "area": float(curve.area),
-                    "coefficients": {
-                        n: [show(part, curve.unit_places + places) for part in (curve[n].real, curve[n].imag)]
-                        for n in range(-curve.modes, curve.modes + 1)
-                    },
-                },
-                indent=1,
-            )
-        )
+        print(_curve_json(curve, shown_distance))
     else:
-        print(repr(curve), f"perimeter about {float(curve.perimeter):.3g}; --json lists the coefficients", sep="\n")
-        if gap is not None:
-            print(f"distance from {original!r}: {gap}")
-    return FAIL if curve.is_wrong_solution else 0
+        print(repr(curve))
+        print(f"perimeter about {float(curve.perimeter):.3g}; --json lists the coefficients")
+        if shown_distance is not None:
+            print(f"distance from {original!r}: {shown_distance}")
+    return FAIL if curve.is_wrong_solution else DONE
+
+
+def _curve_json(curve: "Reconstruction", distance: str | None) -> str:
+    from ..arithmetic.decimals import printed_error, show, show_error
+
+    digits = _DOUBLE_PLACES if curve.digits == "double" else curve.digits
+    places = curve.unit_places + digits
+    modes = range(-curve.modes, curve.modes + 1)
+    coefficients = {n: [show(curve[n].real, places), show(curve[n].imag, places)] for n in modes}
+    data = {name: getattr(curve, name) for name in ("method", "modes", "trusted", "turning_number", "is_simple")}
+    data |= {
+        "error": show_error(printed_error(curve.error, places)),
+        "residual": show_error(curve.residual),
+        "misfit": None if curve.misfit is None else show_error(curve.misfit),
+    }
+    data |= {"distance": distance, "perimeter": float(curve.perimeter), "area": float(curve.area)}
+    return json.dumps({**data, "coefficients": coefficients}, indent=1)
 
 
 def _draw(curve: "Reconstruction", original: "Domain | None", plot: str | None, animate: str | None) -> None:
+    """The picture and the animation, where they are asked for."""
     if plot or animate:
         from .. import plots
 

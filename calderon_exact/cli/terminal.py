@@ -1,10 +1,14 @@
-"""What the commands share: exit statuses, common options, messages and the progress bar."""
+"""What the commands share: exit statuses, common options, messages and the progress bar.
 
+The library is imported inside the functions, for start-up time: `calderon --help` loads none of it.
+"""
+
+import re
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 from typer.models import OptionInfo
@@ -16,7 +20,14 @@ from ..files.atomic import check_writable
 if TYPE_CHECKING:
     from ..domains.base import Domain
 
-FAIL, BAD_INPUT, UNDECIDED = 1, 2, 3
+DONE = 0
+FAIL = 1
+BAD_INPUT = 2
+UNDECIDED = 3
+INTERRUPTED = 130  # as shells report Ctrl-C: 128 plus the number of the signal
+
+_WHOLE_NUMBER = re.compile(r"-?\d{1,99}")  # 30; the length is bounded, since int() refuses a very long text
+_BAR_DELAY = 1.0  # seconds; for shorter work a bar would only flicker
 
 Shape = Annotated[
     str | None,
@@ -47,7 +58,15 @@ Var = Annotated[str | None, typer.Option(metavar="NAME", help="The variable, in 
 Imag = Annotated[str | None, typer.Option(metavar="FILE", help="A second file with the imaginary parts.")]
 
 
+class BoundaryData(NamedTuple):
+    """One of the two is given: as one expression, or as one for each curve."""
+
+    dirichlet: str | list[str] | None = None
+    neumann: str | list[str] | None = None
+
+
 def text_option(metavar: str, help: str) -> OptionInfo:
+    """An option that takes text. The library converts it, so that its errors are those of the library."""
     return typer.Option(metavar=metavar, help=help)
 
 
@@ -58,13 +77,9 @@ def complain(message: str) -> None:
 
 def read_digits(text: str | None) -> limits.Digits | None:
     """The value of --digits."""
-    return (
-        None
-        if text is None
-        else limits.check_digits(
-            int(text) if text.lstrip("-").isdecimal() and len(text) < 100 and "--" not in text else text
-        )
-    )
+    if text is None:
+        return None
+    return limits.check_digits(int(text) if _WHOLE_NUMBER.fullmatch(text) else text)
 
 
 def read_domain(
@@ -84,26 +99,23 @@ def read_domain(
     return shape.normalized() if normalize else shape
 
 
-def read_data(
-    dirichlet: list[str] | None, neumann: list[str] | None
-) -> tuple[str | list[str] | None, str | list[str] | None]:
+def read_data(dirichlet: list[str] | None, neumann: list[str] | None) -> BoundaryData:
     """The values of --dirichlet and --neumann."""
     if bool(dirichlet) == bool(neumann):
         raise InputError("give the boundary data with --dirichlet or with --neumann, and not both")
     given = dirichlet or neumann or []
     data = given[0] if len(given) == 1 else given
-    return (data, None) if dirichlet else (None, data)
+    return BoundaryData(dirichlet=data) if dirichlet else BoundaryData(neumann=data)
 
 
-def check_outputs(*outputs: tuple[str | None, tuple[str, ...]]) -> None:
+def check_output(path: str | None, suffixes: tuple[str, ...]) -> None:
     """Refuse a bad output path before the work, not after it."""
-    for path, suffixes in outputs:
-        if path is not None:
-            check_writable(path, suffixes)
+    if path is not None:
+        check_writable(path, suffixes)
 
 
 @contextmanager
-def progress_bar(delay: float = 1.0) -> Iterator[None]:
+def progress_bar(delay: float = _BAR_DELAY) -> Iterator[None]:
     """A bar on standard error, if that is a terminal, once the work has taken `delay` seconds."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -112,10 +124,12 @@ def progress_bar(delay: float = 1.0) -> Iterator[None]:
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False)
     task = bar.add_task("working", total=None)
+
+    def update(label: str, done: int, total: int) -> None:
+        bar.update(task, description=label, completed=done, total=total)
+
+    token = progress.listener.set(update)
     timer = threading.Timer(delay, bar.start)
-    token = progress.listener.set(
-        lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
-    )
     timer.start()
     try:
         yield
