@@ -12,10 +12,13 @@ import scipy.io
 import scipy.sparse
 import sympy
 
-MATRICES, LISTS = {}, {}
+MATRICES = {}  # the writers, by name
+LISTS = {}
 
 
 def writes(*kinds):
+    """List a function among the writers of these kinds."""
+
     def register(function):
         for kind in kinds:
             kind[function.__name__] = function
@@ -25,14 +28,18 @@ def writes(*kinds):
 
 
 def captured(write, stream=io.StringIO):
-    write(buffer := stream())
+    """The text that `write` puts in a stream."""
+    buffer = stream()
+    write(buffer)
     return buffer.getvalue() if stream is io.StringIO else buffer.getvalue().decode()
 
 
 def spelled(z, form="{}{}{}i", number="{!r}"):
+    """A real number as `number`; a complex one as `form`, from its real part, sign and imaginary part."""
     if not np.iscomplexobj(z):
         return number.format(float(z))
-    return form.format(number.format(float(z.real)), "-" if z.imag < 0 else "+", number.format(abs(float(z.imag))))
+    sign = "-" if z.imag < 0 else "+"
+    return form.format(number.format(float(z.real)), sign, number.format(abs(float(z.imag))))
 
 
 def pair(z):
@@ -43,8 +50,8 @@ def exactly(z):
     return sympy.Rational(repr(float(z.real))) + sympy.I * sympy.Rational(repr(float(z.imag)))
 
 
-def nonzeros(a, base):
-    return [(i + base, j + base, a[i, j]) for i, j in zip(*np.nonzero(a))]
+def nonzeros(a):
+    return [(i, j, a[i, j]) for i, j in zip(*np.nonzero(a))]
 
 
 for name, function in {
@@ -66,21 +73,23 @@ MATRICES["pandas_print"] = lambda a: pd.DataFrame(a).to_string(float_format=lamb
 MATRICES["sympy_pretty"] = lambda a: sympy.pretty(sympy.Matrix(a.tolist()), use_unicode=True, wrap_line=False)
 MATRICES["market"] = lambda a: captured(lambda f: scipy.io.mmwrite(f, a), io.BytesIO)
 MATRICES["market_sparse"] = lambda a: captured(lambda f: scipy.io.mmwrite(f, scipy.sparse.coo_array(a)), io.BytesIO)
-MATRICES["triplets"] = lambda a: "i,j,value\n" + "".join(f"{i},{j},{spelled(z)}\n" for i, j, z in nonzeros(a, 0))
+MATRICES["triplets"] = lambda a: "i,j,value\n" + "".join(f"{i},{j},{spelled(z)}\n" for i, j, z in nonzeros(a))
 LISTS["pandas_named"] = lambda a: pd.Series(a, name="sigma").to_csv()
 LISTS["indexed"] = lambda a: "".join(f"{k:3d}  {spelled(z)}\n" for k, z in enumerate(a, 1))
 
 
 @writes(MATRICES, LISTS)
 def matlab_display(a):
-    a, text = np.atleast_2d(a), "L =\n\n   1.0e+03 *\n\n"
-    for start in range(0, a.shape[1], 3):
-        stop = min(start + 3, a.shape[1])
-        heading = f"Column {stop}" if stop == start + 1 else f"Columns {start + 1} through {stop}"
-        text += f"  {heading}\n\n" * (a.shape[1] > 3)
-        text += "".join(
-            "".join("   " + spelled(z / 1000, "{} {} {}i", "{:.8f}") for z in row) + "\n" for row in a[:, start:stop]
-        )
+    a = np.atleast_2d(a)
+    block_width = 3
+    text = "L =\n\n   1.0e+03 *\n\n"
+    for start in range(0, a.shape[1], block_width):
+        stop = min(start + block_width, a.shape[1])
+        if a.shape[1] > block_width:
+            heading = f"Column {stop}" if stop == start + 1 else f"Columns {start + 1} through {stop}"
+            text += f"  {heading}\n\n"
+        for row in a[:, start:stop]:
+            text += "".join("   " + spelled(z / 1000, "{} {} {}i", "{:.8f}") for z in row) + "\n"
     return text + "\n"
 
 
@@ -103,7 +112,7 @@ def freefem_vector(a):
 def freefem_sparse(a):
     head = "#  HashMatrix Matrix (COO) 0x55\n#    n       m        nnz     half     fortran   state  \n"
     head += f"{len(a)} {len(a)} {np.count_nonzero(a)} 0 0 0 0 \n"
-    return head + "".join(f"{i:10d}{j:10d} {pair(z)}\n" for i, j, z in nonzeros(a, 0))
+    return head + "".join(f"{i:10d}{j:10d} {pair(z)}\n" for i, j, z in nonzeros(a))
 
 
 @writes(MATRICES)
@@ -122,5 +131,6 @@ def petsc_vector(a):
 
 @writes(MATRICES)
 def octave_text(a):
-    head = f"# name: L\n# type: {'complex ' * np.iscomplexobj(a)}matrix\n# rows: {len(a)}\n# columns: {len(a)}\n"
+    kind = "complex matrix" if np.iscomplexobj(a) else "matrix"
+    head = f"# name: L\n# type: {kind}\n# rows: {len(a)}\n# columns: {len(a)}\n"
     return head + "".join(" " + " ".join(map(pair, row)) + "\n" for row in a)

@@ -23,6 +23,8 @@ from calderon_exact.cli import run
 D = np.diag([1.0, 0, 1])
 PETSC = [[0.4147, 0.01, -0.1229], [0.02, 0.03, 0.04], [-0.1229, 0.05, 0.4147]]
 SPOILERS = ["nan", "-nan(ind)", "1.#QNAN", "-Inf", "********", "#VALUE!", "NA", "1e999", "0.5x3", "1.2.3"]
+NUMBER = re.compile(r"(?<![\w.])\d+\.?\d*(?:e[+-]\d+)?")  # 1.5e+03
+NO_DATA = re.compile(r"[#%]|.*(?:Object|Process|shape)")  # Mat Object: 1 MPI process
 WRITERS = [("matrix", name) for name in MATRICES] + [("list", name) for name in LISTS]
 
 
@@ -34,13 +36,25 @@ def read(text, **options):
 @st.composite
 def arrays(draw, kind):
     size = draw(st.integers(2, 7) if kind == "matrix" else st.integers(3, 40))
-    rng, shape = np.random.default_rng(draw(st.integers(0, 999))), (size, size) if kind == "matrix" else (size,)
+    shape = (size, size) if kind == "matrix" else (size,)
+    rng = np.random.default_rng(draw(st.integers(0, 999)))
     places = draw(st.sampled_from([1, 2, 4]))
-    parts = (rng.uniform(0.2, 9, (2, *shape)) * rng.choice([1, draw(st.sampled_from([1, -1]))], (2, *shape))).round(
-        places
-    )
-    array = parts[0] + 1j * parts[1] if draw(st.booleans()) else parts[0]
-    return array * (np.eye(size, dtype=bool) | (rng.random(shape) < 0.7)) + 0 if kind == "matrix" else array
+    signs = [1, draw(st.sampled_from([1, -1]))]
+    parts = rng.uniform(0.2, 9, (2, *shape)) * rng.choice(signs, (2, *shape))
+    real, imaginary = parts.round(places)
+    array = real + 1j * imaginary if draw(st.booleans()) else real
+    if kind == "list":
+        return array
+    is_nonzero = np.eye(size, dtype=bool) | (rng.random(shape) < 0.7)
+    return np.where(is_nonzero, array, 0)
+
+
+def numbers_in(text):
+    """The matches of all numbers, but for those in comments and headings."""
+    for number in NUMBER.finditer(text):
+        line_start = text.rfind("\n", 0, number.start()) + 1
+        if not NO_DATA.match(text, line_start):
+            yield number
 
 
 def written(kind, name, array):
@@ -52,7 +66,8 @@ def written(kind, name, array):
 def test_what_is_written_is_read_back(kind, name, data):
     array = data.draw(arrays(kind))
     found = read(written(kind, name, array))
-    assert found.squeeze().shape == array.shape and np.abs(found.squeeze() - array).max() < 1e-14
+    assert found.squeeze().shape == array.shape
+    assert np.abs(found.squeeze() - array).max() < 1e-14
 
 
 @pytest.mark.parametrize(("kind", "name"), WRITERS)
@@ -60,12 +75,7 @@ def test_what_is_written_is_read_back(kind, name, data):
 @given(data=st.data(), spoiler=st.sampled_from(SPOILERS))
 def test_a_spoiled_number_is_refused_with_its_line(kind, name, data, spoiler):
     text = written(kind, name, data.draw(arrays(kind)))
-    numbers = re.finditer(r"(?<![\w.])\d+\.?\d*(?:e[+-]\d+)?", text)
-    numbers = [
-        m
-        for m in numbers
-        if not re.match(r"[#%]|.*(?:Object|Process|shape)", text[text.rfind("\n", 0, m.start()) + 1 :])
-    ]
+    numbers = list(numbers_in(text))
     chosen = data.draw(st.sampled_from([numbers[0], numbers[-1]]) | st.sampled_from(numbers))
     with pytest.raises(ce.CalderonError, match=r"line \d") as caught:
         read(text[: chosen.start()] + spoiler + text[chosen.end() :])
@@ -105,7 +115,8 @@ def test_files_of_other_programs(file, truth):
 )
 def test_lists_of_eigenvalues(path):
     report = ce.check(path, "example1", tol=1e-7)
-    assert report and report.modes == (35 if "36" in path.name else 6)
+    assert report
+    assert report.modes == (35 if "36" in path.name else 6)
 
 
 @pytest.mark.parametrize(
@@ -146,8 +157,11 @@ def test_what_is_open_to_doubt_is_refused(text, message):
         read(text)
 
 
-def test_odd_spellings():
+def test_the_spellings_of_fortran_julia_and_sympy():
     assert read("1.+100 1.5-100\n1//2 2*I/4").tolist() == [[1e100, 1.5e-100], [0.5, 0.5j]]
+
+
+def test_a_fraction_is_not_rounded_to_a_double():
     Path("m").write_text("1/3\n2/3")
     with mpmath.workdps(200):
         assert abs(ce.read_matrix("m")[0, 0] * 3 - 1) < 1e-199
@@ -156,7 +170,9 @@ def test_odd_spellings():
 def test_the_report_says_what_was_skipped_and_assumed():
     Path("m").write_text("My matrix\n# by hand\n1 1 1.0\n3 3 1.0\n")
     report = ce.check("m", "disk")
-    assert report and "lines 1-2 were skipped" in str(report) and "counted from 1" in str(report)
+    assert report
+    assert "lines 1-2 were skipped" in str(report)
+    assert "counted from 1" in str(report)
 
 
 @pytest.mark.parametrize("file", ["octave-nested.txt", "octave-nested.h5"])
@@ -173,9 +189,13 @@ def test_nested_values_of_octave(file):
     truths |= {"P": np.eye(3)[:, [1, 2, 0]], "S": [[1.5, 0, 0], [0, 0, 2j]], "D": np.diag([1, 2j]), "i8": D}
     for name, truth in truths.items():
         assert np.array_equal(ce.read_matrix(DATA / file, name), truth), name
-    for name in ("c", "f", "t"):
-        with pytest.raises(ce.CalderonError, match="no array named"):
-            ce.read_matrix(DATA / file, name)
+
+
+@pytest.mark.parametrize("file", ["octave-nested.txt", "octave-nested.h5"])
+@pytest.mark.parametrize("name", ["c", "f", "t"])
+def test_other_values_of_octave_are_no_arrays(file, name):
+    with pytest.raises(ce.CalderonError, match="no array named"):
+        ce.read_matrix(DATA / file, name)
 
 
 def test_a_struct_field_does_not_shadow_a_variable():
@@ -188,19 +208,29 @@ def test_a_range_labels_the_modes():
     assert ce.check("m", "disk")
 
 
-def test_the_later_of_two_appended_values_counts():
+def test_the_later_of_two_values_in_octave_text_counts():
     assert np.array_equal(read(MATRICES["octave_text"](D) + MATRICES["octave_text"](2 * D)), 2 * D)
-    for version, header in (("5", 128), ("4", 0)):
-        for name, matrix in (("a.mat", D), ("b.mat", 2 * D)):
-            scipy.io.savemat(name, {"L": matrix}, format=version)
-        Path("c.mat").write_bytes(Path("a.mat").read_bytes() + Path("b.mat").read_bytes()[header:])
-        assert np.array_equal(ce.read_matrix("c.mat"), 2 * D)
+
+
+@pytest.mark.parametrize(("version", "header_bytes"), [("5", 128), ("4", 0)])
+def test_the_later_of_two_values_in_a_mat_file_counts(version, header_bytes):
+    scipy.io.savemat("a.mat", {"L": D}, format=version)
+    scipy.io.savemat("b.mat", {"L": 2 * D}, format=version)
+    Path("c.mat").write_bytes(Path("a.mat").read_bytes() + Path("b.mat").read_bytes()[header_bytes:])
+    assert np.array_equal(ce.read_matrix("c.mat"), 2 * D)
 
 
 @pytest.mark.parametrize("block", [1024, 4096])
-def test_a_user_block_and_an_empty_array(block):
+def test_hdf5_is_found_after_a_user_block(block):
     with h5py.File("m.mat", "w", userblock_size=block) as file:
-        file["sigma"], file["nothing"] = [[0.0, 1, 1]], np.zeros(2, dtype="u8")
+        file["sigma"] = [[0.0, 1, 1]]
+    assert ce.read_matrix("m.mat").tolist() == [[0, 1, 1]]
+
+
+def test_an_empty_matlab_array_is_passed_over():
+    with h5py.File("m.mat", "w") as file:
+        file["sigma"] = [[0.0, 1, 1]]
+        file["nothing"] = np.zeros(2, dtype="u8")
         file["nothing"].attrs["MATLAB_empty"] = 1
     assert ce.read_matrix("m.mat").tolist() == [[0, 1, 1]]
 
@@ -235,15 +265,31 @@ def test_our_own_output(command, capsys):
     assert ce.check(words[-1] if "-o" in words else "out", words[1], tol=1e-25)
 
 
-def test_what_results_show(capsys):
-    matrix = ce.dtn("example4", 5)
-    assert np.abs(read(repr(matrix)) - quick("example4", 3)).max() < 1e-4
+def test_the_corner_that_a_matrix_shows_is_read():
+    assert np.abs(read(repr(ce.dtn("example4", 5))) - quick("example4", 3)).max() < 1e-4
+
+
+def test_the_list_that_coefficients_show_is_read():
     values = ce.coefficients("example4", 2)
     assert np.abs(read(repr(values)) - np.asarray(values)).max() < 1e-15
+
+
+@pytest.fixture
+def curve():
+    """The reconstruction from the matrix in L.json."""
+    matrix = ce.dtn("example4", 5)
     matrix.save("L.json")
-    run(["reconstruct", "L.json", "--json", "-o", "p.csv"])
-    assert np.abs(read(capsys.readouterr().out) - np.asarray(ce.reconstruct(matrix))).max() < 1e-14
-    assert np.abs(ce.read_matrix("p.csv") @ [1, 1j] - ce.reconstruct(matrix).points()).max() < 1e-13
+    return ce.reconstruct(matrix)
+
+
+def test_the_json_of_reconstruct_is_read(curve, capsys):
+    run(["reconstruct", "L.json", "--json"])
+    assert np.abs(read(capsys.readouterr().out) - np.asarray(curve)).max() < 1e-14
+
+
+def test_the_points_of_reconstruct_are_read(curve):
+    run(["reconstruct", "L.json", "-o", "p.csv"])
+    assert np.abs(ce.read_matrix("p.csv") @ [1, 1j] - curve.points()).max() < 1e-13
 
 
 def test_precision_does_not_depend_on_size():
@@ -252,15 +298,17 @@ def test_precision_does_not_depend_on_size():
         assert abs(ce.read_matrix("m")[79, 79] - mpmath.mpf("1.2345678901234567891")) < 1e-21
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_a_large_sparse_matrix_costs_only_its_nonzeros(sign):
+@pytest.mark.parametrize(("sign", "verdict", "causes"), [(1, "pass", []), (-1, "fail", ["sign"])])
+def test_a_large_sparse_matrix_costs_only_its_nonzeros(sign, verdict, causes):
     scipy.io.mmwrite("m.mtx", scipy.sparse.diags_array(sign * np.abs(np.arange(-4000.0, 4001))))
-    ce.check(D, "disk")
+    ce.check(D, "disk")  # so that imports are not counted
     tracemalloc.start()
     report = ce.check("m.mtx", "disk", modes=10)
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert report.causes == ["sign"] * (sign < 0) and bool(report) == (sign > 0) and peak < 2e7
+    assert report.causes == causes
+    assert report.verdict == verdict
+    assert peak < 2e7
 
 
 def test_the_wording_of_version_1_is_fixed():

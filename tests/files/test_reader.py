@@ -1,3 +1,5 @@
+"""Each kind of file is read as the array that was saved, and a bad one is refused with its cause."""
+
 import gzip
 import json
 import pickle
@@ -84,29 +86,35 @@ def test_ambiguous_text_names_the_cause(text, message):
         read(text)
 
 
-def test_named_coordinates_and_a_commented_json():
+def test_a_header_picks_the_columns_x_and_y():
     assert np.array_equal(read("s,y,x,note\n0,1.5,2,a\n1,3,4,b"), [[2, 1.5], [4, 3]])
+
+
+def test_json_may_have_comments():
     assert np.array_equal(read('// run 7\n{"L": [[1, 2], [3, 4]]}'), [[1, 2], [3, 4]])
 
 
-def test_long_numbers_keep_their_digits():
+@pytest.mark.parametrize(
+    "form", ["{},1\n2,3", "[[{}, 1], [2, 3]]", "%%MatrixMarket matrix array real general\n2 2\n{}\n2\n1\n3"]
+)
+def test_long_numbers_keep_their_digits(form):
     third = "0." + "3" * 60
-    for text in (
-        f"{third},1\n2,3",
-        f"[[{third}, 1], [2, 3]]",
-        f"%%MatrixMarket matrix array real general\n2 2\n{third}\n2\n1\n3",
-    ):
-        with mpmath.workdps(80):
-            assert gap(read(text), [[mpmath.mpf(third), 1], [2, 3]]) < 1e-61
+    with mpmath.workdps(80):
+        assert gap(read(form.format(third)), [[mpmath.mpf(third), 1], [2, 3]]) < 1e-61
+
+
+def test_the_19_digits_of_savetxt_come_back_as_doubles():
     np.savetxt("m.txt", R / 3)
-    assert ce.read_matrix("m.txt").dtype == float and np.array_equal(ce.read_matrix("m.txt"), R / 3)
+    assert ce.read_matrix("m.txt").dtype == float
+    assert np.array_equal(ce.read_matrix("m.txt"), R / 3)
 
 
 def test_mode_labels_give_the_order():
     truth = np.asarray(ce.dtn("example4", 1))
     rows = (f"{m}," + ",".join(str(truth[m + 1, n + 1]) for n in (0, 1, -1)) for m in (1, 0, -1))
     Path("m.csv").write_text("\n".join([",0,1,-1", *rows]))
-    assert ce.check("m.csv", "example4", tol=1e-14) and read_table("m.csv").labels == (0, 1, -1)
+    assert ce.check("m.csv", "example4", tol=1e-14)
+    assert read_table("m.csv").labels == (0, 1, -1)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +136,8 @@ def test_binary_formats_and_matrix_market(matrix):
         assert np.array_equal(ce.read_matrix(path), matrix), path
 
 
-def test_matlab_7_3(monkeypatch):
+@pytest.fixture
+def matlab_7_3():
     def compound(values):
         return np.rec.fromarrays([values.real, values.imag], names="real,imag")
 
@@ -137,20 +146,37 @@ def test_matlab_7_3(monkeypatch):
         file["dense"] = compound(M.T)
         group = file.create_group("sparse")
         group.attrs["MATLAB_sparse"] = np.uint64(3)
-        group["data"], group["ir"], group["jc"] = (
-            compound(sparse.data),
-            sparse.indices.astype("u8"),
-            sparse.indptr.astype("u8"),
-        )
+        group["data"] = compound(sparse.data)
+        group["ir"] = sparse.indices.astype("u8")
+        group["jc"] = sparse.indptr.astype("u8")
         file.create_dataset("huge", (10**5, 10**5), float, chunks=True)
     with open("m.mat", "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-    assert np.array_equal(ce.read_matrix("m.mat", "dense"), M) and np.array_equal(ce.read_matrix("m.mat", "sparse"), M)
+    return "m.mat"
+
+
+@pytest.mark.parametrize("name", ["dense", "sparse"])
+def test_matlab_7_3_is_read(matlab_7_3, name):
+    assert np.array_equal(ce.read_matrix(matlab_7_3, name), M)
+
+
+def test_a_huge_dataset_is_refused(matlab_7_3):
     with pytest.raises(ce.CalderonError, match="limit"):
-        ce.read_matrix("m.mat", "huge")
+        ce.read_matrix(matlab_7_3, "huge")
+
+
+def test_without_h5py_the_extra_is_named(matlab_7_3, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(ce.CalderonError, match=r"calderon-exact\[hdf5\]"):
-        ce.read_matrix("m.mat")
+        ce.read_matrix(matlab_7_3)
+
+
+def test_matlab_structs_and_cells_are_read_by_their_paths():
+    cell = np.empty(2, dtype=object)
+    cell[:] = [R, {"L": M}]
+    scipy.io.savemat("m.mat", {"c": cell})
+    assert np.array_equal(ce.read_matrix("m.mat", "c{1}"), R)
+    assert np.array_equal(ce.read_matrix("m.mat", "c{2}.L"), M)
 
 
 @pytest.mark.parametrize(("name", "matrix"), [("M", M), ("S", M), ("K", np.abs(R).astype(int)), ("E", np.eye(3))])
@@ -193,7 +219,7 @@ def test_what_unpacks_too_far_is_refused(monkeypatch):
             ce.read_matrix(path)
 
 
-def test_files_that_are_cut_short_or_no_matrix():
+def test_a_file_that_is_cut_short_is_refused():
     np.save("a.npy", M)
     np.savez("a.npz", L=M)
     scipy.io.savemat("a.mat", {"L": M}, do_compression=True)
@@ -201,11 +227,14 @@ def test_files_that_are_cut_short_or_no_matrix():
     for path in list(Path().iterdir()):
         with pytest.raises(ce.CalderonError):
             read(path.read_bytes()[:-20])
+
+
+@pytest.mark.parametrize(("path", "message"), [("a.xlsx", "CSV"), (".", "regular file"), ("missing", "No such")])
+def test_a_path_that_holds_no_matrix_is_refused(path, message):
     with zipfile.ZipFile("a.xlsx", "w") as archive:
         archive.writestr("xl/workbook.xml", "")
-    for path, message in (("a.xlsx", "CSV"), (".", "regular file"), ("missing", "No such")):
-        with pytest.raises(ce.CalderonError, match=message):
-            ce.read_matrix(path)
+    with pytest.raises(ce.CalderonError, match=message):
+        ce.read_matrix(path)
 
 
 @settings(max_examples=500)
@@ -215,7 +244,8 @@ def test_any_bytes_are_read_or_refused(data):
         assert read(data).size
     except ce.CalderonError as error:
         is_text = data.isascii() and b"\0" not in data and not data.startswith((b"PK", b"{", b"[", b"%%", b"#"))
-        assert str(error).isprintable() and not (is_text and "cut short" in str(error))  # the last resort
+        assert str(error).isprintable()
+        assert not (is_text and "cut short" in str(error))  # the last resort
 
 
 @settings(max_examples=200)
@@ -228,5 +258,8 @@ def test_any_bytes_are_read_or_refused(data):
 )
 def test_text_round_trip(numbers, delimiter, spelling):
     matrix = np.reshape(numbers, (round(len(numbers) ** 0.5), -1))
-    rows = ([spelling.format(z.real, z.imag, "-+"[z.imag >= 0], abs(z.imag)) for z in row] for row in matrix.tolist())
+    rows = (
+        [spelling.format(z.real, z.imag, "+" if z.imag >= 0 else "-", abs(z.imag)) for z in row]
+        for row in matrix.tolist()
+    )
     assert np.array_equal(read("\n".join(map(delimiter.join, rows))), matrix.real if spelling == "{0!r}" else matrix)
