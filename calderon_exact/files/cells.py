@@ -72,7 +72,7 @@ class Cells:
         values = _read_quickly(text, len(self)) if digits <= _DOUBLE_DIGITS and not exponent else None
         if values is None:
             numbers = self._parts(exponent)
-            values = np.array([complex(*map(float, parts)) for parts in numbers])
+            values = np.array([complex(float(real), float(imaginary)) for real, imaginary in numbers])
         self._require_finite(values)
         if digits <= _DOUBLE_DIGITS:
             values = values if values.imag.any() else values.real

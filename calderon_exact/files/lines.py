@@ -61,7 +61,10 @@ def is_comment(line: Line) -> bool:
 def content(lines: Iterable[Line]) -> list[Line]:
     """The lines that are neither blank nor comments, without any comment at their end."""
     kept = (line for line in lines if line.text.strip() and not is_comment(line))
-    return [Line(number, _END_COMMENT.sub("", text) if "#" in text or "%" in text else text) for number, text in kept]
+    return [
+        Line(line.number, _END_COMMENT.sub("", line.text)) if "#" in line.text or "%" in line.text else line
+        for line in kept
+    ]
 
 
 def find(lines: Sequence[Line], *patterns: re.Pattern[str]) -> int | None:

@@ -16,13 +16,12 @@ _REAL = re.compile(rf"[+-]?(?:{_MAGNITUDE})")  # -3/4
 _COMPLEX = re.compile(  # 1.5-2j or 3*i/4
     rf"(?:(?P<real>{_REAL.pattern})(?=[+-]))?(?P<sign>[+-]?)(?:(?P<size>{_MAGNITUDE})\*?)?[ij](?P<below>{_DENOMINATOR})?"
 )
-_ACCOUNTING_NEGATIVE = re.compile(rf"\({_DECIMAL}\)")  # (0.25), by which a spreadsheet means −0.25
+_ACCOUNTING_NEGATIVE = re.compile(rf"\({_DECIMAL}\)")  # (0.25), by which a spreadsheet means −0.25; it is refused
 _SPACE_AT_A_SYMBOL = re.compile(r" +(?=[^0-9. e])|(?<=[^0-9. e]) +")  # those in 1 + 2 i, but not the one in 1 000
 _RESPELLINGS = [  # each with its replacement
     (re.compile(r"`+[0-9.]*"), ""),  # Mathematica's precision mark: 2.5`15.
     (re.compile(r"\*\^"), "e"),  # Mathematica's exponent: 1.0*^-3
-    (re.compile(r"(?<=[0-9.])[dq](?=[+-]?[0-9])"), "e"),  # Fortran's exponent: 1.0d-3
-    (re.compile(r"(?<=[0-9])f(?=-?[0-9])"), "e"),  # Julia's Float32: 1.0f-3
+    (re.compile(r"(?<=[0-9.])[dq](?=[+-]?[0-9])|(?<=[0-9])f(?=-?[0-9])"), "e"),  # Fortran's 1.0d-3, Julia's 1.0f-3
     (re.compile(r"(\.[0-9]*)([+-][0-9]{3})$"), r"\1e\2"),  # Fortran's exponent of three digits: 1.5-100
     (re.compile(r"(?<=[0-9])//(?=[0-9])"), "/"),  # Julia's fraction: 1//2
     (re.compile(r"im$"), "i"),  # Julia's imaginary unit: 2im
@@ -73,14 +72,15 @@ def read_cell(cell: str) -> Parts | None:
     if _REAL.fullmatch(cell):
         return Parts(cell)
     cell = cell.strip("'")
-    if _ACCOUNTING_NEGATIVE.fullmatch(cell):
-        return None
-    if cell.startswith("(") and cell.endswith(")"):
+    if cell.startswith("(") and cell.endswith(")") and not _ACCOUNTING_NEGATIVE.fullmatch(cell):
         cell = cell[1:-1]
-    parts = [_respelled(part) for part in cell.split(PAIR)]
-    if len(parts) <= 2 and all(map(_REAL.fullmatch, parts)):
-        return Parts(*parts)
-    number = _COMPLEX.fullmatch(parts[0]) if len(parts) == 1 else None
+    if PAIR in cell:
+        parts = [_respelled(part) for part in cell.split(PAIR)]
+        return Parts(*parts) if len(parts) == 2 and all(map(_REAL.fullmatch, parts)) else None
+    cell = _respelled(cell)
+    if _REAL.fullmatch(cell):
+        return Parts(cell)
+    number = _COMPLEX.fullmatch(cell)
     if number is None:
         return None
     size = number["size"] or "1"
@@ -91,7 +91,7 @@ def read_cell(cell: str) -> Parts | None:
 
 def _respelled(cell: str) -> str:
     """The cell as Python would spell it."""
-    cell = _SPACE_AT_A_SYMBOL.sub("", cell.strip())
+    cell = _SPACE_AT_A_SYMBOL.sub("", cell.strip()) if " " in cell else cell.strip()
     for pattern, replacement in _RESPELLINGS:
         cell = pattern.sub(replacement, cell)
     return cell

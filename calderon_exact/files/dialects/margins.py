@@ -94,7 +94,9 @@ def as_labels(cells: list[str], is_marked: bool = False) -> Labels | None:
 
 def with_imaginary_units(rows: list[Row]) -> list[Row]:
     """A bare i or j is a name in a margin. In a full square of numbers it is the imaginary unit, and becomes 1i."""
-    top = rows[0].cells if rows else []
+    if not rows or len(rows[0].cells) != len(rows):
+        return rows
+    top = rows[0].cells
     side = [row.cells[0] for row in rows[1:]]
     units = {"i", "j"}.intersection(cell.lower() for cell in top + side)
     if len(units) != 1 or not is_square_of_numbers(rows):
