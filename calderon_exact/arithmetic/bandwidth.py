@@ -1,7 +1,8 @@
 """What a periodic function contains, known from its enclosures on boxes about the real axis and not from samples.
 
 If f is analytic in |Im t| ≤ ρ and |f| ≤ M there, its Fourier coefficients are at most M e^{−ρ|k|}. No ripple or bump
-can hide from that, however fast or narrow it is.
+can hide from that, however fast or narrow it is. That holds for any ρ and any boxes, so the constants of the searches
+below affect only their time, and how sharp the result is. Sizes are logarithms to the base 10.
 """
 
 import heapq
@@ -20,26 +21,48 @@ from .types import Series
 
 Enclosure = Callable[[acb], acb]  # of the analytic continuation on a box; not finite where it may be singular
 
-_MOST_BOXES = 20_000
-_FINEST = 2.0**-45
+_BITS = 64  # boxes are far wider than the rounding
+_MOST_BOXES = 20_000  # in one search: a few tenths of a second
+_ROUNDING_OF_CENTRES = 1e-15  # an ulp of 2π, by which boxes are widened so that they leave no gap
+_ROUNDING_OF_SUM = 1e-14  # of a series in doubles, relative to Σ k|c_k|
+
+_WIDEST_STRIP = 8.0  # that is tried. Each next one is half as wide.
+_WORTHWHILE_GAIN = 1.5  # a narrower strip is tried only if it might lower the top mode by this factor
+_WIDEST_BOX = 0.5  # a wider one overestimates even the functions of low modes
+_BOX_ASPECT = 4  # a box that is this much higher than wide gains little from being halved
+_GOOD_GROWTH = 32  # in decades for each unit of height: a bound this good adds only 74 modes
+
+_FINEST = 2.0**-45  # a half-side, 30 times the rounding of the centres
+_MODERATE = 1  # decade above the size, that a function may reach on a square with no feature
+_HIGHEST_PEAK = 100  # decades above the size; beyond that, a centre's own value is taken for a singularity
+_TEST_OFFSETS = (-0.64, 0.03, 0.69)  # in a square, spread out but not evenly, so that they lie on no dyadic grid
 
 
-def _log_bound(enclosure: Enclosure, centre: float, width: float, height: float) -> float:
-    """log10 of a bound on the box with these half-sides. A little more width covers the rounding of the centres."""
-    value = enclosure(acb(arb(centre, width + 1e-15), arb(0, height)))
+class _Box(NamedTuple):
+    """They sort with the worst bound first."""
+
+    minus_bound: float
+    half_width: float
+    centre: float
+
+
+def _bound(enclosure: Enclosure, centre: float, half_width: float, half_height: float) -> float:
+    value = enclosure(acb(arb(centre, half_width + _ROUNDING_OF_CENTRES), arb(0, half_height)))
     return log10(value.abs_upper()) if value.is_finite() else math.inf
 
 
 def _strip_bound(enclosure: Enclosure, height: float, good: float) -> float:
     """log10 M. The box with the worst bound is halved until that is below `good`, or the box is narrow."""
-    boxes = [(-math.inf, math.pi, math.pi)]
+    narrow = min(height / _BOX_ASPECT, _WIDEST_BOX)
+    boxes = [_Box(-math.inf, math.pi, math.pi)]
     for _ in range(_MOST_BOXES // 2):
-        worst, width, centre = heapq.heappop(boxes)
-        if -worst <= good or width <= min(height / 4, 0.5):
+        worst = heapq.heappop(boxes)
+        if -worst.minus_bound <= good or worst.half_width <= narrow:
             break
-        for middle in (centre - width / 2, centre + width / 2):
-            heapq.heappush(boxes, (-_log_bound(enclosure, middle, width / 2, height), width / 2, middle))
-    return -worst
+        half_width = worst.half_width / 2
+        for centre in (worst.centre - half_width, worst.centre + half_width):
+            heapq.heappush(boxes, _Box(-_bound(enclosure, centre, half_width, height), half_width, centre))
+    return -worst.minus_bound
 
 
 def highest_mode(enclosure: Enclosure, size: float, digits: float, most: int) -> int | None:
@@ -47,12 +70,15 @@ def highest_mode(enclosure: Enclosure, size: float, digits: float, most: int) ->
 
     `size` is log10 of about the largest value.
     """
-    best, height = math.inf, 8.0
-    with precision(64):
-        while (least := digits * math.log(10) / height) < min(best / 1.5, most):
-            bound = _strip_bound(enclosure, height, size + max(digits / 2, 32 * height))
-            best, height = min(best, least + max(bound - size, 0) * math.log(10) / height), height / 2
-    return math.ceil(best) if best <= most else None
+    best, height = math.inf, _WIDEST_STRIP
+    with precision(_BITS):
+        while True:
+            modes_per_decade = math.log(10) / height
+            if digits * modes_per_decade >= min(best / _WORTHWHILE_GAIN, most):  # even if the function did not grow
+                return math.ceil(best) if best <= most else None
+            bound = _strip_bound(enclosure, height, good=size + max(digits / 2, _GOOD_GROWTH * height))
+            best = min(best, (digits + max(bound - size, 0)) * modes_per_decade)
+            height /= 2
 
 
 class Detail(NamedTuple):
@@ -70,38 +96,44 @@ def find_detail(enclosure: Enclosure, size: float, spacing: float) -> Detail:
     """
     points: list[float] = []
     singularities: list[float] = []
-    squares = [(math.pi, math.pi)]
-    with precision(64):
+    squares = [(math.pi, math.pi)]  # the centre and the half-side of each, the leftmost last
+    with precision(_BITS):
         for _ in range(_MOST_BOXES):
             if not squares:
                 break
-            centre, width = squares.pop()
-            moderate = max(size, min(_log_bound(enclosure, centre, 0, 0), size + 100)) + 1
-            is_tame = _log_bound(enclosure, centre, width, width) <= moderate
-            if not is_tame and width > _FINEST:
-                squares += [(centre + width / 2, width / 2), (centre - width / 2, width / 2)]
+            centre, half = squares.pop()
+            at_centre = min(_bound(enclosure, centre, 0, 0), size + _HIGHEST_PEAK)
+            is_tame = _bound(enclosure, centre, half, half) <= max(size, at_centre) + _MODERATE
+            if not is_tame and half > _FINEST:
+                squares += [(centre + half / 2, half / 2), (centre - half / 2, half / 2)]
                 continue
             if not is_tame:
                 singularities.append(centre)
-            if width < 2 * spacing:
-                points += [centre + width * offset for offset in (-0.64, 0.03, 0.69)]
+            if half < 2 * spacing:  # a larger square holds four nodes of the grid
+                points += [centre + half * offset for offset in _TEST_OFFSETS]
     return Detail(points, singularities, is_complete=not squares)
 
 
 def real_series_enclosure(series: Series) -> Enclosure:
     """The enclosure of a real trigonometric polynomial, from its value at a box's centre and a bound of its slope."""
     top = fourier.degree(series)
-    mean, k, half = series[top], np.arange(1, top + 1), 2 * doubles(series[top + 1 :])
-    k, half = k[half != 0], half[half != 0]
-    sizes, slopes = np.abs(half), {0.0: float(np.abs(half) @ k)}
+    mean = series[top]
+    amplitudes = 2 * doubles(series[top + 1 :])
+    k = np.flatnonzero(amplitudes) + 1
+    amplitudes = amplitudes[k - 1]
+    sizes = np.abs(amplitudes)
+    slope = float(sizes @ k)
+    swing = 2 * float(sizes.sum())
+    growth: dict[float, float] = {}  # for each height; it bounds both sinh(k·height) and cosh(k·height) − 1
 
     def enclosure(box: acb) -> acb:
-        width, height = float(box.real.rad()), float(box.imag.rad())
-        if height not in slopes:
-            slopes[height] = float(sizes @ np.sinh(k * height))
-        centre = (half @ DOUBLES.exp(1j * float(box.real.mid()) * k)).real
-        along = min(width * slopes[0.0], 2 * sizes.sum()) + 1e-14 * slopes[0.0]
-        across = slopes[height]  # bounds both sinh(k·height) and cosh(k·height) − 1
-        return acb(arb(centre, along + across), arb(0, across)) + mean if across < math.inf else acb(math.nan)
+        height = float(box.imag.rad())
+        if height not in growth:
+            growth[height] = float(sizes @ np.sinh(k * height))
+        if not growth[height] < math.inf:
+            return acb(math.nan)
+        at_centre = (amplitudes @ DOUBLES.exp(1j * float(box.real.mid()) * k)).real
+        along = min(float(box.real.rad()) * slope, swing) + _ROUNDING_OF_SUM * slope
+        return acb(arb(at_centre, along + growth[height]), arb(0, growth[height])) + mean
 
     return enclosure

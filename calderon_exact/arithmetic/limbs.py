@@ -1,7 +1,8 @@
 """Large fixed-point matrices as stacks of small integers, so that numpy and BLAS work on them exactly.
 
-A value is Σ_l limbs[l]·2^(−20l). Products of limbs, summed over up to 4096 terms, stay below 2^53, so double precision
-commits no rounding on them. Forming a dense kernel entry by entry in Arb would cost more than all the rest of a solve.
+A value is Σ_l limbs[l]·2^(−20l), and the first axis of an array runs over the limbs. Products of limbs, summed over up
+to 4096 terms, stay below 2^53, so double precision commits no rounding on them. Forming a dense kernel entry by entry
+in Arb would cost more than all the rest of a solve.
 """
 
 from collections.abc import Callable
@@ -14,30 +15,39 @@ from ..errors import ConvergenceError
 from .convert import objects
 from .types import Array
 
-BITS = 20
+BITS = 20  # 2·20 + 12 < 53, for the 2^12 points of limits.CURVE_GRID
 BASE = 1 << BITS
+
+_BYTES_PER_PAIR = 2 * BITS // 8  # two limbs are a whole number of bytes
+_LIMBS_PER_INTEGER = 63 // BITS  # that fit in one machine integer
+_LIMBS_PER_DOUBLE = 4  # three hold its 53 bits, and the first may be nearly empty
 
 
 def split(values: Array, count: int) -> Array:
     """Real balls as `count` limbs, all but the first between −BASE/2 and BASE/2."""
+    # With BASE/2 added to every limb they are the digits of a positive integer, which numpy reads from its bytes.
     factor = arb(2) ** (BITS * (count - 1))
     offset = sum(BASE // 2 << BITS * place for place in range(count))
-    length = 5 * (count // 2 + 1)  # five bytes hold two limbs
+    length = _BYTES_PER_PAIR * (count // 2 + 1)
     integers = (int((x * factor).mid().floor().unique_fmpz()) + offset for x in values.ravel().tolist())
     data = np.frombuffer(b"".join(n.to_bytes(length, "little") for n in integers), dtype=np.uint8)
-    pairs = data.reshape(values.size, -1, 5) @ 256 ** np.arange(5)
-    digits = np.stack([pairs % BASE, pairs // BASE], axis=-1).reshape(values.size, -1)
-    return (digits[:, count - 1 :: -1].T - BASE // 2).astype(float).reshape(count, *values.shape)
+
+    pairs = data.reshape(values.size, -1, _BYTES_PER_PAIR) @ 256 ** np.arange(_BYTES_PER_PAIR)
+    lowest_first = np.stack([pairs % BASE, pairs // BASE], axis=-1).reshape(values.size, -1)
+    digits = lowest_first[:, count - 1 :: -1].T
+    return (digits - BASE // 2).astype(float).reshape(count, *values.shape)
 
 
 def join(limbs: Array) -> Array:
     """The inverse of `split`."""
     whole = limbs.astype(np.int64)
     integers: Array = np.zeros(limbs.shape[1:], dtype=object)
-    for start in range(0, len(whole), 3):  # three limbs fit in one machine integer
-        group = whole[start : start + 3]
-        integers = (integers << BITS * len(group)) + np.tensordot(BASE ** np.arange(len(group))[::-1], group, 1)
-    return objects(map(arb, integers.ravel().tolist())).reshape(integers.shape) * arb(2) ** (BITS * (1 - len(limbs)))
+    for start in range(0, len(whole), _LIMBS_PER_INTEGER):
+        group = whole[start : start + _LIMBS_PER_INTEGER]
+        place_values = BASE ** np.arange(len(group))[::-1]
+        integers = (integers << BITS * len(group)) + np.tensordot(place_values, group, 1)
+    balls = objects(map(arb, integers.ravel().tolist())).reshape(integers.shape)
+    return balls * arb(2) ** (BITS * (1 - len(limbs)))
 
 
 def join_loose(limbs: Array) -> Array:
@@ -51,8 +61,9 @@ def join_loose(limbs: Array) -> Array:
 
 def estimate(limbs: Array) -> Array:
     """The value in double precision. The first limb may be small and the later ones large."""
-    value = limbs[min(len(limbs), 4) - 1] * 1.0
-    for limb in limbs[: min(len(limbs), 4) - 1][::-1]:
+    *higher, lowest = limbs[:_LIMBS_PER_DOUBLE]
+    value = lowest * 1.0
+    for limb in reversed(higher):
         value *= 1 / BASE
         value += limb
     return value
@@ -65,29 +76,32 @@ def _long_division(remainder: Array, guess: Callable[[Array], Array], times: Cal
     """
     quotient = np.empty((len(remainder) - 1, *remainder.shape[1:]), dtype=np.result_type(remainder, float))
     for digit in quotient:
-        np.rint(guess(estimate(remainder)).view(float), out=digit.view(float))
+        np.rint(guess(estimate(remainder)).view(float), out=digit.view(float))  # both parts of a complex digit
         product = times(len(remainder), digit)
         remainder[: len(product)] -= product
         remainder[1] += BASE * remainder[0]
         remainder = remainder[1:]
-    if not -BASE <= quotient.view(float).min() <= quotient.view(float).max() <= BASE:
+    parts = quotient.view(float)
+    if not -BASE <= parts.min() <= parts.max() <= BASE:  # a poor guess makes the next digit large, and products inexact
         raise ConvergenceError("the integral equation is too ill-conditioned: the curve nearly touches itself")
     return quotient
 
 
 def divide(numerator: Array, denominator: Array) -> Array:
     """The entrywise quotient of complex limbs, with one limb fewer."""
-    reciprocal, scratch = 1 / estimate(denominator), np.empty_like(denominator)
+    reciprocal = 1 / estimate(denominator)
+    scratch = np.empty_like(denominator)
     return _long_division(
         np.broadcast_to(numerator, denominator.shape).copy(),
-        lambda value: value * reciprocal,
-        lambda count, digit: np.multiply(denominator[:count], digit, out=scratch[:count]),
+        guess=lambda value: value * reciprocal,
+        times=lambda count, digit: np.multiply(denominator[:count], digit, out=scratch[:count]),
     )
 
 
 def _times(matrix: Array, count: int, digit: Array) -> Array:
     """The first `count` limbs of a real matrix times columns of one limb, in int64, where sums stay exact."""
-    return (matrix[:count].reshape(-1, len(digit)) @ digit).reshape(-1, *digit.shape).astype(np.int64)
+    stacked = matrix[:count].reshape(-1, len(digit))
+    return (stacked @ digit).reshape(-1, *digit.shape).astype(np.int64)
 
 
 def multiply(matrix: Array, columns: Array) -> Array:
@@ -101,4 +115,4 @@ def multiply(matrix: Array, columns: Array) -> Array:
 
 def solve(matrix: Array, rough_inverse: Array, columns: Array) -> Array:
     """The solution, with one limb fewer, by iterative refinement from an inverse in double precision."""
-    return _long_division(columns.copy(), rough_inverse.__matmul__, partial(_times, matrix))
+    return _long_division(columns.copy(), guess=rough_inverse.__matmul__, times=partial(_times, matrix))

@@ -1,11 +1,16 @@
-"""Linear solves to any precision from a double-precision factorisation."""
+"""Linear solves to any precision from a double-precision factorisation, by iterative refinement."""
 
+import math
 from collections.abc import Callable
 
 from ..errors import ConvergenceError
 from .backends import DOUBLES, Arithmetic, rescaled
 from .convert import log10
 from .types import Array
+
+_LOST_DIGITS = 3  # of the working precision, by default: the rounding of a residual of a thousand terms
+_LEAST_GAIN = 0.5  # digits in a step. A working factorisation gains several, so less means that it has stalled.
+_ACCEPTED_SHORTFALL = 6  # digits, if it stalls: that is the rounding of `apply`, which the caller's guard bits cover
 
 
 def refine(
@@ -18,16 +23,20 @@ def refine(
     """x with apply(x) = target, to `digits` significant digits or nearly the working precision."""
     if ar is DOUBLES:
         return solve_roughly(target)
-    digits = 0.301 * ar.bits - 3 if digits is None else digits
+    if digits is None:
+        digits = ar.bits * math.log10(2) - _LOST_DIGITS
+    size = log10(ar.largest(target))
+    goal = size - digits
     solution, residual = None, target
-    size = first = log10(ar.largest(target))
     while True:
         rough, scale = rescaled(ar, residual)
         step = ar.array(solve_roughly(rough)) * scale
         solution = ar.mid(step if solution is None else solution + step)
         residual = ar.mid(target - apply(solution))
-        previous, size = size, log10(ar.largest(residual))
-        if size <= first - digits or (size > previous - 0.5 and size < first - digits + 6):
+        previous = size
+        size = log10(ar.largest(residual))
+        has_stalled = not size < previous - _LEAST_GAIN
+        if size <= goal or has_stalled and size < goal + _ACCEPTED_SHORTFALL:
             return solution
-        if not size < previous - 0.5:
+        if has_stalled:
             raise ConvergenceError("a linear system is too ill-conditioned to refine: use fewer modes")

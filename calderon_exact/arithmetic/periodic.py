@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from .. import limits
 from ..errors import InputError, LimitError
 from . import bandwidth, fourier
 from .backends import BALLS
-from .convert import log10
+from .convert import log10, objects
 from .precision import bits_for, precision
 from .types import Array, Series
 
@@ -19,13 +20,19 @@ from .types import Array, Series
 Sampler = Callable[[Array, bool], Array]
 
 PROBES = (np.outer(fourier.OFF_GRID, np.arange(1, 9)).ravel() % (2 * np.pi)).tolist()  # to learn a function's size
-PROBE_BITS = 240  # added for those, so that 60 digits of a large constant term leave the variation visible
-CANCELLATION_BITS = 800  # the most that is added where terms cancel
-CONSTANT_BITS = CANCELLATION_BITS + 40  # added for the constants of a formula, which are enclosed once for all uses
-
-_UNSEEN = 1500  # the modes that are looked for in a function without enclosures
-_POINTS_PER_MODE = 2.7  # above 8/3, so that the top quarter of the wavenumbers lies beyond the last mode
+_PROBE_DIGITS = 60  # by which a constant term may exceed the variation, and leave that visible to the probes
+PROBE_BITS = 4 * _PROBE_DIGITS
 _GUARD_BITS = 40  # for the rounding of a transform of up to 2^19 points, with room to spare
+CANCELLATION_BITS = 800  # the most that is added where terms cancel: 240 digits, more than the range of all sizes
+CONSTANT_BITS = CANCELLATION_BITS + _GUARD_BITS  # added for a formula's constants, which are enclosed once for all
+
+_UNSEEN = 1500  # the modes that are looked for in a function without enclosures: a grid of 4096 points
+_POINTS_PER_MODE = 2.7  # above 8/3, so that the top quarter of the wavenumbers lies beyond the last mode
+_FEWEST_POINTS = 64
+_SPARE_BITS = 8  # the strip's bound aims this far below the goal, so that the first grid is usually the last
+_ROUNDING_SHARE = 1 / 256  # of the goal, that the values' own radii may take
+_SPARE_DIGITS = 6  # when the precision is raised: that share, and as much again for a poor guess
+_TRANSFORM_BITS = 16  # that a transform of some ten thousand points may lose
 _SMALLEST = -1000  # log10 of the size that stands in for probes that all vanish
 
 
@@ -57,10 +64,6 @@ def chop(series: Array, tolerance: arb) -> Array:
     return fourier.resize(BALLS, series, int(np.abs(kept).max(initial=1)))
 
 
-def singular_at(name: str, t: float) -> InputError:
-    return InputError(f"{name} is singular at t = {t:.4f}, where it has no finite value: change it there")
-
-
 def sample(function: Sampler, where: int | list[float], name: str) -> Array:
     """The values on a grid of this size, or at these angles."""
     is_grid = isinstance(where, int)
@@ -68,7 +71,8 @@ def sample(function: Sampler, where: int | list[float], name: str) -> Array:
     values = function(angles, is_grid)
     for angle, value in zip(angles, values):
         if not value.is_finite():
-            raise singular_at(name, float(angle.real))
+            t = float(angle.real)
+            raise InputError(f"{name} is singular at t = {t:.4f}, where it has no finite value: change it there")
     return values
 
 
@@ -79,79 +83,114 @@ def values_at(series: Series, angles: Array, is_grid: bool) -> Array:
     return fourier.synthesize(BALLS, series, len(angles)) if is_grid else fourier.evaluate(BALLS, series, angles)
 
 
-def periodic_series(
-    function: Sampler,
-    enclosure: bandwidth.Enclosure | None,
-    bits: int,
-    name: str,
-    *,
-    most: int = limits.CURVE_SAMPLES,
-    most_proved: int = 0,
-    rounding: float = 0,
-    noise: arb | int = 0,
-    scale: arb | int = 0,
-) -> Resolved:
-    """A series good to `bits` bits of its variation, or of `scale` if that is larger; or the one from `most` points.
+@dataclass(frozen=True)
+class Goal:
+    """How well a series must be known: to `bits` bits of its variation, or of `scale` if that is larger.
 
-    The enclosures give the least grid, which may have up to `most_proved` points. It is refined while the series has a
-    tail or differs from the function off the grid, as it does if the function is not periodic. Where no strip is wide
-    enough, the finest grid is taken, and tested at every kink and bump. Each value is off by up to
-    `rounding` times the largest, or by `noise`.
+    Each value of the function is off by up to `rounding` times the largest, or by `noise`, and no series does better.
     """
-    height, spread = _magnitudes(function, bits, name, scale)
-    top: int | None = _UNSEEN
-    if enclosure is not None:
-        digits = (bits + 8) * math.log10(2) + height - spread
-        top = bandwidth.highest_mode(enclosure, height, digits, max(most, most_proved) // 2)
 
-    detail = bandwidth.Detail([], [], is_complete=True)
-    if top is not None:
-        enough = fourier.grid_size(max(_POINTS_PER_MODE * top, 64))
-        most = max(most, min(enough, most_proved))
-        size = min(enough, most)
-    elif enclosure is not None:
-        size, detail = most, bandwidth.find_detail(enclosure, height, 2 * np.pi / most)
-    if not detail.is_complete:
-        if detail.singularities:
-            raise InputError(f"{name} is singular or not smooth at t = {detail.singularities[0]:.4f}: change it there")
-        raise LimitError(f"{name} oscillates too fast to be resolved: lower its frequencies")
-    points = sorted([*fourier.OFF_GRID, *detail.test_points])
+    bits: int
+    scale: arb | int = 0
+    rounding: float = 0
+    noise: arb | int = 0
 
-    extra = _GUARD_BITS
+
+class GridLimits(NamedTuple):
+    """The most points for any function, and the most for one whose enclosures show that they suffice."""
+
+    usual: int = limits.CURVE_SAMPLES
+    proved: int = 0
+
+
+_USUAL_LIMITS = GridLimits()
+
+
+class _Plan(NamedTuple):
+    first: int
+    last: int
+    detail: bandwidth.Detail
+
+
+def periodic_series(
+    function: Sampler, enclosure: bandwidth.Enclosure | None, goal: Goal, name: str, most: GridLimits = _USUAL_LIMITS
+) -> Resolved:
+    """A series that meets the goal, or else the one from the finest grid. `name` is the function's, for errors.
+
+    The enclosures give the first grid. It is refined while the series has a tail or differs from the function off the
+    grid, as it does if the function is not periodic.
+    """
+    plan = _plan(function, enclosure, goal, name, most)
+    points = sorted([*fourier.OFF_GRID, *plan.detail.test_points])
+    size, extra = plan.first, _GUARD_BITS
     while True:
-        with precision(bits + extra):
+        with precision(goal.bits + extra):
             values = sample(function, size, name)
             series = BALLS.mid(fourier.analyze(BALLS, BALLS.mid(values)))
-            tolerance = variation(series).max(scale) * arb(2) ** -bits
+            wanted = variation(series).max(goal.scale) * arb(2) ** -goal.bits
             radius = max(value.rad() for value in values)
-            if radius > tolerance / 256 and extra == _GUARD_BITS:  # cancellation, or a shape far from the origin
-                lost = bits_for(log10(radius) - log10(tolerance) + 6) if tolerance > 0 else bits
-                extra += min(lost, CANCELLATION_BITS) + 1
+            if radius > wanted * _ROUNDING_SHARE and extra == _GUARD_BITS:  # cancellation, or a large constant term
+                extra += _bits_to_add(radius, wanted, goal.bits)
                 continue
-            rounding_of_mean = abs(series[fourier.degree(series)]) * arb(2) ** (16 - BALLS.bits)
-            rounding_of_values = (arb(BALLS.largest(values)) * rounding).max(noise)
-            tolerance = tolerance.max(rounding_of_mean).max(rounding_of_values)
+
+            tolerance = wanted.max(_noise_floor(series, values, goal))
             kept = chop(series, tolerance)
             residuals = _residuals(function, kept, points, size, name)
             uncertainty = tail_size(series).max(arb(BALLS.largest(residuals)) / size).max(radius)
+            found = Resolved(series, uncertainty, np.array(points), residuals, tuple(plan.detail.singularities), size)
             if uncertainty <= tolerance:
-                return Resolved(kept, arb(0), np.array(points), residuals, tuple(detail.singularities), size)
-            if size >= most:
-                return Resolved(series, uncertainty, np.array(points), residuals, tuple(detail.singularities), size)
-        size = min(fourier.grid_size(2 * size), most)
+                return found._replace(series=kept, uncertainty=arb(0))
+            if size >= plan.last:
+                return found
+        size = min(fourier.grid_size(2 * size), plan.last)
 
 
-def _magnitudes(function: Sampler, bits: int, name: str, scale: arb | int) -> tuple[float, float]:
-    """log10 of about the largest value, and of about the largest difference of two. Neither is below `scale`."""
-    with precision(bits + PROBE_BITS):
+def _plan(function: Sampler, enclosure: bandwidth.Enclosure | None, goal: Goal, name: str, most: GridLimits) -> _Plan:
+    """Where no strip is wide enough, the finest grid is taken at once, and tested at every kink and bump."""
+    height, spread = _magnitudes(function, goal, name)
+    top: int | None = _UNSEEN
+    if enclosure is not None:
+        digits = (goal.bits + _SPARE_BITS) * math.log10(2) + height - spread
+        top = bandwidth.highest_mode(enclosure, height, digits, max(most) // 2)
+    if top is not None:
+        enough = fourier.grid_size(max(_POINTS_PER_MODE * top, _FEWEST_POINTS))
+        last = max(most.usual, min(enough, most.proved))
+        return _Plan(min(enough, last), last, bandwidth.Detail([], [], is_complete=True))
+
+    assert enclosure is not None
+    detail = bandwidth.find_detail(enclosure, height, 2 * np.pi / most.usual)
+    if detail.is_complete:
+        return _Plan(most.usual, most.usual, detail)
+    if detail.singularities:
+        raise InputError(f"{name} is singular or not smooth at t = {detail.singularities[0]:.4f}: change it there")
+    raise LimitError(f"{name} oscillates too fast to be resolved: lower its frequencies")
+
+
+def _magnitudes(function: Sampler, goal: Goal, name: str) -> tuple[float, float]:
+    """log10 of about the largest value, and of about the largest difference of two. Neither is below the scale."""
+    with precision(goal.bits + PROBE_BITS):
         values = sample(function, PROBES, name)
-        height = max(log10(BALLS.largest(values)), log10(scale), _SMALLEST)
-        return height, max(log10(BALLS.largest(values - values[0])), log10(scale), height - 60)
+        height = max(log10(BALLS.largest(values)), log10(goal.scale), _SMALLEST)
+        return height, max(log10(BALLS.largest(values - values[0])), log10(goal.scale), height - _PROBE_DIGITS)
+
+
+def _bits_to_add(radius: arb, wanted: arb, bits: int) -> int:
+    """At least one, so that it is done only once. If nothing of the variation is left, the precision is doubled."""
+    lost = bits_for(log10(radius) - log10(wanted) + _SPARE_DIGITS) if wanted > 0 else bits
+    return min(lost, CANCELLATION_BITS) + 1
+
+
+def _noise_floor(series: Series, values: Array, goal: Goal) -> arb:
+    """The level below which coefficients are rounding: that of the constant term, or of the function itself."""
+    mean, _ = fourier.split_mean(series)
+    of_mean = abs(mean) * arb(2) ** (_TRANSFORM_BITS - BALLS.bits)
+    return of_mean.max(arb(BALLS.largest(values)) * goal.rounding).max(goal.noise)
 
 
 def _residuals(function: Sampler, series: Series, points: list[float], size: int, name: str) -> Array:
     """How far the series is from the function at each point. A steep residual counts as it would over a grid step."""
     residuals = sample(function, points, name) - fourier.evaluate(BALLS, series, BALLS.array(points))
-    steps = 2 * np.pi / size / np.diff(points)
-    rises = np.append(np.diff(residuals) * np.where(steps > 1, steps / 2, 0), residuals[-1])
-    return np.array([abs(value).mid().max(abs(rise).mid()) for value, rise in zip(residuals, rises)], dtype=object)
+    gaps_per_step = 2 * np.pi / size / np.diff(points)
+    rises = np.diff(residuals) * np.where(gaps_per_step > 1, gaps_per_step / 2, 0)
+    pairs = zip(residuals, [*rises, residuals[-1]])
+    return objects(abs(value).mid().max(abs(rise).mid()) for value, rise in pairs)

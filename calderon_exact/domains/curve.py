@@ -233,7 +233,7 @@ def _check_closed_and_smooth(curve: Written) -> None:
     if isinstance(curve, Formula):
         _check_closed(curve.function())
     series = curve.series(DOUBLES.bits)
-    if not variation(series) > BALLS.largest(series) / _FARTHEST:
+    if not variation(series) > arb(BALLS.largest(series)) / _FARTHEST:
         raise InputError("the curve is a single point: give an expression in t or in z, or distinct points")
     check_magnitude(variation(series), "the size of the curve")
     check_magnitude(BALLS.largest(series), "the size of the curve")

@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,7 +37,7 @@ class Report(Lossless):
     subject: str
     reference_error: Error = 0
     modes: int = 0
-    mode_errors: list[Error] = field(default_factory=list)
+    mode_errors: Sequence[Error] = field(default_factory=list)
     worst: tuple[Any, Any, Any] | None = None  # where, the user's value and the true one
     explanations: dict[str, str] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)

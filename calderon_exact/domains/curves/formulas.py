@@ -94,7 +94,8 @@ class Formula(Written):
         with precision(bits + periodic.CONSTANT_BITS):
             function = self.function()
             enclosure = self.function(continued=True)
-        found = periodic.periodic_series(lambda t, _: elementwise(function, t), enclosure, bits, "the curve")
+        goal = periodic.Goal(bits)
+        found = periodic.periodic_series(lambda t, _: elementwise(function, t), enclosure, goal, "the curve")
         return _Resolved(found.series, found.uncertainty)
 
 

@@ -64,9 +64,9 @@ class FourierSum(GridMethod):
             if curve.speed.is_constant:
                 return _disk_spectrum(curve, count, digits)
             if digits == "double":
-                values, error, vectors, mean = double_spectrum(curve, count)
+                values, rough_error, vectors, mean = double_spectrum(curve, count)
                 size = own_size(curve, mean)
-                error = upper((error + size.rad() / size * values[-1]) / size)
+                error = upper((rough_error + size.rad() / size * values[-1]) / size)
                 return Eigenpairs(values / float(size), error, "estimated", to_mpmath(size), Eigenfunctions((vectors,)))
             balls, vectors, mean = certified_spectrum(curve, count, digits)
             size = own_size(curve, mean)

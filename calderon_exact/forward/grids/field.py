@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from mpmath import mpf
 
 from ... import limits
 from ...arithmetic import fourier
@@ -133,7 +134,8 @@ class GridField(Field):
     def _error_of_data(self, boundary: Boundary) -> ErrorBudget:
         content = self._data.content
         in_t = content.slope_error if content.remainder is None else content.remainder.slope_error(boundary.count)
-        return ErrorBudget(boundary_data=in_t / self._height * max(self._ar.largest(1 / boundary.speed), 1))
+        slowness = max(self._ar.largest(1 / boundary.speed), mpf(1))
+        return ErrorBudget(boundary_data=in_t / self._height * slowness)
 
     def _estimate(self, coarse: Array, fine: Array, order: int, budget: ErrorBudget) -> Estimate:
         """From the values on both levels, of a quantity with `order` derivatives, and what is known of its error."""

@@ -138,17 +138,13 @@ def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_
 
 def _series(data: DataOnPiece, bits: int, most: int, scale: arb) -> Resolved:
     limits.check_cost(_BYTES_PER_SAMPLE * most, 0, "lower the digits, or choose a rounder domain")
-    return periodic.periodic_series(
-        lambda t, is_grid: data.raw_values(Nodes(t, is_grid=is_grid)),
-        data.enclosure,
-        bits,
-        "the function",
-        most=most,
-        most_proved=limits.FUNCTION_SAMPLES,
-        rounding=data.function.rounding,
-        noise=_NOISE_SAFETY * data.magnitude.noise,
-        scale=scale,
-    )
+    goal = periodic.Goal(bits, scale, data.function.rounding, _NOISE_SAFETY * data.magnitude.noise)
+    grids = periodic.GridLimits(usual=most, proved=limits.FUNCTION_SAMPLES)
+
+    def sampler(t: Array, is_grid: bool) -> Array:
+        return data.raw_values(Nodes(t, is_grid=is_grid))
+
+    return periodic.periodic_series(sampler, data.enclosure, goal, "the function", grids)
 
 
 def _peak(series: Series) -> arb:
