@@ -13,8 +13,9 @@ from ..arithmetic.convert import log10, to_mpmath
 from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Mp, Numbers
 from ..errors import InputError, LimitError, quoted
-from ..expressions.constants import Constant, Label
+from ..expressions.constants import Constant
 from ..expressions.enclosures import approximate, ball
+from ..expressions.named import Label
 from ..expressions.numbers import EPS, Z, exact
 from ..expressions.polynomials import Ring, generators
 from ..expressions.sealing import modulus, vetted

@@ -19,8 +19,9 @@ from ..domains.ellipse import Ellipse
 from ..domains.polynomial import map_of, polynomial_in
 from ..domains.smooth import AlgebraicDomain
 from ..domains.speed import Speed
-from ..expressions.constants import Constant, Label
+from ..expressions.constants import Constant
 from ..expressions.enclosures import ball
+from ..expressions.named import Label
 from ..expressions.sealing import modulus
 from ..forward.fourier_sum.algebraic import AlgebraicBoundary
 from ..forward.fourier_sum.entries import certified_matrix
@@ -86,8 +87,8 @@ class DtNEntry(Constant):
         modes = _MODE_STEP * math.ceil(highest_mode / _MODE_STEP)
         matrix = _certified_matrix(p, q, modes, digits)
         value = to_ball(matrix[int(m), int(n)])
-        real = arb(value.real, matrix.error)
-        imaginary = 0 if self.is_extended_real else arb(value.imag, matrix.error)
+        real = arb(value.real, arb(matrix.error))
+        imaginary = 0 if self.is_extended_real else arb(value.imag, arb(matrix.error))
         return acb(real, imaginary)
 
     def definition(self) -> Expr:

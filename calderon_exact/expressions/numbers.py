@@ -16,39 +16,46 @@ from .. import limits
 from ..arithmetic.convert import log10, to_ball
 from ..arithmetic.decimals import fraction, read_fraction
 from ..arithmetic.precision import bits_for
-from ..arithmetic.types import Given
 from ..errors import InputError, LimitError, quoted
 from .parser import number_bits, parse
-from .sealing import vetted
+from .sealing import is_infinite, vetted
 
 Z = sympy.Symbol("z")
 T = sympy.Symbol("t", real=True)
 EPS = sympy.Symbol("eps", real=True)
 
+_LARGEST_EXPONENT = 10**6  # of ten, in a binary number: its fraction of 3 million bits is still quick to build
+_SHORTEST_DIGITS = (15, 16, 17)  # a decimal of up to 15 survives 53 bits, and 17 tell any two such numbers apart
 
-def exact(value: Given, name: str, symbols: Iterable[Expr] = (EPS,), *, long: bool = False) -> Expr:
-    """`value` as a sympy expression with no Float in it. `name` says what it is, for the error.
 
-    A Python or numpy float stands for its shortest decimal; an mpmath or Arb number for its binary value. `long`
-    admits numbers of any length, for values that are never saved.
+def exact(value: object, name: str, symbols: Iterable[Expr] = (EPS,), *, long: bool = False) -> Expr:
+    """`value` as a vetted sympy expression with no Float in it. `name` says what it is, for the error.
+
+    A Python or numpy float stands for its shortest decimal; an mpmath or Arb number for its binary value. Text may use
+    `symbols`. `long` admits numbers of any length, for values that are never saved.
     """
     if isinstance(value, str):
         return parse(value, symbols)
-    if value is mpmath.pi or value is mpmath.e:  # their bits would follow the ambient precision
-        return sympy.pi if value is mpmath.pi else sympy.E
-    if isinstance(value, sympy.Poly):
-        value = value.as_expr()
-    if isinstance(value, sympy.Expr) and not value.is_Matrix:
-        result = vetted(value, {x: _from_sympy_float(x, name) for x in value.atoms(sympy.Float)})
-    elif isinstance(value, acb) or isinstance(value, Complex) and not isinstance(value, Real):
-        result = _real(value.real, name) + sympy.I * _real(value.imag, name)
-    else:
-        result = _real(value, name)
-    if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+    result = _converted(value, name)
+    if is_infinite(result):
         raise InputError(f"{name} must be finite, not {quoted(value)}")
     if not long and number_bits(result) > bits_for(limits.NUMBER_DIGITS):
         raise LimitError(f"{name} needs over {limits.NUMBER_DIGITS} digits: use a shorter number")
     return result
+
+
+def _converted(value: object, name: str) -> Expr:
+    if value is mpmath.pi:  # the bits of these two would follow the precision in force
+        return sympy.pi
+    if value is mpmath.e:
+        return sympy.E
+    if isinstance(value, sympy.Poly):
+        value = value.as_expr()
+    if isinstance(value, sympy.Expr) and not value.is_Matrix:
+        return vetted(value, {x: _from_sympy_float(x, name) for x in value.atoms(sympy.Float)})
+    if isinstance(value, acb) or isinstance(value, Complex) and not isinstance(value, Real):
+        return _real(value.real, name) + sympy.I * _real(value.imag, name)
+    return _real(value, name)
 
 
 def _from_sympy_float(x: sympy.Float, name: str) -> Expr:
@@ -58,9 +65,29 @@ def _from_sympy_float(x: sympy.Float, name: str) -> Expr:
         return binary
     if sys.float_info.min <= abs(float(x)) <= sys.float_info.max:
         return _real(float(x), name)
-    decimals = (libmp.to_str(x._mpf_, digits) for digits in (15, 16, 17))  # 17 tell any two doubles apart
+    decimals = (libmp.to_str(x._mpf_, digits) for digits in _SHORTEST_DIGITS)
     shortest = next(text for text in decimals if libmp.from_str(text, sys.float_info.mant_dig, "n") == x._mpf_)
     return _real(Decimal(shortest), name)
+
+
+def _real(value: object, name: str) -> Expr:
+    """A fraction, or NaN for what is not finite."""
+    if isinstance(value, Integral | fmpz) and not isinstance(value, bool):
+        return sympy.Integer(int(value))
+    if isinstance(value, Rational | fmpq) and not isinstance(value, bool):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | np.floating | Decimal):
+        try:
+            return _real(read_fraction(str(value)), name)
+        except ValueError:
+            return sympy.nan
+    if isinstance(value, arb) or hasattr(value, "_mpf_"):
+        if not to_ball(value).is_finite():
+            return sympy.nan
+        if value != 0 and abs(log10(value)) > _LARGEST_EXPONENT:
+            raise LimitError(f"{name} is too large or too small: use a number nearer to 1")
+        return _real(fraction(value), name)
+    raise InputError(f"{name} must be a number, text or a sympy expression, not {quoted(value)}")
 
 
 def gaussian_parts(number: Expr) -> tuple[sympy.Rational, sympy.Rational] | None:
@@ -72,38 +99,18 @@ def gaussian_parts(number: Expr) -> tuple[sympy.Rational, sympy.Rational] | None
     return None
 
 
-def _real(value: Given, name: str) -> Expr:
-    if isinstance(value, Integral | fmpz) and not isinstance(value, bool):
-        return sympy.Integer(int(value))
-    if isinstance(value, Rational | fmpq) and not isinstance(value, bool):
-        return sympy.Rational(int(value.numerator), int(value.denominator))
-    if isinstance(value, float | np.floating | Decimal):
-        try:
-            ratio = read_fraction(str(value))
-        except ValueError:
-            return sympy.nan
-    elif isinstance(value, arb) or hasattr(value, "_mpf_"):
-        if not to_ball(value).is_finite():
-            return sympy.nan
-        if value != 0 and abs(log10(value)) > 10**6:
-            raise LimitError(f"{name} is too large or too small: use a number nearer to 1")
-        ratio = fraction(value)
-    else:
-        raise InputError(f"{name} must be a number, text or a sympy expression, not {quoted(value)}")
-    return sympy.Rational(int(ratio.p), int(ratio.q))
-
-
-def named_symbols(symbols: str | Iterable[Given] | None) -> list[Expr]:
+def named_symbols(symbols: str | Expr | Iterable[str | Expr] | None) -> list[Expr]:
     """The symbols that text may use: `eps`, and those given as sympy symbols or as names, which are real."""
     if isinstance(symbols, str):
         symbols = symbols.replace(",", " ").split()
-    elif isinstance(symbols, sympy.Symbol):
+    elif isinstance(symbols, Expr):
         symbols = [symbols]
-    result: list[Expr] = [EPS]
-    for symbol in symbols or ():
-        if isinstance(symbol, str) and symbol.isascii() and symbol.isidentifier() and symbol not in ("z", "t"):
-            symbol = sympy.Symbol(symbol, real=True)
-        if not isinstance(symbol, sympy.Symbol):
-            raise InputError(f"{quoted(symbol)} cannot name a symbol: use letters and digits, and neither z nor t")
-        result.append(symbol)
-    return result
+    return [EPS, *map(_as_symbol, symbols or ())]
+
+
+def _as_symbol(symbol: object) -> Expr:
+    if isinstance(symbol, sympy.Symbol):
+        return symbol
+    if isinstance(symbol, str) and symbol.isascii() and symbol.isidentifier() and symbol not in ("z", "t"):
+        return sympy.Symbol(symbol, real=True)
+    raise InputError(f"{quoted(symbol)} cannot name a symbol: use letters and digits, and neither z nor t")

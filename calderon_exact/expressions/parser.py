@@ -10,6 +10,7 @@ sympy works out powers of numbers as it builds them, so sizes are checked before
 """
 
 import difflib
+import math
 import re
 from collections.abc import Callable, Iterable
 from typing import NoReturn
@@ -18,12 +19,11 @@ import sympy
 from sympy import Expr
 
 from .. import limits
-from ..arithmetic.convert import log10
 from ..arithmetic.decimals import read_fraction
 from ..arithmetic.precision import bits_for, precision
 from ..errors import InputError, LimitError, quoted
 from .enclosures import FUNCTIONS, ball
-from .sealing import build, vetted
+from .sealing import build, is_infinite, vetted
 
 CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "E": sympy.E, "i": sympy.I, "j": sympy.I, "I": sympy.I}
 CALLS = {
@@ -31,20 +31,28 @@ CALLS = {
     **{"sqrt": sympy.sqrt, "ln": sympy.log, "abs": sympy.Abs, "conj": sympy.conjugate},
 }
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "π": " pi ", "ε": " eps ", "²": "^2", "³": "^3"})
-_TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|([A-Za-z_][A-Za-z_0-9]*)|(\*\*|\S)")
+# A number such as "2.5e-3", a name such as "cos", or any other one mark; "**" counts as one.
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>[A-Za-z_][A-Za-z_0-9]*)|(?P<mark>\*\*|\S)"
+)
+_HUGE_EXPONENT = re.compile(r"[eE][+-]?[0-9]{5}")  # as in "1e10000", which is over the limit before it is built
 _NUMBER_BITS = bits_for(limits.NUMBER_DIGITS)
+_LARGEST_LOGARITHM = limits.NUMBER_DIGITS * math.log(10) + 1e-6  # the margin lets the limit itself through
+_AMBIENT_BITS = 64  # so that sympy's work does not depend on the caller's precision
+_CHECK_BITS = 256  # on top of twice a constant's own length, to see whether it is finite
+_LONGEST_TOKEN = 24  # characters of one that a message shows, or that are compared with the known names
 
 
 def parse(text: str, symbols: Iterable[Expr] = ()) -> Expr:
-    """The expression that `text` spells, in `symbols`.
+    """The vetted expression that `text` spells, in `symbols`.
 
     >>> parse("2z^2 + 0.1i", [sympy.Symbol("z")])
     2*z**2 + I/10
     """
     if len(text) > limits.TEXT_LENGTH:
         raise LimitError(f"the expression is over the limit of {limits.TEXT_LENGTH} characters: shorten it")
-    with precision(64):
-        return _Parser(text, {**CONSTANTS, **{symbol.name: symbol for symbol in symbols}}).whole()
+    with precision(_AMBIENT_BITS):
+        return _Parser(text, CONSTANTS | {symbol.name: symbol for symbol in symbols}).whole()
 
 
 def number_bits(expression: Expr) -> int:
@@ -58,25 +66,11 @@ def _times(left: Expr, right: Expr) -> Expr:
 
 
 class _Parser:
+    """The methods from `sum` to `atom` are the rules of the grammar."""
+
     def __init__(self, text: str, names: dict[str, Expr]) -> None:
         self.text, self.names, self.depth = text, names, 0
-        self.tokens = list(_TOKEN.finditer(text.translate(_TYPOGRAPHY)))[::-1]
-
-    def peek(self) -> str:
-        return self.tokens[-1][0] if self.tokens else ""
-
-    def fail(self, problem: str, kind: type[InputError] = InputError) -> NoReturn:
-        raise kind(f"cannot read {quoted(self.text)}: {problem}")
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        if not self.tokens:
-            self.fail(f"it ends where {wanted} should follow")
-        self.fail(f"expected {wanted} at character {self.tokens[-1].start() + 1}, found {quoted(self.peek(), 24)}")
-
-    def expect(self, token: str) -> None:
-        if self.peek() != token:
-            self.unexpected(repr(token))
-        self.tokens.pop()
+        self.tokens = list(_TOKEN.finditer(text.translate(_TYPOGRAPHY)))[::-1]  # the next one is the last
 
     def whole(self) -> Expr:
         value = self.sum()
@@ -86,38 +80,37 @@ class _Parser:
 
     def sum(self) -> Expr:
         terms = [self.product()]
-        while self.peek() in ("+", "-"):
+        while self.peek() in ("+", "-"):  # `signed` takes the sign
             terms.append(self.product())
         return vetted(self.checked(sympy.Add(*terms)))
 
     def product(self) -> Expr:
         value = self.signed()
-        while self.tokens:
-            if self.peek() in ("*", "/"):
-                dividing = self.tokens.pop()[0] == "/"
+        while True:
+            if self.accept("*"):
                 factor = self.signed()
-                value = _times(value, self.raised(factor, sympy.S.NegativeOne) if dividing else factor)
-            elif self.peek() == "(" or self.tokens[-1][2]:
-                value = _times(value, self.power())
+            elif self.accept("/"):
+                factor = self.raised(self.signed(), sympy.S.NegativeOne)
+            elif self.peek() == "(" or self.next_kind() == "name":
+                factor = self.power()
             else:
-                break
-            self.checked(value.as_coeff_Mul()[0])
-        return vetted(self.checked(value))
+                return vetted(self.checked(value))
+            value = _times(value, factor)
+            self.checked(value.as_coeff_Mul()[0])  # the only part that grows
 
     def signed(self) -> Expr:
-        negative = False
-        while self.peek() in ("+", "-"):
-            negative ^= self.tokens.pop()[0] == "-"
+        sign = 1
+        while mark := self.accept("+", "-"):
+            sign = -sign if mark == "-" else sign
         value = self.power()
-        return -value if negative else value
+        return -value if sign < 0 else value
 
     def power(self) -> Expr:
         self.depth += 1
         if self.depth > limits.NESTING:
             self.fail(f"it nests deeper than the limit of {limits.NESTING}: flatten it", LimitError)
         value = self.atom()
-        if self.peek() in ("^", "**"):
-            self.tokens.pop()
+        if self.accept("^", "**"):
             value = self.raised(value, self.signed())
         self.depth -= 1
         return value
@@ -125,20 +118,11 @@ class _Parser:
     def atom(self) -> Expr:
         if self.peek() == "(":
             return self.bracket()
-        if not self.tokens or self.tokens[-1][3]:
+        kind = self.next_kind()
+        if kind not in ("number", "name"):
             self.unexpected("a number, a name or '('")
-        number, name, _ = self.tokens.pop().groups()
-        if number:
-            return self.number(number)
-        if name in self.names:
-            return self.names[name]
-        if name in CALLS:
-            return self.call(CALLS[name], self.bracket())
-        if name[0] in "iI" and name[1:] in self.names and self.peek() not in ("^", "**", "("):
-            return sympy.I * self.names[name[1:]]  # exp(it)
-        close = difflib.get_close_matches(name[:20], [*self.names, *CALLS], 1)
-        known = f"did you mean {close[0]}?" if close else f"the names are {', '.join([*self.names, *CALLS])}"
-        self.fail(f"unknown name {quoted(name, 24)}; {known}")
+        token = self.tokens.pop()[0]
+        return self.number(token) if kind == "number" else self.name(token)
 
     def bracket(self) -> Expr:
         self.expect("(")
@@ -147,10 +131,24 @@ class _Parser:
         return value
 
     def number(self, text: str) -> Expr:
-        if len(text) > limits.NUMBER_DIGITS or re.search(r"[eE][+-]?[0-9]{5}", text):
+        if len(text) > limits.NUMBER_DIGITS or _HUGE_EXPONENT.search(text):
             self.too_large()
         value = read_fraction(text)
         return self.checked(sympy.Rational(int(value.p), int(value.q)))
+
+    def name(self, name: str) -> Expr:
+        if name in self.names:
+            return self.names[name]
+        if name in CALLS:
+            return self.call(CALLS[name], self.bracket())
+        if name[0] in "iI" and name[1:] in self.names and self.peek() not in ("^", "**", "("):
+            return sympy.I * self.names[name[1:]]  # as in exp(it); "it^2" would be ambiguous
+        known = [*self.names, *CALLS]
+        close = difflib.get_close_matches(name[:_LONGEST_TOKEN], known, n=1)
+        advice = f"did you mean {close[0]}?" if close else f"the names are {', '.join(known)}"
+        self.fail(f"unknown name {quoted(name, _LONGEST_TOKEN)}; {advice}")
+
+    # Building, with the sizes checked first.
 
     def call(self, function: Callable[..., Expr], argument: Expr) -> Expr:
         if function is sympy.sqrt:
@@ -178,21 +176,49 @@ class _Parser:
             self.too_large()
 
     def check_value(self, constant: Expr) -> None:
-        with precision(2 * number_bits(constant) + 256):
+        with precision(2 * number_bits(constant) + _CHECK_BITS):
             value = ball(constant)
         if not value.is_finite():
-            self.fail("it divides by zero or has no finite value")
-        if not value.contains(0) and not 10.0**-300 < abs(complex(value)) < 10.0**300:
-            exponent = abs(value).log()
-            if not abs(exponent) < 10**6 or abs(log10(value)) > limits.NUMBER_DIGITS:
-                self.too_large()
+            self.not_finite()
+        if not value.contains(0) and not abs(abs(value).log()) < _LARGEST_LOGARITHM:
+            self.too_large()
 
     def checked(self, value: Expr) -> Expr:
-        if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-            self.fail("it divides by zero or has no finite value")
+        if is_infinite(value):
+            self.not_finite()
         if number_bits(value) > _NUMBER_BITS:
             self.too_large()
         return value
+
+    # Tokens.
+
+    def peek(self) -> str:
+        return self.tokens[-1][0] if self.tokens else ""
+
+    def next_kind(self) -> str | None:
+        return self.tokens[-1].lastgroup if self.tokens else None
+
+    def accept(self, *marks: str) -> str:
+        """Take the next token if it is one of these, and give it; otherwise ""."""
+        return self.tokens.pop()[0] if self.peek() in marks else ""
+
+    def expect(self, mark: str) -> None:
+        if not self.accept(mark):
+            self.unexpected(repr(mark))
+
+    # Refusals.
+
+    def fail(self, problem: str, kind: type[InputError] = InputError) -> NoReturn:
+        raise kind(f"cannot read {quoted(self.text)}: {problem}")
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        if not self.tokens:
+            self.fail(f"it ends where {wanted} should follow")
+        found = quoted(self.peek(), _LONGEST_TOKEN)
+        self.fail(f"expected {wanted} at character {self.tokens[-1].start() + 1}, found {found}")
+
+    def not_finite(self) -> NoReturn:
+        self.fail("it divides by zero or has no finite value")
 
     def too_large(self) -> NoReturn:
         self.fail(f"a number in it needs over {limits.NUMBER_DIGITS} digits: use a shorter one", LimitError)

@@ -16,8 +16,8 @@ from sympy.printing.printer import Printer
 from .. import limits
 from ..arithmetic.precision import bits_for, precision
 from ..errors import ConvergenceError, InputError
-from .constants import Constant, Named, leading_digits
 from .enclosures import ball, evaluate, needs_solver
+from .named import NamedNumber, leading_digits
 
 _LEFT_AS_WRITTEN = (sympy.Abs, sympy.re, sympy.im, sympy.conjugate)  # sympy would expand their arguments
 _STEP = sympy.Rational(1, 1021)  # about the relative error that sympy's shortest evaluation makes in an argument
@@ -53,6 +53,8 @@ class Sealed(sympy.AtomicExpr):
 
     def ball(self) -> acb:
         return evaluate(self.written)
+
+    # sympy's hooks.
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         return leading_digits(self, prec)
@@ -92,7 +94,10 @@ class Sealed(sympy.AtomicExpr):
 
 
 def _either(yes: bool, no: bool) -> bool | None:
-    return True if yes else False if no else None
+    """None if neither is proved."""
+    if yes:
+        return True
+    return False if no else None
 
 
 @lru_cache(maxsize=4096)
@@ -102,7 +107,7 @@ def _proved(constant: Expr) -> dict[str, bool | None]:
         value = ball(constant)
         x, y = value.real, value.imag
         return {
-            "finite": value.is_finite() or None,
+            "finite": _either(value.is_finite(), False),
             "zero": _either(value.is_zero(), x != 0 or y != 0),
             "extended_real": _either(y == 0, y != 0),
             "imaginary": _either(x == 0 and y != 0, x != 0 or y == 0),
@@ -113,7 +118,7 @@ def _proved(constant: Expr) -> dict[str, bool | None]:
 
 def _is_near(rough: acb, value: acb, share: float) -> bool:
     """Whether each part of `rough` is within this share of the same part of `value`."""
-    pairs = (rough.real, value.real), (rough.imag, value.imag)
+    pairs = [(rough.real, value.real), (rough.imag, value.imag)]
     return all(abs(part - true) <= abs(true) * arb(share) for part, true in pairs)
 
 
@@ -150,7 +155,7 @@ def _has_right_facts(node: Expr) -> bool:
     return all(getattr(node, f"is_{fact}") in (None, truth) for fact, truth in _proved(node).items())
 
 
-def _is_tame(node: Expr) -> bool:
+def _is_safe(node: Expr) -> bool:
     """Whether sympy may be asked about this constant."""
     with precision(_VETTING_BITS):
         value = ball(node)
@@ -166,40 +171,37 @@ def _is_rational(node: Expr) -> bool:
     return node.is_Rational or node.is_Symbol or node is sympy.I
 
 
+def _with_sealed_constant_part(total: Expr) -> Expr:
+    """The constant terms of a sum with symbols may cancel among themselves, though no node holds just them."""
+    constants = [term for term in total.args if not term.free_symbols]
+    if len(constants) > 1 and isinstance(constant := vetted(sympy.Add(*constants)), Sealed):
+        return sympy.Add(constant, *(term for term in total.args if term.free_symbols))
+    return total
+
+
 @lru_cache(maxsize=4096)
-def _sealed_if_wild(node: Expr) -> Expr:
+def _sealed_unless_safe(node: Expr) -> Expr:
     """A node whose arguments are vetted already."""
     if node.free_symbols:
-        terms = [term for term in node.args if not term.free_symbols] if node.is_Add else []
-        if len(terms) > 1 and isinstance(constant := vetted(sympy.Add(*terms)), Sealed):
-            return sympy.Add(constant, *(term for term in node.args if term.free_symbols))
-        return node
+        return _with_sealed_constant_part(node) if node.is_Add else node
     try:
-        return node if _is_tame(node) else Sealed(node.func, node.args)
+        return node if _is_safe(node) else Sealed(node.func, node.args)
     except InputError:  # a function that has no enclosure here: numerical work refuses it by name
         return node
-
-
-def _vetted_name(constant: Constant) -> Expr:
-    """A named constant takes its digits from balls. Only a name for a formula takes its facts from sympy."""
-    if isinstance(constant, Named):
-        name, formula = constant.args
-        return Named(name, vetted(formula))
-    return constant
 
 
 def vetted(expression: Expr, replacements: Mapping[Expr, Expr] | None = None) -> Expr:
     """The same value, with every constant that sympy could misjudge sealed. `replacements` go in on the way."""
     if replacements and expression in replacements:
         return replacements[expression]
-    if isinstance(expression, Constant):
-        return _vetted_name(expression)
+    if isinstance(expression, NamedNumber):
+        return expression.with_vetted(vetted)
     if not expression.args or not replacements and _is_rational(expression):
         return expression
     if not isinstance(expression, Expr):
         return expression.xreplace(replacements or {})
     arguments = tuple(vetted(argument, replacements) for argument in expression.args)
-    return _sealed_if_wild(expression) if arguments == expression.args else build(expression.func, *arguments)
+    return _sealed_unless_safe(expression) if arguments == expression.args else build(expression.func, *arguments)
 
 
 def _irrational_parts(node: Expr) -> set[Expr]:
@@ -243,7 +245,7 @@ def build(head: Callable[..., Expr], *arguments: Expr) -> Expr:
         result = head(*arguments)
     except (AttributeError, TypeError):  # how sympy fails on a comparison that it cannot decide
         return written
-    if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+    if is_infinite(result):
         return result
     try:
         if _is_rewritten(result, head, arguments) and not _is_confirmed(result, written):
@@ -251,6 +253,11 @@ def build(head: Callable[..., Expr], *arguments: Expr) -> Expr:
     except InputError:  # the rewriting brought in a function that has no enclosure
         return written
     return vetted(result)
+
+
+def is_infinite(expression: Expr) -> bool:
+    """Whether it holds an infinity or a NaN as it stands."""
+    return expression.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 
 
 def is_real(value: Expr) -> bool:
@@ -270,6 +277,8 @@ def modulus(value: Expr) -> Expr:
     value = vetted(value)
     if value.free_symbols or _is_rational(value):
         return sympy.Abs(value)
-    if _proved(value)["extended_positive"] or _proved(value)["extended_negative"]:
-        return value if _proved(value)["extended_positive"] else -value
+    if _proved(value)["extended_positive"]:
+        return value
+    if _proved(value)["extended_negative"]:
+        return -value
     return build(sympy.Abs, value)

@@ -4,13 +4,13 @@ import sympy
 from sympy import Expr, Symbol
 
 from ..errors import InputError, quoted
-from .sealing import may_vanish, vetted
+from .sealing import is_infinite, may_vanish, vetted
 
 Terms = dict[int, Expr]  # a power of the variable, which may be negative, and its nonzero coefficient
 
 _ANALYTIC = "exp log sin cos tan cot sinh cosh tanh coth asin acos atan asinh acosh atanh besselj hyper"
 _FUNCTIONS = tuple(getattr(sympy, name) for name in _ANALYTIC.split())
-_DEEPEST = 64  # a denominator that vanishes to this order is taken for 0
+_DEPTHS = (1, 3, 8, 64)  # that are searched in turn for a leading term. What vanishes to the last is taken for 0.
 _ONE = sympy.S.One
 
 
@@ -24,10 +24,12 @@ def taylor(expression: Expr, x: Symbol, order: int) -> list[Expr]:
     side = _RightSide(x)
     found = side.terms(expression, order + 1)
     if side.took_root:  # such as |x|, which has another series on the left
-        left = side.terms(expression.xreplace({x: -x}), order + 1)
-        if any(sympy.simplify(found.get(k, 0) - (-1) ** abs(k) * left.get(k, 0)) != 0 for k in {*found, *left}):
+        mirrored = side.terms(expression.xreplace({x: -x}), order + 1)
+        jumps = (found.get(k, 0) - (-1) ** abs(k) * mirrored.get(k, 0) for k in {*found, *mirrored})
+        if any(sympy.simplify(jump) != 0 for jump in jumps):
             raise _not_analytic(expression, x)
-    if any(k < 0 and sympy.simplify(c) != 0 for k, c in found.items()):
+    has_pole = any(k < 0 and sympy.simplify(c) != 0 for k, c in found.items())
+    if has_pole:
         raise _not_analytic(expression, x)
     return [found.get(k, sympy.S.Zero) for k in range(order + 1)]
 
@@ -42,6 +44,7 @@ def _not_analytic(expression: Expr, x: Symbol) -> InputError:
 
 
 def _collected(pairs: list[tuple[int, Expr]]) -> Terms:
+    """The sum of these terms, each a power and a coefficient."""
     groups: dict[int, list[Expr]] = {}
     for power, value in pairs:
         groups.setdefault(power, []).append(value)
@@ -49,21 +52,27 @@ def _collected(pairs: list[tuple[int, Expr]]) -> Terms:
     return {power: value for power, value in sums.items() if value != 0}
 
 
-def _product(left: Terms, right: Terms, stop: int) -> Terms:
+def _times(left: Terms, right: Terms, stop: int) -> Terms:
+    """The terms of the product below x^stop."""
     return _collected([(i + j, a * b) for i, a in left.items() for j, b in right.items() if i + j < stop])
 
 
 def _composed(weights: list[Expr], small: Terms, stop: int) -> Terms:
-    """Σ weights[k]·small^k."""
-    pairs, power = [], {0: _ONE}
+    """Σ weights[k]·small^k, likewise."""
+    pairs = []
+    power = {0: _ONE}
     for weight in weights:
         pairs += [(k, weight * c) for k, c in power.items() if k < stop]
-        power = _product(power, small, stop)
+        power = _times(power, small, stop)
     return _collected(pairs)
 
 
+def _is_hypergeometric_at_zero(node: Expr) -> bool:
+    return node.func is sympy.hyper and node.argument == 0
+
+
 class _RightSide:
-    """Laurent series for x > 0."""
+    """Laurent series for x > 0. `took_root` says that one of them may differ for x < 0."""
 
     def __init__(self, x: Symbol) -> None:
         self.x, self.took_root = x, False
@@ -76,71 +85,84 @@ class _RightSide:
         return self._known[node, stop]
 
     def _expand(self, node: Expr, stop: int) -> Terms:
-        if node == self.x or self.x not in node.free_symbols:
-            return {1: _ONE} if node == self.x else {0: node}
+        if node == self.x:
+            return {1: _ONE}
+        if self.x not in node.free_symbols:
+            return {0: node}
         if node.is_Add:
             return _collected([pair for term in node.args for pair in self.terms(term, stop).items()])
         if node.is_Mul:
-            return self._product(list(node.args), stop)
+            return self._of_product(list(node.args), stop)
         if node.is_Pow and self.x in node.exp.free_symbols:
             return self.terms(sympy.exp(node.exp * sympy.log(node.base), evaluate=False), stop)
+        if node.is_Pow and node.exp.is_Integer and node.exp > 0:
+            return self._of_product([node.base] * int(node.exp), stop)
         if node.is_Pow:
-            is_product = node.exp.is_Integer and node.exp > 0
-            return self._product([node.base] * int(node.exp), stop) if is_product else self._power(node, stop)
+            return self._of_power(node, stop)
         if node.func is sympy.Abs:
             square = sympy.Mul(node.args[0], sympy.conjugate(node.args[0], evaluate=False), evaluate=False)
-            return self._power(sympy.Pow(square, sympy.S.Half, evaluate=False), stop)
+            return self._of_power(sympy.Pow(square, sympy.S.Half, evaluate=False), stop)
         if node.func in (sympy.conjugate, sympy.re, sympy.im):
             return {k: node.func(c) for k, c in self.terms(node.args[0], stop).items()}
         if node.func is sympy.Piecewise and all(isinstance(piece.cond, sympy.Eq) for piece in node.args[:-1]):
-            return self.terms(node.args[-1].expr, stop)
+            return self.terms(node.args[-1].expr, stop)  # the others hold at single points
         if node.func in (sympy.elliptic_k, sympy.elliptic_e) and len(node.args) == 1:
             return self.terms(node.rewrite(sympy.hyper), stop)
-        if hasattr(node, "taylor"):  # the package's own constants
+        if hasattr(node, "taylor"):  # the package's own constants and functions
             return dict(enumerate(node.taylor(self.x, max(stop - 1, 0))))
-        return self._function(node, stop)
+        return self._of_function(node, stop)
 
     def _lowest(self, node: Expr) -> int:
-        """No power below this one occurs."""
+        """The order of its pole, as a negative power; or 0."""
         return min(self.terms(node, 0), default=0)
 
-    def _product(self, factors: list[Expr], stop: int) -> Terms:
-        lows = [self._lowest(factor) for factor in factors]
-        result, to_come = {0: _ONE}, sum(lows)
-        for factor, low in zip(factors, lows):
-            to_come -= low
-            result = _product(result, self.terms(factor, stop - sum(lows) + low), stop - to_come)
+    def _of_product(self, factors: list[Expr], stop: int) -> Terms:
+        """Each factor is needed to as many more terms as the others have poles."""
+        lowest = [self._lowest(factor) for factor in factors]
+        total = to_come = sum(lowest)
+        result = {0: _ONE}
+        for factor, own in zip(factors, lowest):
+            to_come -= own
+            result = _times(result, self.terms(factor, stop - (total - own)), stop - to_come)
         return result
 
-    def _power(self, node: Expr, stop: int) -> Terms:
+    def _of_power(self, node: Expr, stop: int) -> Terms:
+        """(lead·x^low·(1 + small))^exponent, by the binomial series."""
         base, exponent = node.args
-        depths = (1, 3, 8, _DEEPEST)
-        first = next((found for depth in depths if (found := self.terms(base, depth))), None)
-        if first is None:
+        first_terms = next((found for depth in _DEPTHS if (found := self.terms(base, depth))), None)
+        if first_terms is None:
             raise _not_analytic(node, self.x)
-        low = min(first)
-        lead, shift = vetted(sympy.factor(first[low]) if first[low].free_symbols else first[low]), low * exponent
-        if not shift.is_Integer or may_vanish(lead) or lead.is_extended_negative and not exponent.is_Integer:
+        low = min(first_terms)
+        lead = first_terms[low]
+        lead = vetted(sympy.factor(lead) if lead.free_symbols else lead)
+        shift = low * exponent
+        is_on_cut = lead.is_extended_negative and not exponent.is_Integer
+        if not shift.is_Integer or may_vanish(lead) or is_on_cut:
             raise _not_analytic(node, self.x)
-        self.took_root |= bool(low) and not exponent.is_Integer
+        if low and not exponent.is_Integer:
+            self.took_root = True
+
         length = stop - int(shift)
         small = {k - low: c / lead for k, c in self.terms(base, low + length).items() if k > low}
         weights = [sympy.binomial(exponent, k) * lead**exponent for k in range(length)]
         return {k + int(shift): c for k, c in _composed(weights, small, length).items()}
 
-    def _function(self, node: Expr, stop: int) -> Terms:
-        *others, last = node.args
-        if node.func not in _FUNCTIONS or any(other.has(self.x) for other in others) or self._lowest(last) < 0:
+    def _of_function(self, node: Expr, stop: int) -> Terms:
+        """f(start + small), by Taylor's series of f in its last argument."""
+        *parameters, argument = node.args
+        if node.func not in _FUNCTIONS or any(each.has(self.x) for each in parameters) or self._lowest(argument) < 0:
             raise _not_analytic(node, self.x)
-        small = dict(self.terms(last, max(stop, 1)))
-        start, y = small.pop(0, sympy.S.Zero), sympy.Dummy()
-        slope, weights = node.func(*others, y), []
-        for k in range((stop - 1) // min(small, default=max(stop, 1)) + 1):
-            value = slope.xreplace({y: start}).replace(
-                lambda f: f.func is sympy.hyper and f.argument == 0, lambda _: _ONE
-            )
-            if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        small = dict(self.terms(argument, max(stop, 1)))
+        start = small.pop(0, sympy.S.Zero)
+        highest_derivative = (stop - 1) // min(small, default=max(stop, 1))
+
+        y = sympy.Dummy()
+        derivative = node.func(*parameters, y)
+        weights = []
+        for k in range(highest_derivative + 1):
+            value = derivative.xreplace({y: start}).replace(_is_hypergeometric_at_zero, lambda _: _ONE)
+            if is_infinite(value):
                 raise _not_analytic(node, self.x)
             weights.append(value / sympy.factorial(k))
-            slope = sympy.expand_mul(slope.diff(y))
+            derivative = sympy.expand_mul(derivative.diff(y))
         return _composed(weights, small, stop)

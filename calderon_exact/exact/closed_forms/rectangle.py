@@ -19,8 +19,9 @@ from sympy import Basic, Expr
 from ...arithmetic.precision import precision
 from ...domains.polygon import Polygon
 from ...errors import ConvergenceError, InputError
-from ...expressions.constants import Constant, Label
+from ...expressions.constants import Constant
 from ...expressions.enclosures import ball
+from ...expressions.named import Label
 from ...expressions.sealing import modulus, vetted
 from ..signs import compare_numbers
 

@@ -7,7 +7,8 @@ from sympy import Expr, Matrix
 
 from ...arithmetic.precision import bits_for, precision
 from ...errors import InputError
-from ...expressions.constants import Constant, digits_of
+from ...expressions.constants import Constant
+from ...expressions.named import digits_of
 from ...expressions.sealing import Sealed
 
 # Both margins are tuned. A value is enclosed to three more digits than it shows, so that its last digit is rounded the
