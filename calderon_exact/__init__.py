@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from .forward.apply import apply
     from .forward.coefficients import Coefficients, coefficients
     from .forward.dtn import dtn
-    from .forward.matrix import load
+    from .forward.matrix import DtNMatrix, load
+    from .forward.number_list import Values
     from .forward.solve import Solution, solve
     from .forward.steklov import Spectrum, steklov
     from .inverse.distance import distance
@@ -37,11 +38,13 @@ _HOMES = {
     "Curve": "domains.curve",
     "Disk": "domains.ellipse",
     "Domain": "domains.base",
+    "DtNMatrix": "forward.matrix",
     "Ellipse": "domains.ellipse",
     "Polygon": "domains.polygon",
     "PolynomialMap": "domains.polynomial",
     "Solution": "forward.solve",
     "Spectrum": "forward.steklov",
+    "Values": "forward.number_list",
     "apply": "forward.apply",
     "check": "verify.check",
     "check_solution": "verify.check_solution",
@@ -66,11 +69,13 @@ __all__ = [
     "Curve",
     "Disk",
     "Domain",
+    "DtNMatrix",
     "Ellipse",
     "Polygon",
     "PolynomialMap",
     "Solution",
     "Spectrum",
+    "Values",
     "__version__",
     "apply",
     "check",

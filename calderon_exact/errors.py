@@ -2,7 +2,9 @@
 
 import importlib
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeVar, cast
+
+Option = TypeVar("Option", bound=str)
 
 # Lengths in characters, so that a message fits on a line or two of a terminal.
 _SHOWN_VALUE = 60  # of a user's value
@@ -98,11 +100,11 @@ def quoted(value: object, width: int = _SHOWN_VALUE) -> str:
     return text if len(text) <= width else text[: width - len(end)] + end
 
 
-def choose(name: str, value: object, options: Collection[str]) -> str:
+def choose(name: str, value: object, options: Collection[Option]) -> Option:
     """`value` if it is one of `options`; otherwise an error that lists them."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}, not {quoted(value)}")
-    return value
+    return cast(Option, value)
 
 
 def require_extra(module: str, extra: str, purpose: str) -> Any:

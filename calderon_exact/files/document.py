@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from flint import acb
@@ -12,7 +12,7 @@ from mpmath import mpf
 from .. import limits
 from ..arithmetic.convert import objects, to_ball, to_mpmath
 from ..arithmetic.decimals import lossless, read_decimal, width
-from ..arithmetic.types import Array
+from ..arithmetic.types import Array, Grade
 from ..errors import SHOWN_CAUSE, InputError, choose, quoted
 from .source import check_ball_memory
 from .table import DOUBLE_BITS, StatedAccuracy, Table
@@ -36,8 +36,8 @@ class Document:
     """The fields of a saved matrix. `domain` is plain data; the three scalars are mpf."""
 
     values: Array
-    operator: str
-    grade: str
+    operator: Literal["dtn", "hilbert"]
+    grade: Grade
     digits: limits.Digits
     error: mpf
     perimeter: mpf

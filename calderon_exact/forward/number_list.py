@@ -3,34 +3,115 @@
 import html
 import operator
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
+from mpmath import mpf
+from numpy.typing import DTypeLike
 
 from ..arithmetic.convert import as_mpmath, elementwise, log10, to_mpmath
 from ..arithmetic.decimals import error_phrase, printed_error, show, supported_places
 from ..arithmetic.pickling import Lossless
-from ..arithmetic.types import Array, Grade, Mp
+from ..arithmetic.types import Array, Error, Grade
 from ..errors import ModeError, quoted
 from ..files.table import Table, as_table
 from ..limits import Digits
 
+DOUBLE_PLACES = 16  # the most that are printed of a result in doubles
+_SHOWN = 11  # values in a repr: the first ones, or with signed indices those from −5 to 5
 
-def _as_numbers(values: Array) -> list[Mp]:
+
+def _as_numbers(values: Array) -> list[Any]:
     """Doubles become mpmath numbers only when they are asked for, as there may be a million."""
     return (values if values.dtype == object else elementwise(to_mpmath, values)).tolist()
 
 
 class Values(Lossless):
-    """mpmath numbers, each within `error` of the truth in the sense of `grade`. `np.asarray` rounds them to doubles."""
+    """A list of numbers with one error for all, as `apply` and the methods of a `Solution` give it.
+
+    Indexing, slicing and iteration give mpmath numbers with all their digits, or for a gradient a row of two.
+    `np.asarray` rounds them to doubles, and `float` takes a list of one.
+
+    Attributes
+    ----------
+    error : mpmath.mpf
+        Each value is within this of the truth, at the domain's own size.
+    grade : "certified" or "estimated"
+        Whether that is proved.
+    digits : int or "double"
+        What was asked for.
+
+    Examples
+    --------
+    >>> import calderon_exact as ce
+    >>> flux = ce.apply("disk", "cos(2t)", t=[0, "pi/2"])
+    >>> print(flux[-1], np.asarray(flux), flux.error < 1e-30)
+    -2.0 [ 2. -2.] True
+    """
 
     first = 0  # the index of the first value
 
-    def __init__(self, title: str, values: Array, error: Any, grade: Grade, digits: Digits, unit: Any = 1) -> None:
+    def __init__(self, title: str, values: Array, error: Error, grade: Grade, digits: Digits, unit: Error = 1) -> None:
         """`unit` is the size of a value that would be 1 at perimeter 2π."""
-        self._values = as_mpmath(values) if values.dtype == object or values.imag.any() else values.real
+        is_real_double = values.dtype != object and not values.imag.any()
+        self._values = values.real if is_real_double else as_mpmath(values)
         self.title, self.error, self.grade, self.digits = title, error, grade, digits
         self.unit_places = -round(log10(unit))
+
+    def places(self) -> int:
+        """The decimal places that are printed: those asked for, as far as the error supports them.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.steklov("disk", 3, digits=8).places()
+        8
+        """
+        asked = self.digits if isinstance(self.digits, int) else DOUBLE_PLACES
+        return supported_places(self.error, asked + self.unit_places)
+
+    def printed_error(self) -> mpf:
+        """The error of a value once it is rounded to `places()`.
+
+        Returns
+        -------
+        mpmath.mpf
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.steklov("disk", 3, digits=8).printed_error() < 1e-8
+        True
+        """
+        return printed_error(self.error, self.places())
+
+    def summary(self, places: int | None = None) -> str:
+        """What this is, and how good, in one line.
+
+        Parameters
+        ----------
+        places : int, optional
+            Also state the error once the values are rounded to these decimal places.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.steklov("disk", 3).summary()
+        'Steklov eigenvalues of Disk(1), certified, error <= 0'
+        """
+        return f"{self.title}, {self.grade}, {error_phrase(self.error, places)}"
+
+    def _table(self) -> Table:
+        """The form in which the checks read it."""
+        return as_table(self._values)
 
     def __len__(self) -> int:
         return len(self._values)
@@ -43,49 +124,40 @@ class Values(Lossless):
             raise TypeError("only a result with one value is a float: index it first")
         return float(self[0])
 
-    def __getitem__(self, index: int | slice) -> Any:
-        if isinstance(index, slice) and not self.first:
+    def __getitem__(self, index: SupportsIndex | slice) -> Any:
+        """A list from 0 is indexed as Python's are. One with signed indices has no slices."""
+        is_signed = self.first != 0
+        if isinstance(index, slice) and not is_signed:
             return _as_numbers(self._values[index])
+        lowest = self.first if is_signed else -len(self)
         last = self.first + len(self) - 1
         try:
             position = operator.index(index)  # type: ignore[arg-type]
         except TypeError:
-            position = last + 1
-        if not (self.first or -len(self)) <= position <= last:
+            position = None
+        if position is None or not lowest <= position <= last:
             raise ModeError(f"the index must be a whole number from {self.first} to {last}, not {quoted(index)}")
-        return _as_numbers(self._values[[position - self.first]])[0]
+        (value,) = _as_numbers(self._values[[position - self.first]])
+        return value
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if dtype is not None and np.dtype(dtype) == object:
             return np.array(_as_numbers(self._values), dtype=object)
-        is_real = self._values.dtype == float or all(hasattr(x, "_mpf_") for x in self._values.flat)
-        return self._values.astype(dtype or (float if is_real else complex))
-
-    def _table(self) -> Table:
-        return as_table(self._values)
-
-    def places(self) -> int:
-        """The decimal places to print: those asked for, as far as the error supports them."""
-        return supported_places(self.error, (16 if self.digits == "double" else self.digits) + self.unit_places)
-
-    def printed_error(self) -> Any:
-        """The error of a value once it is rounded to `places()`."""
-        return printed_error(self.error, self.places())
-
-    def summary(self, places: int | None = None) -> str:
-        """What this is, and how good, in one line; with `places`, once the values are rounded to those."""
-        return f"{self.title}, {self.grade}, {error_phrase(self.error, places)}"
+        if dtype is None:
+            is_real = self._values.dtype == float or all(isinstance(x, mpf) for x in self._values.flat)
+            dtype = float if is_real else complex
+        return self._values.astype(dtype)
 
     def __repr__(self) -> str:
-        start = max(0, -self.first - 5)
-        shown = np.arange(len(self))[start : start + 11].tolist()
-        lines = [
-            f"{k + self.first:4d}  " + "  ".join(show(x, self.places()) for x in np.ravel(self._values[k]))
-            for k in shown
-        ]
-        return "\n".join(
-            [self.summary(self.places()), *lines, *([f"   ({len(self)} in all)"] if len(self) > 11 else [])]
-        )
+        places = self.places()
+        start = max(0, -self.first - _SHOWN // 2)
+        lines = [self.summary(places)]
+        for position in range(len(self))[start : start + _SHOWN]:
+            numbers = [show(x, places) for x in np.ravel(self._values[position])]
+            lines.append("  ".join([f"{position + self.first:4d}", *numbers]))
+        if len(self) > _SHOWN:
+            lines.append(f"   ({len(self)} in all)")
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
