@@ -2,109 +2,175 @@
 
 Each step takes the residual at the working precision and corrects it in double precision. The block is corrected as a
 whole and then diagonalised, so double eigenvalues and near crossings need no special care.
+
+The constants are tuned. A poor choice costs time or leaves a larger residual, but cannot make an enclosure false.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from mpmath import mp
 from scipy.linalg import eigh
 
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, rescaled
+from ...arithmetic.backends import DOUBLES, Arithmetic, doubles, reals, rescaled
 from ...arithmetic.convert import elementwise, log10, to_mpmath
 from ...arithmetic.types import Array
 from ...progress import announce
-from .pencil import Pencil
+from .pencil import JoinedPencil, Operator, Pencil
+
+# Eigenvalues come in near pairs, so eight hold about four wide gaps. More would give a choice of larger blocks.
+LEAST_SPARE_EIGENVALUES = 8
+_WANTED_PER_SPARE = 8  # a long block may grow by an eighth, which adds little to its cost
+
+# Doubles separate eigenvectors to 1e-16 over their relative gap, so 11 digits are left between clusters.
+# A larger gap would send larger clusters to mpmath, which is slow.
+_CLUSTER_GAP = 1e-5
+_LEAST_BITS_PER_STEP = 20  # a refinement step gains those 11 digits, or 36 bits; this only limits the number of steps
+_STEP_NOISE_DIGITS = 8  # a step is divided by gaps down to _CLUSTER_GAP, so its last five digits or more are rounding
+_DIGITS_PER_BIT = 0.301
+
+_CG_SQUARE_REDUCTION = 1e-22  # 11 digits for each correction: five short of doubles, so that rounding lets it get there
+_MOST_CG_STEPS = 1000  # only a guard: `improve` goes on with what has been reached
+_LEAST_GAIN = 0.3  # digits. A residual that no longer halves has reached the rounding of the arithmetic.
+
+
+class RitzPairs(NamedTuple):
+    """Ascending values, and a row for each."""
+
+    values: Array
+    vectors: Array
+
+
+def spare_eigenvalues(count: int) -> int:
+    """How many approximate eigenvalues a caller of `block_size` should have beyond the `count` that it wants."""
+    return LEAST_SPARE_EIGENVALUES + count // _WANTED_PER_SPARE
 
 
 def block_size(values: Array, count: int, share: float = 0.5) -> int:
-    """At least `count`, and ending at the first gap nearby that has this share of the widest, so no cluster is cut."""
-    gaps = np.diff(values[count - 1 : count + 7 + count // 8])
-    return count + int(np.argmax(gaps > share * gaps.max()))
+    """The size of a block of at least `count` eigenvalues that ends at a gap, so that no cluster is split.
 
-
-def diagonalise(ar: Arithmetic, h: Array, g: Array) -> tuple[Array, Array]:
-    """Ascending θ and rows W with W H Wᵀ = diag θ and W G Wᵀ = I, for small symmetric matrices.
-
-    In balls, the double-precision solution is refined by Ogita and Aishima's first-order step between clusters, and
-    each cluster is then diagonalised by mpmath.
+    It ends at the first gap that has this `share` of the widest among the spare eigenvalues. A larger share gives a
+    wider gap, and so tighter enclosures; a smaller one gives a smaller block.
     """
-    h, g = (h + h.T) / 2, (g + g.T) / 2
+    from_last_wanted = values[count - 1 :]
+    gaps = np.diff(from_last_wanted[: spare_eigenvalues(count)])
+    wide_enough = gaps > share * gaps.max()
+    return count + int(np.argmax(wide_enough))
+
+
+def diagonalise(ar: Arithmetic, h: Array, g: Array) -> RitzPairs:
+    """θ and rows W with W H Wᵀ = diag θ and W G Wᵀ = I, for small symmetric matrices H and G.
+
+    In balls, the double-precision solution is refined between clusters, and each cluster is then solved by mpmath.
+    """
+    h = (h + h.T) / 2
+    g = (g + g.T) / 2
     values, vectors = eigh(doubles(h).real, doubles(g).real)
     if ar is DOUBLES:
-        return values, vectors.T
-    cluster = np.concatenate([[0], np.cumsum(np.diff(values) > 1e-5 * np.abs(values).max())])
-    together, identity = cluster[:, None] == cluster, np.eye(len(h), dtype=int)
-    w = reals(ar, vectors.T)
+        return RitzPairs(values, vectors.T)
 
-    def transformed(matrix: Array) -> Array:
-        return ar.mid(ar.matmul(ar.matmul(w, matrix), w.T))
-
-    for _ in range(ar.bits // 20 + 2):
-        hw, gw = transformed(h), transformed(g)
-        theta = np.diag(hw) / np.diag(gw)
-        gaps = np.where(together, 1, theta[:, None] - theta)
-        # Inside a cluster H is not diagonal, which couples its rows to first order too.
-        inner = np.where(together, hw, hw * 0)
-        coupling = hw - ar.matmul(inner, np.where(together, gw * 0, gw))
-        step = ar.mid(np.where(together, (identity - gw) / 2, coupling / gaps))
-        w = ar.mid(w + ar.matmul(step, w))
-        if log10(ar.largest(step)) < 8 - 0.301 * ar.bits:
-            break
-    hw = transformed(h)
-    for members in (np.flatnonzero(cluster == label) for label in range(cluster[-1] + 1)):
-        block = elementwise(to_mpmath, hw[np.ix_(members, members)])
-        eigenvalues, rotation = mp.eigsy(mp.matrix(((block + block.T) / 2).tolist()))
+    starts = 1 + np.flatnonzero(np.diff(values) > _CLUSTER_GAP * np.abs(values).max())
+    clusters = np.split(np.arange(len(values)), starts)
+    w = _separate_clusters(ar, h, g, reals(ar, vectors.T), clusters)
+    block_diagonal = _congruent(ar, h, w)
+    theta = np.empty(len(values), dtype=object)
+    for members in clusters:
+        block = elementwise(to_mpmath, block_diagonal[np.ix_(members, members)])
+        symmetric = (block + block.T) / 2
+        eigenvalues, rotation = mp.eigsy(mp.matrix(symmetric.tolist()))
         theta[members] = reals(ar, list(eigenvalues))
         w[members] = ar.matmul(reals(ar, rotation.T.tolist()), w[members])
-    return theta, ar.mid(w)
+    return RitzPairs(theta, ar.mid(w))
 
 
-def correction(
-    pencil: Pencil, precondition: Callable[[Array], Array], theta: Array, x: Array, residual: Array
-) -> Array:
-    """Rows d, T-orthogonal to x, with (A − θT) d = −residual there. Conjugate gradients apply, since every
-    eigenvalue outside the block lies above θ."""
-    tx = pencil.mass(x)
+def _congruent(ar: Arithmetic, matrix: Array, w: Array) -> Array:
+    """W M Wᵀ."""
+    return ar.mid(ar.matmul(ar.matmul(w, matrix), w.T))
 
-    def dot(a: Array, b: Array) -> Array:
-        return np.einsum("ij,ij->i", a, b)[:, None]
 
-    r = -residual
-    d, p, previous = np.zeros_like(x), np.zeros_like(x), np.ones((len(x), 1))
-    goal = 1e-22 * dot(r, r).max()
-    for _ in range(1000):
-        r -= (r @ x.T) @ tx
-        active = dot(r, r) > goal
-        if not active.any():
+def _separate_clusters(ar: Arithmetic, h: Array, g: Array, w: Array, clusters: list[Array]) -> Array:
+    """Refine W by Ogita and Aishima's first-order step, until W G Wᵀ = I and W H Wᵀ has one block for each cluster."""
+    labels = np.repeat(np.arange(len(clusters)), [len(members) for members in clusters])
+    same_cluster = labels[:, None] == labels
+    identity = np.eye(len(h), dtype=int)
+    for _ in range(ar.bits // _LEAST_BITS_PER_STEP + 2):
+        hw = _congruent(ar, h, w)
+        gw = _congruent(ar, g, w)
+        theta = np.diag(hw) / np.diag(gw)
+        gaps = np.where(same_cluster, 1, theta[:, None] - theta)
+        # Inside a cluster H is not diagonal, which couples its rows to first order too.
+        h_within = np.where(same_cluster, hw, hw * 0)
+        g_between = np.where(same_cluster, gw * 0, gw)
+        coupling = hw - ar.matmul(h_within, g_between)
+        step = ar.mid(np.where(same_cluster, (identity - gw) / 2, coupling / gaps))
+        w = ar.mid(w + ar.matmul(step, w))
+        if log10(ar.largest(step)) < _STEP_NOISE_DIGITS - _DIGITS_PER_BIT * ar.bits:
             break
-        z = precondition(r)
-        z -= (z @ tx.T) @ x
-        energy = dot(r, z)
-        p = z + np.where(active, energy / previous, 0) * p
-        image = pencil.stiffness(p) - theta[:, None] * pencil.mass(p)
-        curvature = dot(p, image)
-        length = np.where(active & (curvature > 0), energy / curvature, 0)
-        d += length * p
-        r -= length * image
-        previous = np.where(energy > 0, energy, 1)
-    return d
+    return w
+
+
+def _dot(first: Array, second: Array) -> Array:
+    """The inner products of corresponding rows, as a column."""
+    return np.einsum("ij,ij->i", first, second)[:, None]
+
+
+def _correction(pencil: Pencil | JoinedPencil, precondition: Operator, pairs: RitzPairs, residual: Array) -> Array:
+    """Rows d with (A − θT) d = −residual in the T-orthogonal complement of the block. All is in doubles.
+
+    Every eigenvalue outside the block lies above θ, so the operator is positive there, and preconditioned conjugate
+    gradients apply. All rows advance together, and one that has converged takes steps of length 0.
+    """
+    theta, x = pairs
+    tx = pencil.mass(x)
+    remainder = -residual
+    solution = np.zeros_like(x)
+    direction = np.zeros_like(x)
+    previous_energy = np.ones((len(x), 1))
+    goal = _CG_SQUARE_REDUCTION * _dot(remainder, remainder).max()
+    for _ in range(_MOST_CG_STEPS):
+        remainder -= (remainder @ x.T) @ tx  # project out the block
+        is_active = _dot(remainder, remainder) > goal
+        if not is_active.any():
+            break
+        preconditioned = precondition(remainder)
+        preconditioned -= (preconditioned @ tx.T) @ x
+        energy = _dot(remainder, preconditioned)
+        direction = preconditioned + np.where(is_active, energy / previous_energy, 0) * direction
+
+        image = pencil.stiffness(direction) - theta[:, None] * pencil.mass(direction)
+        curvature = _dot(direction, image)
+        length = np.where(is_active & (curvature > 0), energy / curvature, 0)
+        solution += length * direction
+        remainder -= length * image
+        previous_energy = np.where(energy > 0, energy, 1)
+    return solution
 
 
 def improve(
-    pencil: Pencil, rough: Pencil, precondition: Callable[[Array], Array], x: Array, digits: float
-) -> tuple[Array, Array]:
-    """Ritz values and vectors from rows `x`, until the residual is below 10^−digits or stops falling."""
-    ar, previous, done = pencil.ar, np.inf, 0.0
+    pencil: Pencil | JoinedPencil, rough: Pencil | JoinedPencil, precondition: Operator, x: Array, digits: float
+) -> RitzPairs:
+    """Ritz pairs from the rows `x`, refined until the residual is below 10^−digits or stops falling.
+
+    `rough` is the same pencil in doubles, and `precondition` is a positive approximate inverse of its stiffness.
+    """
+    ar = pencil.ar
+    digits_reached = -np.inf
     while True:
-        announce("eigenvectors", int(done), int(digits) + 1)
-        ax, tx = pencil.stiffness(x), pencil.mass(x)
+        announce("eigenvectors", int(max(digits_reached, 0)), int(digits) + 1)
+        ax = pencil.stiffness(x)
+        tx = pencil.mass(x)
         theta, w = diagonalise(ar, ar.matmul(ax, x.T), ar.matmul(tx, x.T))
         x = ar.mid(ar.matmul(w, x))
-        residual, scale = rescaled(ar, ar.mid(ar.matmul(np.hstack([w, -theta[:, None] * w]), np.vstack([ax, tx]))))
-        size = log10(scale) + np.log10(np.linalg.norm(residual))
-        if size < -digits or not size < previous - 0.3:
-            return theta, x
-        previous, done = size, max(-size, 0)
-        step = correction(rough, precondition, doubles(theta).real, doubles(x).real, residual.real)
-        x = x + (reals(ar, step) if ar is BALLS else step) * scale
+
+        # A x − θ T x for the new rows, as one product with the images of the old ones.
+        combination = np.hstack([w, -theta[:, None] * w])
+        residual = ar.mid(ar.matmul(combination, np.vstack([ax, tx])))
+        residual, scale = rescaled(ar, residual)
+        digits_before = digits_reached
+        digits_reached = -(log10(scale) + np.log10(np.linalg.norm(residual)))
+        if digits_reached > digits or not digits_reached > digits_before + _LEAST_GAIN:
+            return RitzPairs(theta, x)
+
+        rough_pairs = RitzPairs(doubles(theta).real, doubles(x).real)
+        step = _correction(rough, precondition, rough_pairs, residual.real)
+        x = x + reals(ar, step) * scale

@@ -10,8 +10,9 @@ from ...arithmetic import fourier
 from ...arithmetic.backends import BALLS, Arithmetic
 from ...arithmetic.types import Array
 from ...domains.speed import Speed
+from ..eigensolver.cas import multiplication_matrix
 from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures, square_sum
-from ..eigensolver.pencil import Pencil, multiplication_matrix
+from ..eigensolver.pencil import Pencil
 from . import dirichlet_form
 from .algebraic import AlgebraicBoundary
 

@@ -17,8 +17,10 @@ from ...arithmetic.types import Array, Series
 from ...domains.speed import Speed
 from ...errors import ConvergenceError
 from ...progress import announce, track
-from ..eigensolver.pencil import Pencil, Sector, SectorPencil, multiplication_matrix, padded
+from ..eigensolver.cas import multiplication_matrix, padded
+from ..eigensolver.pencil import Pencil
 from ..eigensolver.ritz import block_size, improve
+from ..eigensolver.sectors import Sector, SectorPencil
 from . import dirichlet_form, eigenvalue_bounds
 from .algebraic import AlgebraicBoundary
 from .bounds import SpeedBounds, best_width, least

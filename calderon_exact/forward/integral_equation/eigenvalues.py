@@ -18,15 +18,15 @@ from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.curves.grid import CurveGrid
 from ...domains.curves.resolution import Demand
-from ..eigensolver.pencil import Eigenfunctions, JoinedPencil, from_series, multiplication_matrix, to_values
-from ..eigensolver.ritz import block_size, improve
+from ..eigensolver.cas import from_series, multiplication_matrix, to_values
+from ..eigensolver.pencil import Eigenfunctions, JoinedPencil
+from ..eigensolver.ritz import LEAST_SPARE_EIGENVALUES, block_size, improve, spare_eigenvalues
 from ..grids.boundary import Boundary
 from ..grids.refinement import Task, active_contours, converge
 from ..interface import Eigenpairs
 from .nystrom import Nystrom
 
 _GUARD_BITS = 50  # twenty more than usual, for the Ritz values of a block with small gaps
-_SPARE_EIGENVALUES = 8  # and an eighth of those wanted, so that `block_size` finds a gap to end the block at
 _SPARE_MODES = 4  # σ_k has about the mode k/2, and the block runs on past the last that is wanted
 _RESIDUAL_MARGIN = 2  # digits. A Ritz value's error is the square of its residual, so that needs only half of them.
 
@@ -57,11 +57,11 @@ def _pairs(boundary: Boundary, count: int) -> tuple[Array, Array]:
     mass = block_diag(*(multiplication_matrix(DOUBLES, v, _modes(grid)) for v, grid in zip(speeds, boundary.parts)))
     stiffness = _stiffness(solver.in_doubles(), np.eye(len(mass)))
     stiffness = (stiffness + stiffness.T) / 2
-    last = min(count + _SPARE_EIGENVALUES + count // 8, len(mass) - 1)
+    last = min(count + spare_eigenvalues(count), len(mass) - 1)
     values, vectors = eigh(stiffness, mass, subset_by_index=(0, last))
     size = block_size(values, count)
 
-    rough = JoinedPencil(DOUBLES, lambda rows: rows @ stiffness, speeds[0], speeds=speeds, ends=_ends(boundary))
+    rough = JoinedPencil(DOUBLES, lambda rows: rows @ stiffness, speeds, _ends(boundary))
     precise_speeds = tuple(grid.speed_series for grid in boundary.parts)
     pencil = replace(rough, ar=boundary.ar, stiffness=partial(_stiffness, solver), speeds=precise_speeds)
     # The disk's Dirichlet form, shifted to be positive, preconditions the corrections.
@@ -82,7 +82,7 @@ def curve_spectrum(shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
         latest[:] = np.split(rows * length**0.5, _ends(boundary), axis=1)
         return values
 
-    task = Task(compute, Demand(count // 2 + _SPARE_MODES), rows=count + _SPARE_EIGENVALUES, solver=Nystrom)
+    task = Task(compute, Demand(count // 2 + _SPARE_MODES), rows=count + LEAST_SPARE_EIGENVALUES, solver=Nystrom)
     accuracy = accuracy.with_guard(_GUARD_BITS)
     with accuracy.working() as ar:
         result = converge(active_contours(shape), accuracy, task)
