@@ -54,7 +54,8 @@ def _inclusion(body: Body, small: SmallParameter, order: int) -> _Inclusion:
     if len(circles) != 2 or Family(body).has_hole or has_nested_base:
         raise InputError("a body has a series only if it is concentric layers, or a disk with one disk as an inclusion")
     boundary, inner = circles
-    [(radius, contrast)] = relative_interfaces(circles)
+    [interface] = relative_interfaces(circles)
+    radius, contrast = interface.radius, interface.contrast
     to_starting_point = boundary.radius * body.placement.turn * body.base.placement.turn
     centre = small.in_x((inner.centre - boundary.centre) / to_starting_point)
 

@@ -1,1 +1,1 @@
-"""Closed forms for concentric disks and the annulus, enclosed in balls."""
+"""Concentric layers and the annulus: closed `formulas`, their enclosure as a `method`, and the `eigenfunctions`."""
