@@ -42,9 +42,7 @@ def speed_equations(flaw: Any) -> bool:
 def rows_divide(flaw: float, shape: Any) -> bool:
     grid, n = boundary(as_curve(shape), 128), np.arange(-3, 4)
     images = Nystrom(grid).apply("hilbert", np.exp(1j * np.outer(n, grid.s)))
-    h = np.stack(
-        [in_arclength(grid, image, 3) for image in images], axis=1
-    )
+    h = np.stack([in_arclength(grid, image, 3) for image in images], axis=1)
     return np.abs((n[:, None] + flaw) * h - np.asarray(ce.dtn(shape.normalized(), 3, digits="double"))).max() < 1e-10
 
 

@@ -20,7 +20,8 @@ def test_a_changed_verdict_or_a_toothless_check_is_an_error(capsys, monkeypatch)
 
     for test in (lambda flaw: False, lambda flaw: True, lambda flaw: 1 // 0):
         monkeypatch.setattr(ledger, "CHECKS", [replace(ledger.CHECKS[0], test=test)])
-        assert main([]) == 1 and "CHANGED" in capsys.readouterr().out
+        assert main([]) == 1
+        assert "CHANGED" in capsys.readouterr().out
 
 
 def test_figures():

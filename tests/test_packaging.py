@@ -22,7 +22,8 @@ def test_it_installs_and_runs_outside_the_checkout(route):
         call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "source")
         (target,) = Path("source/dist").iterdir()
         names = zipfile.ZipFile(target).namelist()
-        assert "calderon_exact/py.typed" in names and all(name.startswith("calderon_exact") for name in names)
+        assert "calderon_exact/py.typed" in names
+        assert all(name.startswith("calderon_exact") for name in names)
     else:
         for step in (
             ["init"],

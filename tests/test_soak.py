@@ -16,7 +16,8 @@ def test_no_claim_is_false(name):
         for seed in range(3 if soak.TRIALS[name].__module__ == "soak.smooth" else 2)
         for claim in soak.run(name, seed)[0]
     ]
-    assert claims and [claim for claim in claims if not claim.ratio <= 1] == []
+    assert claims
+    assert [claim for claim in claims if not claim.ratio <= 1] == []
 
 
 def test_a_false_claim_would_show():
@@ -27,7 +28,8 @@ def test_a_false_claim_would_show():
 @pytest.mark.parametrize("case", [("parameters", 1043), ("parameters", 1065), ("samples", 1517), ("fluxes", 1057)])
 def test_detail_below_the_digits_asked_for_counts_in_the_error(case):
     claims, _ = soak.run(*case)
-    assert claims and all(claim.ratio <= 1 for claim in claims)
+    assert claims
+    assert all(claim.ratio <= 1 for claim in claims)
 
 
 @pytest.mark.filterwarnings("ignore:invalid value")

@@ -23,7 +23,8 @@ def test_draws_are_valid(difficulty, data):
     for each in (shape, data.draw(ce.strategies.curves(difficulty=difficulty))):
         assert first_crossing(each.points(2000)) is None
     f = data.draw(ce.strategies.mean_zero_functions(modes=3, real=True, difficulty=difficulty))
-    assert f[3] == 0 and np.array_equal(f, f[::-1].conj())
+    assert f[3] == 0
+    assert np.array_equal(f, f[::-1].conj())
 
 
 def test_hard_maps_get_far_from_the_disk():

@@ -13,6 +13,7 @@ from sympy import Expr
 from .. import limits
 from ..arithmetic.backends import BALLS, DOUBLES, doubles
 from ..arithmetic.convert import log10
+from ..arithmetic.fourier import OFF_GRID
 from ..arithmetic.periodic import variation
 from ..arithmetic.precision import bits_for, precision
 from ..arithmetic.types import Array, Number, Numbers
@@ -252,7 +253,7 @@ def _check_closed_and_smooth(curve: Written) -> None:
 def _check_closed(function: Callable[[acb], acb]) -> None:
     start = function(acb(0))
     end = function(2 * acb.pi())
-    others = [function(acb(t)) for t in (1, 2.5, 4)]  # any three that are spread out, to learn the size
+    others = [function(acb(t)) for t in OFF_GRID]  # to learn the size
     size = max(abs(complex(z - start)) for z in (end, *others))
     if abs(end - start) > _CLOSED * size:
         raise InputError(

@@ -176,7 +176,8 @@ def _from_form(text: str, symbols: Sequence[Expr]) -> Domain | None:
         if close := difflib.get_close_matches(name, _FORMS, n=1, cutoff=_MISSPELT_FORM):
             raise InputError(f"unknown domain {quoted(text)}: did you mean {_FORMS[close[0]].example}?")
         return None
-    form, arguments = _FORMS[name], _arguments(call[2])
+    form = _FORMS[name]
+    arguments = _arguments(call[2])
     if len(arguments) not in form.counts:
         raise InputError(f"cannot read {quoted(text)}: write it as in {form.example}")
     return form.build(*(exact(argument.strip(_QUOTES), "an argument", [Z, T, *symbols]) for argument in arguments))
@@ -223,7 +224,9 @@ def _arguments(text: str) -> list[str]:
 
 def _split(text: str, separator: str) -> list[str]:
     """The text, cut at each separator outside brackets. The separator is a regular expression for one character."""
-    pieces, start, depth = [], 0, 0
+    pieces = []
+    start = 0
+    depth = 0
     for mark in re.finditer(rf"[()]|{separator}", text):
         if mark[0] == "(":
             depth += 1

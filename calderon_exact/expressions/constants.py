@@ -76,7 +76,8 @@ class Slope(Constant):
         steps = [step * way for way in _directions(function)]
         total = acb(0)
         for indices in itertools.product(*(range(int(k) + 1) for k in orders)):
-            place, weight = [], sympy.S.One
+            place = []
+            weight = sympy.S.One
             for x, k, j, h in zip(point, orders, indices, steps):
                 place.append(exactly(x + (k - 2 * j) * h))
                 weight *= (-1) ** j * sympy.binomial(k, j) / (2 * h) ** k

@@ -105,15 +105,17 @@ def _proved(constant: Expr) -> dict[str, bool | None]:
     """Each of sympy's facts, as far as a ball decides it."""
     with precision(_VETTING_BITS):
         value = ball(constant)
-        x, y = value.real, value.imag
-        return {
-            "finite": _either(value.is_finite(), False),
-            "zero": _either(value.is_zero(), x != 0 or y != 0),
-            "extended_real": _either(y == 0, y != 0),
-            "imaginary": _either(x == 0 and y != 0, x != 0 or y == 0),
-            "extended_positive": _either(y == 0 and x > 0, y != 0 or x <= 0),
-            "extended_negative": _either(y == 0 and x < 0, y != 0 or x >= 0),
-        }
+    x, y = value.real, value.imag
+    is_real = y == 0  # a comparison of balls is true only if it is certain, so these two may both be false
+    is_not_real = y != 0
+    return {
+        "finite": _either(value.is_finite(), False),
+        "zero": _either(value.is_zero(), x != 0 or is_not_real),
+        "extended_real": _either(is_real, is_not_real),
+        "imaginary": _either(x == 0 and is_not_real, x != 0 or is_real),
+        "extended_positive": _either(is_real and x > 0, is_not_real or x <= 0),
+        "extended_negative": _either(is_real and x < 0, is_not_real or x >= 0),
+    }
 
 
 def _is_near(rough: acb, value: acb, share: float) -> bool:

@@ -51,7 +51,8 @@ def test_round_trip_at_the_hard_points(a, b):
             edge.conjugate() / 2,
         ):
             assert abs(shape.from_disk(shape.to_disk(z, digits=50), digits=50) - z) < 1e-50 * min(a, 1)
-        assert abs(shape.from_disk(1, digits=50) - a) < 1e-50 and shape.from_disk(0) == 0
+        assert abs(shape.from_disk(1, digits=50) - a) < 1e-50
+        assert shape.from_disk(0) == 0
 
 
 @pytest.mark.parametrize("text", ["ellipse(3, 2)", "ellipse(1, 4)", "ellipse(60, 1)", "example4"])

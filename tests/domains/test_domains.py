@@ -31,16 +31,34 @@ def test_repr_rebuilds_the_domain(text):
     )
 
 
-def test_perimeter_and_area_against_closed_forms():
+@pytest.fixture
+def perimeter_of_example3():
+    """At a precision that stays in force for the test."""
     with mpmath.workdps(210):
-        half = mpmath.mpf(1) / 2
+        yield 6 * mpmath.pi * mpmath.hyp2f1(-0.5, -0.5, 1, mpmath.mpf(4) / 9)
+
+
+def test_the_perimeter_of_an_ellipse_is_an_elliptic_integral():
+    with mpmath.workdps(210):
         assert gap(ce.Ellipse(2, 3).perimeter(200), 12 * mpmath.ellipe(mpmath.mpf(5) / 9), 210) < 1e-200
-        perimeter = 6 * mpmath.pi * mpmath.hyp2f1(-half, -half, 1, mpmath.mpf(4) / 9)
-        shape = ce.domain("example3")
-        assert gap(shape.perimeter(200), perimeter, 210) < 1e-200
-        assert gap(shape.normalized().area(200), 11 * mpmath.pi * (2 * mpmath.pi / perimeter) ** 2, 210) < 1e-200
-        assert gap(ce.Curve("(z + 1.5)^2").perimeter(60), perimeter) < 1e-60
+
+
+def test_the_axis_of_a_normalised_ellipse():
+    with mpmath.workdps(70):
         assert gap(ce.Ellipse(3, 2).normalized().a.evalf(60), mpmath.pi / 2 / mpmath.ellipe(mpmath.mpf(5) / 9)) < 1e-55
+
+
+def test_the_perimeter_of_a_map_is_hypergeometric(perimeter_of_example3):
+    assert gap(ce.domain("example3").perimeter(200), perimeter_of_example3, 210) < 1e-200
+
+
+def test_the_perimeter_of_the_same_as_a_curve(perimeter_of_example3):
+    assert gap(ce.Curve("(z + 1.5)^2").perimeter(60), perimeter_of_example3) < 1e-60
+
+
+def test_the_area_of_a_normalised_map(perimeter_of_example3):
+    area = 11 * mpmath.pi * (2 * mpmath.pi / perimeter_of_example3) ** 2
+    assert gap(ce.domain("example3").normalized().area(200), area, 210) < 1e-200
 
 
 @pytest.mark.parametrize(
@@ -75,12 +93,18 @@ def test_an_axis_must_be_a_usable_number(value):
         ce.Ellipse(value, 1)
 
 
-def test_validity_is_decided_at_the_edge():
+def test_a_map_next_to_a_cusp_is_accepted():
     assert ce.PolynomialMap("z + (1/2 - 10^-30) z^2").speed.width == pytest.approx(2e-30, rel=0.02)
+
+
+def test_overlap_is_decided_at_the_edge():
     # (z + c)^3 is one-to-one exactly when the disk subtends at most 2π/3 from −c, that is for c ≥ 2/√3.
     assert not ce.PolynomialMap("(z + 2/sqrt(3) + 10^-6)^3").multisheet
     with pytest.raises(ce.CalderonError, match="overlaps"):
         ce.PolynomialMap("(z + 2/sqrt(3) - 10^-6)^3")
+
+
+def test_several_sheets_are_certified():
     assert ce.dtn(ce.PolynomialMap("(z + 1.1)^4", multisheet=True), 1, digits=8).grade == "certified"
 
 
@@ -109,4 +133,8 @@ def test_a_symbol_is_named_where_a_number_is_needed():
 
 def test_notebook_display_escapes_text():
     shape = ce.Disk(sympy.Symbol("<b>", positive=True))
-    assert "<b>" not in shape._repr_html_() and "<svg" in ce.domain("star")._repr_html_()
+    assert "<b>" not in shape._repr_html_()
+
+
+def test_a_domain_draws_itself():
+    assert "<svg" in ce.domain("star")._repr_html_()

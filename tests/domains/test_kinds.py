@@ -27,8 +27,10 @@ def test_every_kind_survives_text_files_and_pickles(text):
     shape = ce.domain(text)
     matrix = ce.dtn(shape, 2, digits="double")
     matrix.save("m.json")
-    assert ce.load("m.json") == matrix == pickle.loads(pickle.dumps(matrix)) and ce.load("m.json").domain == shape
-    assert json.loads(matrix.to_json())["version"] == 2 and "<svg" in shape._repr_html_()
+    assert ce.load("m.json") == matrix == pickle.loads(pickle.dumps(matrix))
+    assert ce.load("m.json").domain == shape
+    assert json.loads(matrix.to_json())["version"] == 2
+    assert "<svg" in shape._repr_html_()
 
 
 def test_old_kinds_are_still_written_as_version_one():
@@ -39,22 +41,39 @@ def test_old_kinds_are_still_written_as_version_one():
 def test_a_saved_file_of_version_two_opens_whole(path):
     matrix = ce.load(path)
     fresh = ce.dtn(matrix.domain, matrix.modes, digits=matrix.digits)
-    assert matrix.to_json() == path.read_text() and gap(fresh, matrix) <= fresh.error + matrix.error
+    assert matrix.to_json() == path.read_text()
+    assert gap(fresh, matrix) <= fresh.error + matrix.error
 
 
-def test_vertices_as_people_give_them():
-    plain = ce.Polygon([(0, 0), (4, 1), ("1.5", "1.5"), (1, 3)])
+DART = "polygon(0, 4+i, 1.5+1.5i, 1+3i)"
+
+
+def test_vertices_as_rows():
+    assert ce.Polygon([(0, 0), (4, 1), ("1.5", "1.5"), (1, 3)]) == ce.domain(DART)
+
+
+def test_vertices_from_a_file_that_repeats_the_first():
     np.savetxt("v.csv", [(0, 0), (4, 1), (1.5, 1.5), (1, 3), (0, 0)], delimiter=",", header="x,y", comments="")
-    assert plain == ce.domain("polygon(0, 4+i, 1.5+1.5i, 1+3i)") == ce.Polygon("v.csv")
+    assert ce.Polygon("v.csv") == ce.domain(DART)
+
+
+def test_clockwise_vertices_are_turned_round():
     with pytest.warns(Note, match="clockwise"):
-        assert ce.Polygon([0, 1 + 3j, 1.5 + 1.5j, 4 + 1j]) == plain
+        assert ce.Polygon([0, 1 + 3j, 1.5 + 1.5j, 4 + 1j]) == ce.domain(DART)
+
+
+def test_a_collinear_vertex_changes_nothing():
     collinear = ce.Polygon([0, 0.3, 1, 1 + 1j, 1j])
     assert gap(ce.dtn(collinear, 2, digits="double"), ce.dtn("square", 2, digits="double")) < 1e-11
 
 
-def test_perimeter_and_area_are_exact():
+def test_a_polygons_perimeter_and_area_are_exact():
     hexagon = ce.domain("regular(6)")
-    assert hexagon.exact_perimeter() == 6 and sympy.simplify(hexagon.exact_area() - 3 * sympy.sqrt(3) / 2) == 0
+    assert hexagon.exact_perimeter() == 6
+    assert sympy.simplify(hexagon.exact_area() - 3 * sympy.sqrt(3) / 2) == 0
+
+
+def test_a_hole_has_no_area():
     assert float(ce.domain("annulus(1, 2)").area()) == pytest.approx(3 * np.pi, abs=1e-14)
 
 
@@ -85,9 +104,12 @@ def test_what_is_no_domain_is_refused(text, words):
         ce.domain(text)
 
 
-def test_a_nan_conductivity_and_a_narrow_gap_are_refused():
+def test_a_nan_conductivity_is_refused():
     with pytest.raises(InputError, match="conductivity"):
         ce.Disk().with_inclusion("disk(0.5)", float("nan"))
+
+
+def test_a_narrow_gap_is_refused():
     with pytest.raises(LimitError, match="gaps"):
         ce.dtn("disk.with_inclusion(disk(0.5).moved(0.4999))", digits="double")
 
@@ -95,4 +117,5 @@ def test_a_nan_conductivity_and_a_narrow_gap_are_refused():
 @pytest.mark.parametrize("text", ["example4", "square", "kite", "annulus(0.5, 1)"])
 def test_moving_keeps_the_grade_and_scales_the_values(text):
     here, there = (ce.steklov(s, 3, digits=8) for s in (text, ce.domain(text).moved("1 - 2i", angle=2, scale=4)))
-    assert here.grade == there.grade and gap([x / 4 for x in here], there) <= here.error + there.error + 1e-15
+    assert here.grade == there.grade
+    assert gap([x / 4 for x in here], there) <= here.error + there.error + 1e-15

@@ -49,7 +49,8 @@ def test_the_exact_layer_sees_it_too():
     c = "(0.1 + 200i acosh(1.0000001))"
     shape = unit(f"z + {c} z^2 + {c}^2 z^3/3")
     matrix = ce.exact.dtn(shape, 1)
-    assert matrix.has(sympy.besselj) and abs(complex(matrix[2, 0]) - ce.dtn(shape, 1)[1, -1]) < 1e-14
+    assert matrix.has(sympy.besselj)
+    assert abs(complex(matrix[2, 0]) - ce.dtn(shape, 1)[1, -1]) < 1e-14
     entry = ce.exact.series("z + 100i acosh(1.0000001) eps z^3", order=1, modes=1)[2, 0]
     assert complex(entry.subs(entry.free_symbols.pop(), 1)) == pytest.approx(-150j * mp.acosh(mp.mpf("1.0000001")))
 
@@ -58,7 +59,8 @@ def test_an_ellipse_is_not_taken_for_the_disk():
     with mp.workdps(70):
         truth = ce.dtn(ce.Ellipse(mp.exp(mp.acosh(mp.mpf("1.0000001"))), 1), 1, digits=50)
     matrix = ce.dtn("ellipse(exp(acosh(1.0000001)), 1)", 1)
-    assert gap(matrix, truth) <= matrix.error and matrix[1, -1] < -3e-4
+    assert gap(matrix, truth) <= matrix.error
+    assert matrix[1, -1] < -3e-4
 
 
 @pytest.mark.parametrize(
@@ -97,7 +99,8 @@ def test_decimals_near_a_cusp():
     with mp.workdps(60):
         truth = mpmath.nstr(2 * mp.ellipk((1 - mp.mpf("1e-20")) ** 2) / mp.pi, 30)
     for form in (matrix, ce.exact.to_elliptic(matrix)):
-        assert str(form[2, 2].evalf(15)) == "15.3206187780465" and truth in render(form, "text")
+        assert str(form[2, 2].evalf(15)) == "15.3206187780465"
+        assert truth in render(form, "text")
 
 
 def test_a_function_of_a_named_constant_is_vetted():

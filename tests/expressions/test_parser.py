@@ -82,7 +82,8 @@ def test_an_mpmath_number_keeps_its_bits():
 def test_bad_text_is_refused_in_one_line(text):
     with pytest.raises(ce.CalderonError) as caught:
         parse(text, [Z])
-    assert "\n" not in str(caught.value) and len(str(caught.value)) < 300
+    assert "\n" not in str(caught.value)
+    assert len(str(caught.value)) < 300
 
 
 def test_text_is_never_run():

@@ -29,7 +29,8 @@ def test_kellers_duality(body):
 def test_the_form_grows_with_the_conductivity_and_one_changes_nothing(body):
     low, high, plain = (quick(with_conductivities(body, f), 4) for f in (lambda k: k, lambda k: 2 * k, lambda k: 1))
     growth = np.linalg.eigvalsh(high - low)
-    assert growth.min() > -1e-11 and growth.max() > 1e-6
+    assert growth.min() > -1e-11
+    assert growth.max() > 1e-6
     assert gap(plain, quick(body.base.normalized(), 4)) < 1e-11
 
 
@@ -45,7 +46,8 @@ def test_the_form_grows_with_the_conductivity_and_one_changes_nothing(body):
 def test_the_integral_equation_agrees_with_the_closed_forms(text, digits):
     exact = ce.steklov(text.format("disk"), 8, digits=40)
     found = ce.steklov(text.format("polar"), 8, digits=digits)
-    assert (exact.grade, found.grade) == ("certified", "estimated") and gap(found, exact) <= found.error < 1e-10
+    assert (exact.grade, found.grade) == ("certified", "estimated")
+    assert gap(found, exact) <= found.error < 1e-10
 
 
 def test_the_chest():
@@ -78,7 +80,8 @@ def test_the_chest():
 def test_published_exterior_eigenvalues(text, grade, values):
     """From the scripts of Swan, Nasser, Hakula and Vuorinen, github.com/mmsnasser/steklov."""
     sigma = ce.steklov(text, 7, digits=16)
-    assert sigma.grade == grade and gap(sigma[1:], values) < 2e-12
+    assert sigma.grade == grade
+    assert gap(sigma[1:], values) < 2e-12
 
 
 def test_the_outside_of_an_ellipse_by_two_methods():
@@ -97,7 +100,8 @@ def test_a_hole_has_no_matrix():
 def test_an_inclusion_is_not_taken_for_a_shape(conductivity):
     matrix = ce.dtn(unit("disk").with_inclusion("disk(0.4).moved(0.2)", conductivity), 10, digits="double")
     report = ce.check(matrix)
-    assert report.verdict == "fail" and "conductivity" in str(report)
+    assert report.verdict == "fail"
+    assert "conductivity" in str(report)
     for method in ("direct", "fit"):
         for given_ in (matrix, np.asarray(matrix)):
             try:

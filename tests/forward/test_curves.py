@@ -130,15 +130,21 @@ def test_apply_to_values_at_uneven_points():
     z, normals = 3 * np.cos(t) + 2j * np.sin(t), np.sign(2 * np.cos(t) + 3j * np.sin(t))
     result = ce.apply("example1", z**3, points=np.c_[z.real, z.imag])
     assert np.abs(np.asarray(result) - 3 * z**2 * normals).max() <= result.error < 1e-8
+
+
+def test_few_values_leave_a_large_error():
     rough = ce.apply("disk", np.exp(np.exp(2j * np.pi * np.arange(12) / 12)))
     w = np.exp(2j * np.pi * np.arange(12) / 12)
     assert 1e-4 < np.abs(np.asarray(rough) - w * np.exp(w)).max() < rough.error
 
 
-def test_apply_h_and_arc_length():
+def test_apply_the_hilbert_transform():
     shape = unit("example4")
     image = np.asarray(ce.apply(shape, "conj(z)", operator="hilbert", digits="double"))
     assert np.ptp(np.abs(image + shape.points(64).conj())) < 1e-10  # H is −1 on antiholomorphic functions
+
+
+def test_apply_to_a_function_of_arc_length():
     assert np.abs(np.asarray(ce.apply("disk(2)", "cos(3s)", t=[0])) - 1.5).max() < 1e-15
 
 

@@ -23,7 +23,8 @@ def matrix():
 def test_conversions_lose_nothing(matrix):
     assert gap(matrix.to_mpmath(), matrix) == gap(matrix.to_sympy(), matrix) == 0
     balls = matrix.to_flint()
-    assert balls.contains(ce.dtn("example4", 2, digits=80).to_flint()) and balls[0, 0].real.rad() < 1e-60
+    assert balls.contains(ce.dtn("example4", 2, digits=80).to_flint())
+    assert balls[0, 0].real.rad() < 1e-60
     assert np.asarray(matrix)[3, 1] == complex(matrix[1, -1])
 
 
@@ -55,7 +56,8 @@ def test_save_load_and_pickle_keep_every_bit(shape, digits):
     for original in (result, result.hilbert()):
         original.save("L.json")
         for copy in (ce.load("L.json"), pickle.loads(pickle.dumps(original))):
-            assert copy == original and copy.to_json() == original.to_json()
+            assert copy == original
+            assert copy.to_json() == original.to_json()
 
 
 @pytest.mark.parametrize("name", ["version1-certified.json", "version1-double-curve.json"])
@@ -63,7 +65,8 @@ def test_files_of_format_version_1_open(name):
     saved = ce.load(DATA / name)
     fresh = ce.dtn(saved.domain, saved.modes, digits=40)
     fresh = fresh.hilbert() if saved.operator == "hilbert" else fresh
-    assert gap(saved, fresh) <= saved.error < 1e-11 and saved.grade == json.loads((DATA / name).read_text())["grade"]
+    assert gap(saved, fresh) <= saved.error < 1e-11
+    assert saved.grade == json.loads((DATA / name).read_text())["grade"]
 
 
 @pytest.mark.parametrize(
@@ -87,40 +90,52 @@ def test_a_damaged_file_is_refused(matrix, change):
         ce.load("L.json")
 
 
-def test_what_is_saved_always_opens(monkeypatch):
+def test_a_domain_with_elliptic_integrals_is_saved_with_its_matrix():
     ellipse = ce.Ellipse(3, 2).normalized()
     result = ce.dtn(ce.Ellipse(ellipse.a, ellipse.b), 1)
     result.save("L.json")
     assert ce.load("L.json") == result
+
+
+def test_a_domain_with_no_text_is_left_out_of_the_file():
     result = ce.dtn(ce.PolynomialMap(ce.domain("example3").normalized().coefficients), 1)
     with pytest.warns(UserWarning, match="without it"):
         result.save("L.json")
     assert gap(ce.load("L.json"), result) == 0
+
+
+def test_a_file_too_large_to_open_is_not_written(matrix, monkeypatch):
     monkeypatch.setattr(ce.limits, "TEXT_BYTES", 100)
     with pytest.raises(ce.CalderonError, match="loaded again"):
-        ce.dtn(ellipse, 1).save("L.json")
+        matrix.save("L.json")
 
 
-def test_exports(matrix):
-    for name in ("L.npy", "L.mat"):
-        with pytest.warns(UserWarning, match="doubles"):
-            matrix.save(name)
+@pytest.mark.parametrize(("name", "read"), [("L.npy", np.load), ("L.mat", lambda f: scipy.io.loadmat(f)["Lambda"])])
+def test_binary_exports_round_to_doubles_and_say_so(matrix, name, read):
+    with pytest.warns(UserWarning, match="doubles"):
+        matrix.save(name)
+    assert np.abs(read(name) - np.asarray(matrix)).max() < 1e-16
+
+
+def test_a_csv_export_keeps_its_digits_and_numpy_reads_it(matrix):
     matrix.save("L.csv")
-    matrix.save("L.tex")
-    for values in (
-        np.load("L.npy"),
-        scipy.io.loadmat("L.mat")["Lambda"],
-        np.loadtxt("L.csv", dtype=complex, delimiter=","),
-    ):
-        assert np.abs(values - np.asarray(matrix)).max() < 1e-16
     assert gap(ce.read_matrix("L.csv"), matrix) < 1e-60
+    assert np.abs(np.loadtxt("L.csv", dtype=complex, delimiter=",") - np.asarray(matrix)).max() < 1e-16
+
+
+def test_a_latex_export_has_every_entry(matrix):
+    matrix.save("L.tex")
     assert Path("L.tex").read_text().count("&") == 20
+
+
+def test_latex_writes_large_entries_with_a_power_of_ten():
     assert r"\cdot 10^{" in ce.dtn("disk(1e-9)", 1, digits=3).to_latex()
 
 
 def test_no_unsupported_digit_is_printed():
     rough, precise = (ce.dtn("example4", 2, digits=digits).hilbert() for digits in (3, 30))
-    assert "1.034 " in repr(rough) and "1.0343" not in repr(rough) + rough._repr_html_() + rough.to_latex(20)
+    assert "1.034 " in repr(rough)
+    assert "1.0343" not in repr(rough) + rough._repr_html_() + rough.to_latex(20)
     rough.save("L.csv")
     assert gap(ce.read_matrix("L.csv"), entries(precise)) < 1e-3
 
@@ -143,4 +158,5 @@ def test_a_failed_save_leaves_the_old_file(matrix, name, failure, monkeypatch):
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises((KeyboardInterrupt, ce.CalderonError)):
         matrix.save(name)
-    assert os.listdir() == [name] and Path(name).read_text() == "old"
+    assert os.listdir() == [name]
+    assert Path(name).read_text() == "old"

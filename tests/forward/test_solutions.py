@@ -56,11 +56,14 @@ def test_thirty_digits_of_everything():
 def test_neumann_data():
     u = ce.solve("disk(2)", neumann="x*y", digits=20)
     assert abs(u.values([1 + 1j])[0] - 1) < 1e-20
+
+
+def test_neumann_data_with_a_mean_is_refused():
     with pytest.raises(InputError, match=r"mean.*0\.5"):
         ce.solve("disk", neumann="x^2")
 
 
-def test_the_annulus_with_data_on_each_rim():
+def test_the_annulus_with_data_on_each_curve():
     u = ce.solve("annulus(0.5, 1)", dirichlet=["1", "0"], digits="double")
     assert gap(u.flux([1, 0.5j]), np.array([1, -2]) / np.log(2)) < 1e-12
     assert float(u.energy()) == pytest.approx(2 * np.pi / np.log(2), abs=1e-11)
@@ -72,12 +75,19 @@ def test_inside_and_around_an_inclusion():
     assert gap(u.values([0.25, 0.75]), expected) < 1e-15
 
 
-def test_a_python_function_a_pickle_and_a_picture():
+def test_a_python_function_as_data():
     u = ce.solve("kite", dirichlet=lambda x, y: np.exp(x) * np.cos(y))
     assert gap(u.values([0.1]), [np.exp(0.1)]) < 1e-11
     assert gap(ce.apply("disk", lambda x, y: x * y, t=[np.pi / 4]), [1]) < 1e-12
+
+
+def test_a_solution_pickles():
     v = ce.solve("chest", dirichlet="x", digits="double")
-    assert pickle.loads(pickle.dumps(v)).values([0.3])[0] == v.values([0.3])[0] and ce.plots.solution(v).axes
+    assert pickle.loads(pickle.dumps(v)).values([0.3])[0] == v.values([0.3])[0]
+
+
+def test_a_solution_is_drawn():
+    assert ce.plots.solution(ce.solve("chest", dirichlet="x", digits="double")).axes
 
 
 def test_a_point_outside_is_refused():

@@ -37,7 +37,8 @@ class Body(Domain):
 
     def __init__(self, base: Domain, inner: Domain, conductivity: Expr | None) -> None:
         _check_kinds(base, inner, is_hole=conductivity is None)
-        self.base, self.members = base, ((inner, conductivity),)
+        self.base = base
+        self.members = ((inner, conductivity),)
         around: list[frozenset[int]] = [frozenset()]
         if isinstance(base, Body):
             around = list(base._around)
@@ -197,7 +198,8 @@ def _checked_nesting(members: list[Member], circles: list[Circle | None], old: i
         return place(members[index].curve.sample(1)[0])
 
     names = Names(name(old), name(new))
-    first, second = circles[old], circles[new]
+    first = circles[old]
+    second = circles[new]
     if first and second and _are_concentric(first, second):
         nesting = nesting_of_concentric(first, second, names)
     else:

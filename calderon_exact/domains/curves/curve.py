@@ -118,8 +118,10 @@ class BoundaryCurve:
         t = reals(ar, t)
         index, shares = self._shares(ar, t)
         widths = np.diff(self.breakpoints(ar))
-        s, rate = t.copy(), t * 0
-        length, budget = 0, ErrorBudget()
+        s = t.copy()
+        rate = t * 0
+        length = 0
+        budget = ErrorBudget()
         for k, piece in enumerate(self.pieces):
             here = index == k
             along = piece.arc_length(accuracy, shares[here])

@@ -34,6 +34,11 @@ def newton_has_converged(ar: Arithmetic, steps: Array) -> Array:
     return np.abs(doubles(steps * ar.number(mpf(2) ** (ar.bits // 2)))) < _NEWTON_MARGIN
 
 
+def random_slope(count: int) -> float:
+    """The slope of a series of `count` coefficients of size 1 with random signs: the root of Σ k², or a little more."""
+    return count * count**0.5
+
+
 def lag_series(ar: Arithmetic, speed: Array, mean: Scalar, fold: int = 1) -> Array:
     """The series of s(t) − t at perimeter 2π, which vanishes at t = 0, from the series of the speed in fold·t."""
     lag = fourier.antiderivative(ar, speed) / (mean * fold)
@@ -124,7 +129,7 @@ def resolve_arc_length(ar: Arithmetic, curve: Parametrisation, digits: float) ->
     _, series = fourier.split_mean(curve.series(ar.bits))
     unit = variation(series)
     series = ar.array(series / unit)
-    noise = _NOISE_SAFETY * to_mpmath(curve.noise(ar.bits)) * len(series) ** 1.5  # Σ k·noise, with random signs
+    noise = _NOISE_SAFETY * to_mpmath(curve.noise(ar.bits)) * random_slope(len(series))
     plan = plan_curve(curve, min(digits, 1 - log10(noise)), Demand(), ar.bits)
 
     fine = _affordable_grid(ar, series, plan.first)

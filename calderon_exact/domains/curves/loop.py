@@ -175,8 +175,10 @@ class _LoopTrace(Trace):
     def __init__(self, loop: Loop, span: Span, names: Collection[str], accuracy: Accuracy) -> None:
         self.width = span.width
         self.uses_normal = "nx" in names or "ny" in names
-        self.series, self.lag = BALLS.zeros(1), BALLS.zeros(1)
-        self.size, self.position = arb(0), acb(0)
+        self.series = BALLS.zeros(1)
+        self.lag = BALLS.zeros(1)
+        self.size = arb(0)
+        self.position = acb(0)
         with precision(accuracy.bits + _TRACE_GUARD_BITS):
             if set(names) - {"s", "t"}:
                 self.series = BALLS.mid(loop.series(accuracy.bits))

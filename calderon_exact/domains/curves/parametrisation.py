@@ -115,7 +115,8 @@ class Algebraic(Parametrisation):
 
     def check_grids(self) -> None:
         if self.is_ellipse:
-            half_sum, half_difference = self.laurent[1], self.laurent[-1]
+            half_sum = self.laurent[1]
+            half_difference = self.laurent[-1]
             check_aspect((half_sum + half_difference) / (half_sum - half_difference), "work at boundary points")
 
 

@@ -95,7 +95,8 @@ class Segment(Piece):
 class _SegmentTrace(Trace):
     def __init__(self, segment: Segment, span: Span) -> None:
         self.ends, self.span, self.width = segment.ends, span, span.width
-        self.size, self.position = segment.length(), segment.start()
+        self.size = segment.length()
+        self.position = segment.start()
         with precision(SCALAR_BITS + POINT_BITS):
             self.chord = segment.chord()
             self.normal = self.chord * acb(0, -1) / abs(self.chord)

@@ -54,7 +54,8 @@ def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names)
     if abs(complex(between_centres)) > _BETWEEN_SAMPLES * sum(radii):
         return Nesting.SIDE_BY_SIDE
 
-    nesting, size = Nesting.SIDE_BY_SIDE, max(radii)
+    nesting = Nesting.SIDE_BY_SIDE
+    size = max(radii)
     trials = (first, second, Nesting.FIRST_AROUND_SECOND), (second, first, Nesting.SECOND_AROUND_FIRST)
     for outer, inner, if_inside in trials:
         with precision(SCALAR_BITS):

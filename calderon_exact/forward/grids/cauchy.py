@@ -134,7 +134,9 @@ def _holomorphic_part(boundary: Boundary, traces: Traces, points: Array, regions
 
 def _quadrature(boundary: Boundary, traces: Traces, region: int, order: int) -> _Quadrature:
     """On the curves round a region, each run with the region on its left."""
-    nodes, weights, on_curves = [], [], []
+    nodes = []
+    weights = []
+    on_curves = []
     for k, (contour, grid, sides) in enumerate(zip(boundary.contours, boundary.grids, traces.sides)):
         z, velocity, _ = grid.jets
         if k == region:

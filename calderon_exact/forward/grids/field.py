@@ -167,7 +167,8 @@ class GridField(Field):
         return self._estimate(coarse, fine, 1, self._budget_inside(points, order=1))
 
     def energy(self) -> Estimate:
-        ar, last = self._ar, self._levels[-1]
+        ar = self._ar
+        last = self._levels[-1]
         coarse, fine = (level.energy(self._data.rows) for level in self._levels)
         # Each factor of u·Λu has an error, which the other multiplies.
         length = 2 * np.pi * complex(last.boundary.weights.sum()).real
@@ -185,7 +186,8 @@ class GridField(Field):
     def _effect_of_rounded_places(self, places: Places, quantity: Quantity) -> float:
         if not self._accuracy.is_double:
             return 0
-        last, largest = self._levels[-1], 0.0
+        last = self._levels[-1]
+        largest = 0.0
         for part, (grid, series) in enumerate(zip(last.boundary.parts, last.series(quantity))):
             here = places.part == part
             if not here.any():

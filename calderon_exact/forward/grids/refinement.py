@@ -21,7 +21,7 @@ from ...arithmetic.types import Array, Error
 from ...domains.base import Domain
 from ...domains.curves.contour import Contour
 from ...domains.curves.curve import BoundaryCurve
-from ...domains.curves.grid import DOUBLE_DIGITS, GROWTH, ROUNDING_ULPS, SAFETY
+from ...domains.curves.grid import DOUBLE_DIGITS, GROWTH, ROUNDING_ULPS, SAFETY, random_slope
 from ...domains.curves.resolution import Demand, GridPlan
 from ...errors import ConvergenceError
 from .boundary import Boundary, ContourGrid
@@ -123,7 +123,8 @@ class _Refinement:
     def run(self) -> Converged:
         counts = [plan.first for plan in self.plans]
         check_grids(self.ar, _grown(self.plans, counts, GROWTH), self.task)  # before any work
-        level, growth = self._solve(counts), GROWTH
+        level = self._solve(counts)
+        growth = GROWTH
         previous: _Step | None = None
         while True:
             counts = _grown(self.plans, counts, growth)
@@ -238,7 +239,7 @@ def _effect_of_curve_data(contours: Sequence[Contour], task: Task, bits: int) ->
 
         # To second order the perimeter grows with the mean square of the noise's slope.
         length = len(comparisons[0][0].curve.loop.parametrisation.series(ar.bits))
-        slope = 2 * noise * length**1.5
+        slope = 2 * noise * random_slope(length)
         return _Uncertainty(_COMPARISON_SAFETY * sensitivity * noise, _PERIMETER_MODES * noise + slope**2)
 
 

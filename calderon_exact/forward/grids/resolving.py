@@ -154,7 +154,8 @@ def _peak(series: Series) -> arb:
 
 def _bandwidth(series: Series, negligible: mpf) -> int:
     """The last mode whose slope is not negligible, and at least 1."""
-    top, level = fourier.degree(series), log10(negligible)
+    top = fourier.degree(series)
+    level = log10(negligible)
     for k in range(top, 1, -1):
         if max(log10(series[top + k]), log10(series[top - k])) + math.log10(k) > level:
             return k

@@ -101,7 +101,8 @@ class Solver(ABC):
 
     def apply(self, operator: Operator, u: Samples) -> Samples:
         """Λu, Hu = iv or Λ⁻¹u for complex rows. H and Λ⁻¹ give functions of mean 0 in arc length."""
-        ar, i = self.ar, self.ar.number(1j)
+        ar = self.ar
+        i = self.ar.number(1j)
         act = {"dtn": self.flux, "hilbert": self.conjugate, "ntd": self.potential}[operator]
         of_real, of_imaginary = np.split(ar.array(act(np.vstack([ar.real(u), ar.imag(u)]))), 2)
         images = of_real + of_imaginary * i

@@ -26,7 +26,8 @@ def matrix_rows(boundary: Boundary, modes: int) -> Array:
 
     λ_mn = im · (the mean in s of e^{−ims} v_n).
     """
-    ar, i = boundary.ar, boundary.ar.number(1j)
+    ar = boundary.ar
+    i = boundary.ar.number(1j)
     basis = fourier.real_modes(ar, boundary.s, modes)[1:]  # cos ns, and then sin ns
     streams = Nystrom(boundary).conjugate(basis)
     means = ar.array(ar.matmul(basis * boundary.weights, streams.T))

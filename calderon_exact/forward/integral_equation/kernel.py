@@ -127,7 +127,8 @@ class _LimbKernel(Kernel):
     """The first axis of each matrix runs over the limbs. A factorisation in doubles refines to any precision."""
 
     def __init__(self, terms: _Terms) -> None:
-        size, count = len(terms.z), limb_count(BALLS.bits)
+        size = len(terms.z)
+        count = limb_count(BALLS.bits)
         z = _complex_limbs(terms.z * _FIRST_LIMB, count + 1)  # a quotient has one limb fewer
         numerators = _complex_limbs(terms.numerators * _FIRST_LIMB, count + 1)
         diagonal = _complex_limbs(terms.diagonal, count)

@@ -82,7 +82,8 @@ class Nystrom(Solver):
         """The limits of F on the two sides of a curve follow from their sum and their jump."""
         if len(self.boundary.grids) == 1:
             return super().traces(u)
-        ar, i = self.ar, self.ar.number(1j)
+        ar = self.ar
+        i = self.ar.number(1j)
         (data, density, source), strengths = self._solution(u)
         imaginary_sum = density + self._means(density) - source
         sums = ar.array(self._real_sum(data, density)) + ar.array(imaginary_sum) * i
@@ -117,7 +118,8 @@ class Nystrom(Solver):
 
     def _real_sum(self, u: Samples, density: Samples) -> Samples:
         """The sum of Re F on the two sides of each curve."""
-        u, kernel = self._padded(u), self.kernel
+        u = self._padded(u)
+        kernel = self.kernel
         return u + self._means(u) - kernel.times(kernel.left, u) - kernel.times(kernel.right, density)
 
     # Holes.
@@ -155,7 +157,8 @@ class Nystrom(Solver):
         return self._excess(self._logarithms.data, self._logarithms.density)
 
     def _solution(self, u: Samples) -> _Solution:
-        ar, density = self.ar, self._density(u)
+        ar = self.ar
+        density = self._density(u)
         if len(self.boundary.parts) == 1:
             return _Solution(_Holomorphic(u, density, density * 0), None)
         excess = self._excess_of_logarithms
