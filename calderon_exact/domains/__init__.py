@@ -1,11 +1,11 @@
 """The domains that a user builds. Each holds exact numbers, and gives its boundary as `curves`.
 
-base, outline, smooth        what all domains, all simply connected ones, and all smooth ones share
-ellipse, polynomial, curve,  one kind each; `maps/` has the conformal maps of the first two
-polygon, composite/
-gallery, description         a domain from text, and from a saved file
-validity/                    the tests that refuse what is no domain
-locate                       where a user's points lie
+    base, outline, smooth        what all domains, all simply connected ones, and all smooth ones share
+    ellipse, polynomial, curve,  one kind each; `maps/` has the conformal maps of the first two
+    polygon, composite/
+    gallery, description         a domain from text, and from a saved file
+    validity/                    the tests that refuse what is no domain
+    locate                       where a user's points lie
 """
 
 from .base import Builders, Domain

@@ -1,7 +1,7 @@
 """A boundary value problem as the user poses it, and the one way in which methods sample and enclose its data.
 
-functions   formulas and Python functions
-problem     a condition and its data on each piece of the boundary
-on_pieces   the values, the scale and the enclosures of a function on each piece
-places      a user's points and parameters, taken exactly
+    functions   formulas and Python functions
+    problem     a condition and its data on each piece of the boundary
+    on_pieces   the values, the scale and the enclosures of a function on each piece
+    places      a user's points and parameters, taken exactly
 """

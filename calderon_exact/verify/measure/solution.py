@@ -115,7 +115,9 @@ class Truth:
         return np.linalg.norm(doubles(rows).reshape(len(rows), -1), axis=1)
 
     def _estimate(self, result: Values) -> Known:
-        return Known(self.ar.array(np.asarray(result, dtype=complex if self.ar is DOUBLES else object)), result.error)
+        return Known(
+            self.ar.array(np.asarray(result, dtype=complex if self.ar is DOUBLES else object)), result.error
+        )
 
     def _flux(self, places: Places) -> Known:
         t = doubles(places.t).real if self.u.digits == "double" else places.t
