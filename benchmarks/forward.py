@@ -14,7 +14,8 @@ from calderon_exact.arithmetic.convert import to_mpmath
 from calderon_exact.arithmetic.precision import bits_for, precision
 from calderon_exact.domains.curves.resolution import Demand
 from calderon_exact.expressions.enclosures import ball
-from calderon_exact.forward.fourier_sum.bounds import choose_plan
+from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
+from calderon_exact.forward.fourier_sum.planning import choose_plan
 from calderon_exact.forward.grids.refinement import Task, converge
 from calderon_exact.forward.integral_equation.entries import matrix_rows
 from calderon_exact.forward.integral_equation.nystrom import Nystrom
@@ -29,7 +30,7 @@ def certified() -> None:
         shape: Any = ce.domain(text).normalized()
         ours, matrix = timed(lambda shape=shape: ce.dtn(shape, 20, digits=40), 7)
         with precision(bits_for(45)):
-            plan = choose_plan(shape, 20, 40)
+            plan = choose_plan(AlgebraicBoundary.of(shape), 20, 40)
             p, q = [to_mpmath(ball(c)) for c in shape.speed.coefficients], to_mpmath(ball(shape.q))
             points = plan.grid * shape.speed.fold
             grid = 2 ** math.ceil(math.log2(points))

@@ -12,6 +12,7 @@ import calderon_exact as ce
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.domains.polyline import first_crossing, winding_number
 from calderon_exact.expressions.enclosures import ball
+from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
 from calderon_exact.forward.fourier_sum.bounds import MatrixBounds
 
 from .ledger import CERTIFIED, PROVED, check, random_check
@@ -147,10 +148,10 @@ def square_in_series(flaw: Any) -> bool:
 
 def square_tail(shape: Any, modes: int, cut: int) -> arb:
     """A bound of Σ_{|k|>cut} |h_mk h_kn| for |m|, |n| ≤ modes; (B6) in docs/bounds.md."""
-    bounds = MatrixBounds(shape, modes, shape.speed.width)
+    bounds = MatrixBounds(AlgebraicBoundary.of(shape), modes, shape.speed.width)
     y, room = bounds.rho / 4, 3 * bounds.rho / 4
     slowest = 2 - sum(abs(c) for c in shape.speed.balls())
-    decay = (y * slowest - y**2 * bounds.v / (2 * room)) / bounds.strip(0)
+    decay = (y * slowest - y**2 * bounds.v / (2 * room)) / bounds.strip_bound(0)
     height = 2 * bounds.g * bounds.b / room.expm1()
     return 2 * height**2 * (-2 * decay * cut).exp() / (cut * (2 * decay).expm1()) if decay > 0 else arb.pos_inf()
 

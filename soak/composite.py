@@ -12,8 +12,8 @@ from calderon_exact.domains.base import Domain
 from calderon_exact.domains.composite.body import Body
 from calderon_exact.forward.fourier_sum import entries
 from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
-from calderon_exact.forward.fourier_sum.bounds import choose_plan
 from calderon_exact.forward.fourier_sum.graded.matrix import Graded
+from calderon_exact.forward.fourier_sum.planning import choose_plan
 
 from .smooth import turn
 from .trials import Claim, claim, pick, size, trial

@@ -1,28 +1,39 @@
-"""The graded contour against even grids, a separate program, the thin limit, and with each bound taken away."""
+"""The graded contour against even grids, a separate program, the thin limit, and with each bound dropped."""
+
+from functools import cache, partial
 
 import mpmath
 import numpy as np
 import pytest
 import sympy
-from flint import arb
+from flint import acb_poly, arb
 from helpers import gap, miss_of_entries, reference, unit
 
 import calderon_exact as ce
+from calderon_exact.arithmetic.backends import BALLS
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.arithmetic.quadrature import gauss_rule
 from calderon_exact.errors import LimitError
-from calderon_exact.forward.fourier_sum import entries
 from calderon_exact.forward.fourier_sum.algebraic import AlgebraicBoundary
-from calderon_exact.forward.fourier_sum.bounds import choose_plan
-from calderon_exact.forward.fourier_sum.graded import contour, sums
-from calderon_exact.forward.fourier_sum.graded.matrix import Graded
+from calderon_exact.forward.fourier_sum.entries import enclose
+from calderon_exact.forward.fourier_sum.graded import block_sum, matrix, panels, path
+from calderon_exact.forward.fourier_sum.planning import PLANNING_BITS, choose_plan
 
 
-def both_routes(text, modes, digits):
-    shape = AlgebraicBoundary.of(ce.domain(text, multisheet=True).normalized())
-    with precision(64):
-        plan = choose_plan(shape, modes, digits + 22)
-    return (entries.enclose(shape, modes, digits, route) for route in (Graded(shape, modes, digits), plan))
+def boundary_of(text):
+    return AlgebraicBoundary.of(ce.domain(text, multisheet=True).normalized())
+
+
+def by_contour(boundary, modes, digits):
+    return enclose(boundary, modes, digits, matrix.Graded(boundary, modes, digits))
+
+
+@cache
+def by_even_grids(text, modes, digits):
+    boundary = boundary_of(text)
+    with precision(PLANNING_BITS):
+        plan = choose_plan(boundary, modes, digits)
+    return enclose(boundary, modes, digits, plan)
 
 
 @pytest.mark.parametrize(
@@ -40,21 +51,33 @@ def both_routes(text, modes, digits):
     ],
 )
 def test_the_two_routes_agree(text):
-    graded, even = both_routes(text, 4, 16)
-    assert gap(graded, even) <= graded.error < 1e-16
+    graded = by_contour(boundary_of(text), 4, 16)
+    assert gap(graded, by_even_grids(text, 4, 38)) <= graded.error
+    assert graded.error < 1e-16
 
 
 def test_a_million_to_one():
     known = reference("ellipse(1000000, 1)")
-    matrix = ce.dtn(unit("ellipse(1000000, 1)"), known["modes"], digits=40)
-    assert matrix.grade == "certified" and miss_of_entries(matrix, known["entries"]) < 1e-40
+    result = ce.dtn(unit("ellipse(1000000, 1)"), known["modes"], digits=40)
+    assert result.grade == "certified"
+    assert miss_of_entries(result, known["entries"]) < 1e-40
 
 
-def test_the_thin_limit_in_doubles_and_in_a_check():
-    shape = unit("ellipse(1e12, 1)")
-    matrix = ce.dtn(shape, 3, digits="double")
-    assert np.abs(np.asarray(matrix) / 1e12 - np.array(ce.exact.thin_limit(3).evalf(), dtype=complex)).max() < 1e-11
-    assert ce.check(np.asarray(matrix), shape, tol=1e-3).verdict == "pass"
+@pytest.fixture(scope="module")
+def needle():
+    return ce.dtn(unit("ellipse(1e12, 1)"), 3, digits="double")
+
+
+def test_a_needle_has_the_matrix_of_the_thin_limit(needle):
+    limit = np.array(ce.exact.thin_limit(3).evalf(), dtype=complex)
+    assert np.abs(np.asarray(needle) / 1e12 - limit).max() < 1e-11
+
+
+def test_a_needle_can_be_checked(needle):
+    assert ce.check(np.asarray(needle), needle.domain, tol=1e-3).verdict == "pass"
+
+
+def test_the_perimeter_of_a_needle():
     assert abs(ce.Ellipse(10**12, 1).perimeter() - 4 * 10**12) < 1e-10
 
 
@@ -67,11 +90,15 @@ def test_what_cannot_follow_a_thin_ellipse_is_refused(request_):
         request_(ce.Ellipse(10**12, 1))
 
 
-def test_the_rule_for_sums_is_exact_to_its_degree():
+@pytest.mark.parametrize(("degree", "is_exact"), [(18, True), (20, False)])
+def test_the_rule_for_sums_is_exact_to_its_degree(degree, is_exact):
     with precision(200):
-        x, w = gauss_rule(10, 40)
-        plain = [sum((arb(2 * j - 39) / 40) ** degree for j in range(40)) / 20 for degree in (18, 20)]
-        assert (w * x**18).sum().overlaps(plain[0]) and not (w * x**20).sum().overlaps(plain[1])
+        nodes, weights = gauss_rule(10, 40)
+        term_by_term = sum((arb(2 * j - 39) / 40) ** degree for j in range(40)) / 20
+        assert (weights * nodes**degree).sum().overlaps(term_by_term) == is_exact
+
+
+# Each of these makes one step far too coarse. Unless `is_bounded`, it also drops the bound of that step's error.
 
 
 def spoil_gauss(module, monkeypatch, is_bounded):
@@ -81,63 +108,70 @@ def spoil_gauss(module, monkeypatch, is_bounded):
 
 
 def spoil_length(monkeypatch, is_bounded):
-    whole = contour.Contour._length_along
+    length_from_centre = panels.length_from_centre
 
-    def short(self, disk, tolerance):
-        found = whole(self, disk, arb(1e-4))
-        return found if is_bounded else type(found)([c.mid() for c in found.coeffs()])
+    def coarse(contour, disk, tolerance):
+        length = length_from_centre(contour, disk, arb(1e-4))
+        return length if is_bounded else acb_poly([c.mid() for c in length.coeffs()])
 
-    monkeypatch.setattr(contour.Contour, "_length_along", short)
+    monkeypatch.setattr(panels, "length_from_centre", coarse)
 
 
 def spoil_dropping(monkeypatch, is_bounded):
-    def early(panels, q, g, share, entry_share):
-        gram, error, left_out = sums.block_sum(panels, q, g, arb(1e-4), entry_share)
-        return gram, error, left_out * int(is_bounded)
+    def dropping_early(rule, q, g, drop_below, block_tolerance):
+        total = block_sum.block_sum(rule, q, g, arb(1e-4), block_tolerance)
+        return total if is_bounded else total._replace(dropped_norm=arb(0))
 
-    monkeypatch.setattr("calderon_exact.forward.fourier_sum.graded.matrix.block_sum", early)
-
-
-def spoil_moments(monkeypatch, is_bounded):
-    whole = sums._Moments.evaluate
-
-    def short(self, *arguments):
-        self.terms, self.totals, self.factorials = 3, [total[:3] for total in self.totals], self.factorials[:3]
-        near, values = whole(self, *arguments)
-        return near, values if is_bounded else sums.BALLS.mid(values)
-
-    monkeypatch.setattr(sums._Moments, "evaluate", short)
+    monkeypatch.setattr(matrix, "block_sum", dropping_early)
 
 
-@pytest.mark.parametrize("is_bounded", [True, False])
-@pytest.mark.parametrize(
-    "spoil",
-    [
-        spoil_length,
-        lambda *a: spoil_gauss(contour, *a),
-        spoil_dropping,
-        spoil_moments,
-        lambda *a: spoil_gauss(sums, *a),
-    ],
-    ids=["G1", "G2", "G3 dropped", "G3 moments", "G4"],
-)
-def test_each_bound_covers_its_error_and_is_needed(spoil, is_bounded, monkeypatch):
-    spoil(monkeypatch, is_bounded)
-    graded, even = both_routes("ellipse(120, 1)", 2, 20)
-    assert (gap(graded, even) <= graded.error) == is_bounded and mpmath.isfinite(graded.error)
+def spoil_near_panels(monkeypatch, is_bounded):
+    evaluate = block_sum.NearPanels.evaluate
+    monkeypatch.setattr(block_sum.NearPanels, "taylor_terms", lambda self: 3)
+    if not is_bounded:
+        monkeypatch.setattr(block_sum.NearPanels, "evaluate", lambda *arguments: BALLS.mid(evaluate(*arguments)))
+
+
+SPOILERS = {
+    "G1": spoil_length,
+    "G2": partial(spoil_gauss, panels),
+    "G3 dropped": spoil_dropping,
+    "G3 near": spoil_near_panels,
+    "G4": partial(spoil_gauss, block_sum),
+}
+
+
+def spoiled_result(label, monkeypatch, is_bounded):
+    """A spoiled matrix, and its true error."""
+    truth = by_even_grids("ellipse(120, 1)", 2, 42)
+    SPOILERS[label](monkeypatch, is_bounded)
+    graded = by_contour(boundary_of("ellipse(120, 1)"), 2, 20)
+    return graded, gap(graded, truth)
+
+
+@pytest.mark.parametrize("label", SPOILERS)
+def test_each_bound_covers_its_error(label, monkeypatch):
+    graded, true_error = spoiled_result(label, monkeypatch, is_bounded=True)
+    assert true_error <= graded.error
+    assert mpmath.isfinite(graded.error)
+
+
+@pytest.mark.parametrize("label", SPOILERS)
+def test_each_bound_is_needed(label, monkeypatch):
+    graded, true_error = spoiled_result(label, monkeypatch, is_bounded=False)
+    assert true_error > graded.error
 
 
 def test_two_branch_points_of_one_argument():
-    shape = AlgebraicBoundary.of(ce.domain("z + 0.9990025z^2 + 0.999*0.999005z^3/3", multisheet=True))
-    graded = entries.enclose(shape, 2, 8, Graded(shape, 2, 8))
-    with precision(64):
-        plan = choose_plan(shape, 2, 4)
-    even = entries.enclose(shape, 2, 4, plan)
-    assert gap(graded, even) <= graded.error + even.error < 1e-4
+    text = "z + 0.9990025z^2 + 0.999*0.999005z^3/3"
+    graded = by_contour(boundary_of(text), 2, 8)
+    even = by_even_grids(text, 2, 4)
+    assert gap(graded, even) <= graded.error + even.error
+    assert graded.error + even.error < 1e-4
 
 
 def test_irrational_coefficients_are_not_factorised(monkeypatch):
     monkeypatch.delattr(sympy.Poly, "sqf_list")
     speed = ce.PolynomialMap("z + 0.4995exp(i)z^2 + 1e-5exp(i sqrt(2))z^3 + 1e-5 sqrt(1+i)z^4").speed
     with precision(100):
-        assert [multiplicity for _, multiplicity in contour.zeros_of(speed)] == [1, 1, 1]
+        assert [zero.multiplicity for zero in path.zeros_of(speed)] == [1, 1, 1]

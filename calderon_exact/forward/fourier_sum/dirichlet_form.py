@@ -3,6 +3,8 @@
 With Q = q^k, it multiplies cos kt by k(1 − Q)/(1 + Q) and sin kt by k(1 + Q)/(1 − Q).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from sympy import Expr
 
@@ -12,16 +14,31 @@ from ...arithmetic.types import Array
 from ...expressions.enclosures import ball
 
 
-def multipliers(ar: Arithmetic, q: Expr, modes: int) -> tuple[Array, Array]:
-    """The factors of the even and of the odd part of a series, for k = −modes…modes."""
+class Multiplier(NamedTuple):
+    """An operator that scales each cosine and each sine. Both arrays run over k = −K…K, and are even in k."""
+
+    cosines: Array
+    sines: Array
+
+    def apply(self, series: Array) -> Array:
+        """To each row of coefficients of e^{ikt}, or of cas kt. Reversing a row reverses t."""
+        mean = (self.cosines + self.sines) / 2
+        half_difference = (self.cosines - self.sines) / 2
+        return series * mean + series[..., ::-1] * half_difference
+
+    def shifted_inverse(self, shift: float) -> "Multiplier":
+        """(A + shift)⁻¹."""
+        return Multiplier(1 / (self.cosines + shift), 1 / (self.sines + shift))
+
+
+def dirichlet_form(ar: Arithmetic, q: Expr, modes: int) -> Multiplier:
+    """A, for k = −modes…modes."""
     ratio = ball(q).real
     k = np.arange(1, modes + 1)
     powers = objects(ratio**n for n in k.tolist())
-    tangent = reals(ar, (1 - powers) / (1 + powers))
-    even, odd = (np.concatenate([half[::-1], reals(ar, [0]), half]) for half in (k * tangent, k / tangent))
-    return even, odd
+    tanh = reals(ar, (1 - powers) / (1 + powers))  # in balls first, since 1 − Q cancels on a thin ellipse
 
+    def mirrored(positive: Array) -> Array:
+        return np.concatenate([positive[::-1], reals(ar, [0]), positive])
 
-def multiply(series: Array, even: Array, odd: Array) -> Array:
-    """Scale the even and the odd part of each series."""
-    return series * ((even + odd) / 2) + series[..., ::-1] * ((even - odd) / 2)
+    return Multiplier(cosines=mirrored(k * tanh), sines=mirrored(k / tanh))

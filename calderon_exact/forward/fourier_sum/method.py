@@ -1,75 +1,91 @@
-"""The Fourier sum as a method.
+"""The Fourier sum as a method. It serves the domains whose Dirichlet form in their own parameter has a closed form."""
 
-It needs the Dirichlet form in the domain's own parameter, which is known in closed form.
-"""
-
-import numpy as np
 from flint import arb
 
 from ...arithmetic import fourier
 from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, doubles
+from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.types import Samples
 from ...domains.base import Domain
-from ...limits import Digits
+from ..eigensolver.cas import basis_rows
 from ..eigensolver.pencil import Eigenfunctions
 from ..grids.method import GridMethod
 from ..grids.solver import Solver
 from ..interface import Eigenpairs
 from ..matrix import DtNMatrix
-from . import dirichlet_form
 from .algebraic import AlgebraicBoundary, ratio_of_form
-from .eigenvalues import certified_spectrum, double_spectrum
-from .entries import certified_matrix, double_matrix, own_size
+from .dirichlet_form import dirichlet_form
+from .eigenvalues import CertifiedSpectrum, DoubleSpectrum, certified_spectrum, double_spectrum
+from .entries import certified_matrix, double_matrix
+
+_GUARD_BITS = 50  # for scaling eigenvalues to the domain's own size. Its rounding goes into their radii.
+_FINAL_ROUNDING = 2.0**-52  # one ulp, where balls are rounded to doubles
 
 
 class Multipliers(Solver):
-    """On a grid the Dirichlet form is a multiplication of Fourier coefficients."""
+    """The Dirichlet problem on a grid, where the Dirichlet form is a multiplication of Fourier coefficients."""
 
     def conjugate(self, u: Samples) -> Samples:
-        ar, series = self.boundary.ar, fourier.analyze(self.boundary.ar, u)
-        factors = dirichlet_form.multipliers(ar, ratio_of_form(self.boundary.contours[0]), fourier.degree(series))
-        return ar.real(
-            fourier.synthesize(ar, fourier.antiderivative(ar, dirichlet_form.multiply(series, *factors)), u.shape[-1])
-        )
-
-
-def _disk_spectrum(disk: AlgebraicBoundary, count: int, digits: Digits) -> Eigenpairs:
-    """σ = |k|/radius, for cas kt."""
-    modes, size = [(j + 1) // 2 * (-1) ** j for j in range(count)], own_size(disk, arb(1))
-    functions = Eigenfunctions((np.array([fourier.wavenumbers(count // 2) == k for k in modes], dtype=float),))
-    values = BALLS.array([abs(k) for k in modes]) / size
-    if digits == "double":
-        return Eigenpairs(
-            doubles(values).real, upper(values[-1].real * 2**-52), "estimated", to_mpmath(size), functions
-        )
-    return Eigenpairs(values, upper(max(x.rad() for x in values)), "certified", to_mpmath(size), functions)
+        ar = self.ar
+        series = fourier.analyze(ar, u)
+        form = dirichlet_form(ar, ratio_of_form(self.boundary.contours[0]), fourier.degree(series))
+        conjugate_series = fourier.antiderivative(ar, form.apply(series))
+        return ar.real(fourier.synthesize(ar, conjugate_series, u.shape[-1]))
 
 
 class FourierSum(GridMethod):
+    """For the inside of a polynomial map, and for either side of an ellipse or a circle."""
+
     solver = Multipliers
 
     def serves(self, shape: Domain) -> bool:
         curve = shape.contours[0].curve.algebraic
-        return len(shape.contours) == 1 and curve is not None and (shape.is_bounded or curve.is_ellipse)
+        if curve is None or len(shape.contours) > 1:
+            return False
+        return shape.is_bounded or curve.is_ellipse
 
     def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
-        curve = AlgebraicBoundary.of(shape)
-        return double_matrix(curve, modes) if accuracy.is_double else certified_matrix(curve, modes, accuracy.decimals)
+        boundary = AlgebraicBoundary.of(shape)
+        if accuracy.is_double:
+            return double_matrix(boundary, modes)
+        return certified_matrix(boundary, modes, accuracy.decimals)
 
     def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
-        curve, digits = AlgebraicBoundary.of(shape), accuracy.digits
-        with accuracy.with_guard(50).working():
-            if curve.speed.is_constant:
-                return _disk_spectrum(curve, count, digits)
-            if digits == "double":
-                values, rough_error, vectors, mean = double_spectrum(curve, count)
-                size = own_size(curve, mean)
-                error = upper((rough_error + size.rad() / size * values[-1]) / size)
-                return Eigenpairs(values / float(size), error, "estimated", to_mpmath(size), Eigenfunctions((vectors,)))
-            balls, vectors, mean = certified_spectrum(curve, count, digits)
-            size = own_size(curve, mean)
-            values = BALLS.array(balls) / size
-            error = upper(max(value.rad() for value in values))
-            return Eigenpairs(values, error, "certified", to_mpmath(size), Eigenfunctions((vectors,)))
+        boundary = AlgebraicBoundary.of(shape)
+        with accuracy.with_guard(_GUARD_BITS).working():
+            if boundary.speed.is_constant:
+                return _disk_eigenpairs(boundary, count, accuracy)
+            if accuracy.is_double:
+                return _double_eigenpairs(boundary, double_spectrum(boundary, count))
+            return _certified_eigenpairs(boundary, certified_spectrum(boundary, count, accuracy.decimals))
+
+
+def _disk_eigenpairs(disk: AlgebraicBoundary, count: int, accuracy: Accuracy) -> Eigenpairs:
+    """σ = |k|/radius with the eigenfunction cas kt, for k = 0, −1, 1, −2, 2, …"""
+    top = count // 2
+    modes = sorted(range(-top, top + 1), key=abs)[:count]
+    spectrum = CertifiedSpectrum([arb(abs(k)) for k in modes], basis_rows(modes, top), mean_speed=arb(1))
+    pairs = _certified_eigenpairs(disk, spectrum)
+    if not accuracy.is_double:
+        return pairs
+    budget = ErrorBudget(rounding=upper(pairs.values[-1].real * _FINAL_ROUNDING))
+    return Eigenpairs(doubles(pairs.values).real, budget.total, "estimated", pairs.size, pairs.functions)
+
+
+def _certified_eigenpairs(boundary: AlgebraicBoundary, spectrum: CertifiedSpectrum) -> Eigenpairs:
+    """From perimeter 2π to the domain's own size."""
+    size = boundary.own_size(spectrum.mean_speed)
+    values = BALLS.array(spectrum.balls) / size
+    error = upper(max(value.rad() for value in values))
+    return Eigenpairs(values, error, "certified", to_mpmath(size), Eigenfunctions((spectrum.vectors,)))
+
+
+def _double_eigenpairs(boundary: AlgebraicBoundary, spectrum: DoubleSpectrum) -> Eigenpairs:
+    """The same in doubles, where the error of the size is a term of its own."""
+    size = boundary.own_size(spectrum.mean_speed)
+    budget = spectrum.budget + ErrorBudget(perimeter=upper(size.rad() / size * spectrum.values[-1]))
+    error = upper(arb(budget.total) / size)
+    functions = Eigenfunctions((spectrum.vectors,))
+    return Eigenpairs(spectrum.values / float(size), error, "estimated", to_mpmath(size), functions)
