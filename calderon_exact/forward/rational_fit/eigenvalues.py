@@ -1,150 +1,192 @@
-"""Steklov eigenpairs of a polygon at perimeter 2π: subspace iteration in doubles, then the count and the enclosures."""
+"""Steklov eigenpairs of a polygon at perimeter 2π, by subspace iteration in doubles.
+
+`proof/spectrum.py` encloses the eigenvalues from these trial functions, and counts them from a fit that is chosen here.
+"""
 
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 from scipy.linalg import eigh
 
 from ... import limits
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES
-from ...arithmetic.precision import precision
+from ...arithmetic.backends import DOUBLES
+from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...progress import announce
-from ..eigensolver.enclosure import is_positive_but_for, ritz_enclosures
-from ..eigensolver.ritz import block_size, diagonalise
-from .basis import Basis, choose_basis
-from .collar import collars
-from .entries import FINEST, first_good_enough, fit_waves, second_order
+from ..eigensolver.ritz import block_size
+from .basis import Basis
+from .entries import fit_modes
 from .fitting import Expansion, Fitter
 from .panels import Panels
+from .placement import choose_basis
+from .proof.collar import Collars
+from .proof.spectrum import has_at_most
+from .refinement import MOST_FIRST_DIGITS, Goal, refine
 from .sides import Sides
-from .taylor import expand
+
+# The basis and the iteration. These are tuned, and a poor choice shows in the residual of the result.
+_SPARE_DIGITS = 2.5  # of the first basis: the error sums a whole block's squared residuals, and divides by a gap
+_FEWEST_DIGITS = 4
+_SPARE_MODES = 6  # eigenfunction k is near mode k/2; these cover the few more up to the gap
+_SHIFT = 1.0  # Λ + 1 has an inverse, and 1 is about σ_1
+_SPARE_START_MODES = 20  # beyond twice the count. A larger subspace takes fewer steps, but dearer ones.
+_SPARE_WATCHED = 8  # beyond the count and an eighth of it: all those among which `block_size` looks for a gap
+_FEWEST_STEPS = 5  # before the residual is trusted to fall
+_MOST_STEPS = 60  # a safeguard: ten eigenvalues of a square, a triangle and the L-shape took 17 to 20
+_STAGNATION = 0.9  # a residual that keeps this share in a step has reached the error of the basis
+_RANK_TOLERANCE = 1e-12  # a direction with less of the largest mass has too few digits left, and is dropped
+_GAP_SHARE = 0.3  # of the widest gap nearby. A small share takes an early gap, whose level is cheaper to count at.
+_ZERO_AT_START = 1e-9  # an eigenfunction that is smaller at s = 0 keeps its sign, which rounding would decide
+_TINY = 1e-300  # keeps a divisor positive
+
+# The estimated error of an eigenvalue. These are tuned. For those ten, the true error was at most 0.11 of the whole.
+# Two much finer fits differed by at most 0.14 of the term for rounding.
+_RESIDUAL_SAFETY = 2  # on the bound (S3), whose norms come from quadrature here
+_QUADRATURE_ROUNDING = 2.0**-49  # 16 roundings, relative to a function of norm 1
+_ROUNDING_SAFETY = 4
+_ROUNDING_FLOOR = 4  # is added to the eigenvalue, as even σ_0 = 0 has the rounding of a flux
+
+
+class _CountEffort(NamedTuple):
+    """One attempt at (P4). Its soundness depends on neither number."""
+
+    share: float  # the modes M go as far as makes τ_M·ℓ less than this; (P4) needs less than 1
+    digits: float  # of the basis
+
+
+_COUNT_EFFORTS = (_CountEffort(share=0.8, digits=5.5), _CountEffort(share=0.55, digits=7.5))  # the cheap one first
 
 
 class Block(NamedTuple):
-    """Trial functions that end at a gap, their Ritz values and estimated error, and a level in that gap."""
+    """Orthonormal trial functions that end at a gap of the spectrum."""
 
     fit: Expansion
     panels: Panels
-    theta: Array
-    error: float
+    ritz_values: Array
+    level: float  # in the middle of that gap
+    error: float  # of a Ritz value: the sum of the squared residuals over the distance to the level, as in (S3)
     rounding: float
-    level: float
+
+    @property
+    def budget(self) -> ErrorBudget:
+        return ErrorBudget(discretisation=_RESIDUAL_SAFETY * self.error, rounding=self.rounding)
 
 
 @dataclass(frozen=True)
 class PolygonFunctions:
-    """The eigenfunctions, in a form that pickles."""
+    """The eigenfunctions, in a form that pickles. Pickles name this class and its fields."""
 
     basis: Basis
     coefficients: Array
     shape: Domain
 
     def __call__(self, count: int, part: int) -> Array:
+        """Rows of values at `count` points equally spaced in arc length. A polygon has only one part."""
         sides = Sides(self.shape)
-        return (
-            Expansion(sides, self.basis, self.coefficients).on(sides.sites(2 * np.pi * np.arange(count) / count)).real
-        )
+        sites = sides.sites(2 * np.pi * np.arange(count) / count)
+        return Expansion(sides, self.basis, self.coefficients).on(sites).real
 
 
-def _iterate(sides: Sides, count: int, digits: float) -> Block:
-    """Apply (Λ + 1)⁻¹, by least squares, to a block about three times as large as is wanted, until it stands still."""
+class _Subspace(NamedTuple):
+    """Trial functions, as combinations of fitted ones."""
+
+    ritz_values: Array  # ascending
+    unknowns: Array  # of the fitted functions, in columns
+    combinations: Array  # a column for each Ritz value
+
+
+def best_block(sides: Sides, count: int, goal: Goal) -> Block:
+    """At least `count` eigenpairs."""
+    digits = max(_SPARE_DIGITS + goal.residual_digits, _FEWEST_DIGITS)
+    return refine(partial(_block, sides, count), min(digits, MOST_FIRST_DIGITS), goal)
+
+
+def _block(sides: Sides, count: int, digits: float) -> Block:
     announce("fitting")
-    modes = count // 2 + 6
-    fitter = Fitter(sides, choose_basis(sides, modes, digits, for_flux=True), modes, 1.0)
-    size = min(2 * count + 20, len(fitter.basis) // 2)
-    rows, weights = fourier.real_modes(DOUBLES, sides.arclength(fitter.sites).astype(float), size), fitter.weights
-    previous, last = np.inf, count + 8 + count // 8
-    for step in range(60):
-        real = fitter.solve(rows)
-        images = (fitter.values @ real).T
-        form, mass = (images * weights) @ (rows - images).T, (images * weights) @ images.T
-        scales, axes = np.linalg.eigh(mass)
-        axes = (axes / np.sqrt(scales.clip(1e-300)))[:, scales > 1e-12 * scales[-1]]
-        theta, vectors = np.linalg.eigh(axes.T @ (form + form.T) @ axes / 2)
-        vectors = axes @ vectors
-        change = np.sqrt(
-            ((vectors.T[:last] @ rows - (1 + theta[:last, None]) * (vectors.T[:last] @ images)) ** 2 @ weights).max()
-        )
-        rows = vectors.T @ images
-        if step > 3 and (change < 10 ** -(digits + 1) or change > 0.9 * previous):
+    modes = count // 2 + _SPARE_MODES
+    basis = choose_basis(sides, modes, digits, for_flux=True)
+    fitter = Fitter(sides, basis, modes, _SHIFT)
+    subspace = _iterate(sides, fitter, count, tolerance=10 ** -(digits + 1))
+    size = block_size(subspace.ritz_values, count, _GAP_SHARE)
+    trial = fitter.expansion(subspace.unknowns @ subspace.combinations[:, :size])
+    return _tested(trial, fitter, next_value=subspace.ritz_values[size])
+
+
+def _iterate(sides: Sides, fitter: Fitter, count: int, tolerance: float) -> _Subspace:
+    """Apply (Λ + 1)⁻¹ by least squares, starting from Fourier modes, until the lowest Ritz pairs converge."""
+    sites, weights = fitter.rule
+    start_modes = min(2 * count + _SPARE_START_MODES, len(fitter.basis) // 2)
+    data = fourier.real_modes(DOUBLES, sides.arclength(sites).astype(float), start_modes)
+    watched = count + count // 8 + _SPARE_WATCHED
+
+    previous_residual = np.inf
+    for step in range(1, _MOST_STEPS + 1):
+        unknowns = fitter.solve(data)
+        images = (fitter.values @ unknowns).T
+        ritz_values, combinations = _rayleigh_ritz(images, data - _SHIFT * images, weights)
+
+        lowest = combinations.T[:watched]
+        residuals = lowest @ data - (_SHIFT + ritz_values[:watched, None]) * (lowest @ images)
+        residual = np.sqrt((residuals**2 @ weights).max())
+        if step >= _FEWEST_STEPS and (residual < tolerance or residual > _STAGNATION * previous_residual):
             break
-        previous = change
-    size = block_size(theta, count, 0.3)  # a low level is cheaper to count at
-    fit = fitter.expansion(real @ vectors[:, :size])
+        previous_residual = residual
+        data = combinations.T @ images
+    return _Subspace(ritz_values, unknowns, combinations)
+
+
+def _rayleigh_ritz(values: Array, fluxes: Array, weights: Array) -> tuple[Array, Array]:
+    """Ritz values, and a column of coefficients for each, from functions that may be nearly dependent."""
+    stiffness = (values * weights) @ fluxes.T
+    mass = (values * weights) @ values.T
+    masses, axes = np.linalg.eigh(mass)
+    is_independent = masses > _RANK_TOLERANCE * masses[-1]
+    orthonormal = (axes / np.sqrt(masses.clip(_TINY)))[:, is_independent]
+    ritz_values, vectors = np.linalg.eigh(orthonormal.T @ (stiffness + stiffness.T) @ orthonormal / 2)
+    return ritz_values, orthonormal @ vectors
+
+
+def _tested(trial: Expansion, fitter: Fitter, next_value: float) -> Block:
+    """One more Rayleigh–Ritz step, with the fluxes at the test points. Each function is made positive at s = 0."""
     sites, weights = fitter.test_rule
-    u, flux = fit.on(sites).real, fit.on(sites, True).imag
-    form = (u * weights) @ flux.T
-    values, vectors = eigh((form + form.T) / 2, (u * weights) @ u.T)
-    vectors *= np.sign((vectors.T @ u)[:, np.argmin(sides.arclength(sites))] + 1e-9)
-    residual = float(((vectors.T @ flux - values[:, None] * (vectors.T @ u)) ** 2 @ weights).sum())
-    level = (values[-1] + theta[size]) / 2
-    rounding = float(fit.rounding().max() + 2.0**-49) * (values[-1] + 4) * 4
-    fit = Expansion(sides, fit.basis, fit.coefficients @ vectors)
-    return Block(fit, fitter.panels, values, residual / max(level - values[-1], 1e-300), rounding, float(level))
+    values = trial.on(sites).real
+    fluxes = trial.slopes_on(sites).imag
+    stiffness = (values * weights) @ fluxes.T
+    mass = (values * weights) @ values.T
+    ritz_values, vectors = eigh((stiffness + stiffness.T) / 2, mass)
+    at_start = (vectors.T @ values)[:, np.argmin(trial.sides.arclength(sites))]
+    vectors *= np.sign(at_start + _ZERO_AT_START)
+
+    residuals = vectors.T @ fluxes - ritz_values[:, None] * (vectors.T @ values)
+    highest = ritz_values[-1]
+    level = float((highest + next_value) / 2)
+    error = float((residuals**2 @ weights).sum()) / max(level - highest, _TINY)
+    rounding = (trial.rounding() + _QUADRATURE_ROUNDING) * (highest + _ROUNDING_FLOOR) * _ROUNDING_SAFETY
+    eigenfunctions = Expansion(trial.sides, trial.basis, trial.coefficients @ vectors)
+    return Block(eigenfunctions, fitter.panels, ritz_values, level, error, rounding)
 
 
-def best_block(sides: Sides, count: int, target: float, most_work: float = np.inf) -> Block:
-    digits = min(max(2.5 - np.log10(target) / 2, 4), FINEST)
-    return first_good_enough(partial(_iterate, sides, count), digits, target, most_work)
-
-
-def enclosures(block: Block, digits: int) -> list[arb] | None:
-    """(S3) for the block, once it has been diagonalised in balls.
-
-    They hold if no more eigenvalues lie below its level.
-    """
-    series = expand(block.fit, block.panels, 0, digits + 4)
-    grams = series.u.inner(series.dv), series.u.inner(series.u), series.dv.inner(series.dv)
-    theta, rows = diagonalise(BALLS, BALLS.mid(grams[0]), BALLS.mid(grams[1]))
-    theta, (form, mass, flux) = BALLS.mid(theta), (BALLS.matmul(BALLS.matmul(rows, gram), rows.T) for gram in grams)
-    residual = (np.diagonal(flux) - 2 * theta * np.diagonal(form) + theta * theta * np.diagonal(mass)).sum()
-    return ritz_enclosures(theta, form, mass, residual.abs_upper(), arb(block.level))
-
-
-def why_uncounted(sides: Sides, level: float, count: int) -> str:
-    """(P4): "" if it is proved that at most `count` eigenvalues lie at or below `level`, and otherwise the obstacle."""
-    choice, reason = collars(sides), "the count of the eigenvalues could not be proved"
-    for share, digits in ((0.8, 5.5), (0.55, 7.5)):
-        enough = (
-            n
-            for n in range(count + 2, limits.COUNTED_MODES + 1)
-            if any(c.inverse_beyond(n) * level < share for c in choice)
-        )
-        if (modes := next(enough, None)) is None:
-            return f"{reason} within {limits.COUNTED_MODES} modes: fewer of them, or blunter corners, would need less"
-        found = fit_waves(sides, choice, modes, digits)
+def why_uncounted(sides: Sides, level: float, count: int) -> str | None:
+    """None if (P4) proves that at most `count` eigenvalues lie at or below `level`, and otherwise the obstacle."""
+    reason = "the count of the eigenvalues could not be proved"
+    collars = Collars(sides)
+    for effort in _COUNT_EFFORTS:
+        modes = _modes_to_count_with(collars, level, count, effort.share)
+        if modes is None:
+            return f"{reason} within {limits.COUNTED_MODES} modes: ask for fewer eigenvalues, or blunt the corners"
+        found = fit_modes(sides, collars, modes, effort.digits)
         if has_at_most(found.fit, found.panels, level, count):
-            return ""
+            return None
     return reason
 
 
-def has_at_most(fit: Expansion, panels: Panels, level: float, count: int) -> bool:
-    """From the fit to the waves up to some mode. True is a proof."""
-    modes, choice = fit.coefficients.shape[1] // 2, collars(fit.sides)
-    announce("counting eigenvalues")
-    margin = 1 / arb(level) - min(collar.inverse_beyond(modes).upper() for collar in choice)
-    if not margin > 0:
-        return False
-    with precision(64):
-        series = expand(fit, panels, modes, 5)
-        means = series.v.inner(series.one)
-        gram, mixed = series.v.inner(series.v) - means * means.T, series.waves.inner(series.v)
-        energies = second_order(series, fit.sides)
-        # Λ⁻¹ takes cos ns to −v/n for the v of sin ns, and sin ns to v/n for that of cos ns. Each has the norm 1/√2.
-        n = np.tile(np.arange(1, modes + 1), 2)
-        swap, weights = np.roll(np.arange(2 * modes), modes), np.repeat([arb(-1), arb(1)], modes) / n
-        low, gram = 2 * mixed[:, swap] * weights, 2 * gram[np.ix_(swap, swap)] * np.outer(weights, weights)
-        error = (2 * (energies / n**2).sum() * min(collar.inverse_beyond(0).upper() for collar in choice)).sqrt()
-        leak, identity = gram - BALLS.matmul(low.T, low), np.eye(2 * modes, dtype=int)
-        form = (
-            identity * (1 / arb(level) - error - 17 * error**2 / margin)
-            - (low + low.T) / 2
-            - leak * (arb(17) / 16 / margin)
-        )
-        return is_positive_but_for(BALLS, form, count - 1)  # σ_0 is none of Λ⁻¹'s
+def _modes_to_count_with(collars: Collars, level: float, count: int, share: float) -> int | None:
+    """The least M with τ_M·ℓ < share, or None if that is over the limit. The 2M functions must outnumber the count."""
+    for modes in range(count + 2, limits.COUNTED_MODES + 1):
+        if collars.inverse_beyond(modes) * level < share:
+            return modes
+    return None

@@ -1,117 +1,103 @@
-"""The matrix of a polygon at perimeter 2π. With ũ + iṽ the fit to a wave u, and r = u − ũ,
+"""The matrix of a polygon at perimeter 2π, in doubles: a fit to each real Fourier mode, and (P3) by quadrature.
+
+With ũ + iṽ the fit to a mode u, and r = u − ũ,
 
     a(u_m, u_n) = −⟨ṽ_m, u_n′⟩ + ⟨r_m, ṽ_n′⟩ + a(r_m, r_n).                                        (P3)
 
-The last term is of second order, so a fit in doubles gives more digits than doubles hold.
+The last term is left out, and estimated by (P2). `proof/form.py` encloses all three for the same fit.
 """
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
-from ...arithmetic.convert import elementwise, objects
+from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...progress import announce
-from .basis import choose_basis
-from .collar import Collar, collars
 from .fitting import Expansion, Fitter
 from .panels import Panels
-from .sides import Sides
-from .taylor import Series, expand
+from .placement import choose_basis
+from .proof.collar import Collars
+from .refinement import MOST_FIRST_DIGITS, Goal, refine
+from .sides import Sides, Sites
 
-FINEST = 15.0  # asking a basis for more digits than this gains nothing in doubles
+# The first basis. These are tuned: too few digits cost a second fit, and too many a needlessly large one.
+_SPARE_DIGITS = 1.2  # the energy of a residual holds its slope, and so is more than its square
+_FEWEST_DIGITS = 3
+_FEWEST_MODES = 4  # that a basis is chosen for
+
+# The estimated error of an entry. These are tuned. For 8 modes on a square, a triangle and the L-shape, the true error
+# was at most 0.1 of the whole. Two much finer fits differed by at most 0.27 of the term for rounding.
+_ENERGY_SAFETY = 2  # on the bound of a(r, r), whose norms come from quadrature here
+_ROUNDING_SAFETY = 4
+_ROUNDING_PER_MODE = 2.0**-47  # 64 roundings of an entry, which is about as large as its mode
 
 
-class _Fitted(Protocol):
-    @property
-    def fit(self) -> Expansion: ...
-
-    @property
-    def error(self) -> float: ...
-
-
-Attempt = TypeVar("Attempt", bound=_Fitted)
-
-
-class WaveFit(NamedTuple):
-    """The fit to cos ns and then sin ns; its form in doubles; and each a(r, r) and rounding, by the test rule."""
+class ModeFit(NamedTuple):
+    """The fit to cos ns and then sin ns, and what the test rule gives for it."""
 
     fit: Expansion
     panels: Panels
-    form: Array
-    energies: Array
-    rounding: float
+    form: Array  # the first two terms of (P3)
+    error: float  # of an entry, from the third
+    rounding: float  # of an entry
 
     @property
-    def error(self) -> float:
-        """What the second-order term leaves in an entry."""
-        return 2 * float(self.energies.max())
+    def budget(self) -> ErrorBudget:
+        return ErrorBudget(discretisation=self.error, rounding=self.rounding)
 
 
-def _waves(s: Array, modes: int) -> Array:
-    return fourier.real_modes(DOUBLES, s.astype(float), modes)[1:]
+def best_fit(sides: Sides, modes: int, goal: Goal) -> ModeFit:
+    digits = max(_SPARE_DIGITS + goal.residual_digits, _FEWEST_DIGITS)
+    digits += np.log10(modes) / 2  # the energy of a residual grows with the mode
+    return refine(partial(fit_modes, sides, Collars(sides), modes), min(digits, MOST_FIRST_DIGITS), goal)
 
 
-def residual_energies(choice: list[Collar], squares: Array, slope_squares: Array) -> Array:
-    """Upper bounds of each a(r, r), by the best collar for it."""
-    return objects(
-        min(collar.energy(arb(a), arb(b)).upper() for collar in choice) for a, b in zip(squares, slope_squares)
-    )
-
-
-def fit_waves(sides: Sides, choice: list[Collar], modes: int, digits: float) -> WaveFit:
+def fit_modes(sides: Sides, collars: Collars, modes: int, digits: float) -> ModeFit:
     """With a basis for `digits` digits in the values."""
     announce("fitting")
-    fitter = Fitter(sides, choose_basis(sides, max(modes, 4), digits), modes)
-    fit = fitter.fit(_waves(sides.arclength(fitter.sites), modes))
+    basis = choose_basis(sides, max(modes, _FEWEST_MODES), digits)
+    fitter = Fitter(sides, basis, modes)
+    fit = fitter.fit(_real_modes(sides, fitter.rule.sites, modes))
+
     sites, weights = fitter.test_rule
-    waves, n = _waves(sides.arclength(sites), modes), np.arange(1, modes + 1)[:, None]
-    slopes, f, df = np.vstack([-n * waves[modes:], n * waves[:modes]]), fit.on(sites), fit.on(sites, True)
-    residual = waves - f.real
-    form = (residual * weights) @ df.imag.T - (f.imag * weights) @ slopes.T
-    energies = residual_energies(choice, residual**2 @ weights, (slopes - df.real) ** 2 @ weights)
-    rounding = float(fit.rounding().max() * np.sqrt((df.imag**2 @ weights).max())) + 2.0**-47 * modes
-    return WaveFit(fit, fitter.panels, form, doubles(energies).real, rounding)
+    data = _real_modes(sides, sites, modes)
+    data_slopes = _slopes_of_real_modes(data)
+    values = fit.on(sites)
+    slopes = fit.slopes_on(sites)
+    conjugate = values.imag
+    flux = slopes.imag
+    residual = data - values.real
+    residual_slope = data_slopes - slopes.real
+
+    form = (residual * weights) @ flux.T - (conjugate * weights) @ data_slopes.T
+    energies = doubles(collars.energies(residual**2 @ weights, residual_slope**2 @ weights)).real
+    largest_flux_norm = np.sqrt((flux**2 @ weights).max())
+    rounding = float(fit.rounding() * largest_flux_norm) + _ROUNDING_PER_MODE * modes
+    return ModeFit(fit, fitter.panels, form, _ENERGY_SAFETY * float(energies.max()), _ROUNDING_SAFETY * rounding)
 
 
-def first_good_enough(attempt: Callable[[float], Attempt], digits: float, target: float, most_work: float) -> Attempt:
-    """With bases for more and more digits: the first result whose error is below the target, or the best of them."""
-    best: Attempt | None = None
-    while True:
-        found = attempt(digits)
-        is_stuck = best is not None and found.error > best.error / 3
-        best = found if best is None or found.error < best.error else best
-        if best.error < target or is_stuck or digits >= FINEST + 4 or len(found.fit.basis) > most_work:
-            return best
-        digits = min(digits + max(np.log10(found.error / target) / 2 + 0.5, 1), FINEST + 4, 2 * digits)
+def _real_modes(sides: Sides, sites: Sites, modes: int) -> Array:
+    """Rows of cos ns and then sin ns, for n = 1…modes."""
+    return fourier.real_modes(DOUBLES, sides.arclength(sites).astype(float), modes)[1:]
 
 
-def best_fit(sides: Sides, modes: int, target: float, most_work: float = np.inf) -> WaveFit:
-    digits = min(max(1.2 - np.log10(target) / 2, 3) + np.log10(modes) / 2, FINEST)
-    return first_good_enough(partial(fit_waves, sides, collars(sides), modes), digits, target, most_work)
-
-
-def enclosed_form(found: WaveFit, digits: int) -> Array:
-    """Balls around a(u_m, u_n) for the real waves."""
-    series = expand(found.fit, found.panels, len(found.form) // 2, digits + 2)
-    residual, bounds = series.waves - series.u, second_order(series, found.fit.sides)
-    second = elementwise(lambda x: arb(0, x.abs_upper().sqrt()), np.outer(bounds, bounds))
-    return residual.inner(series.dv) - series.v.inner(series.dwaves) + second
-
-
-def second_order(series: Series, sides: Sides) -> Array:
-    """Upper bounds of each a(r, r)."""
-    squares = (series.waves - series.u).norms ** 2, (series.dwaves - series.du).norms ** 2
-    return residual_energies(collars(sides), *squares)
+def _slopes_of_real_modes(rows: Array) -> Array:
+    cosines, sines = np.split(rows, 2)
+    n = np.arange(1, len(cosines) + 1)[:, None]
+    return np.vstack([-n * sines, n * cosines])
 
 
 def complex_rows(ar: Arithmetic, form: Array) -> Array:
-    """The rows m = 1…N of λ_mn, from the form on the real waves."""
-    whole = ar.zeros((len(form) + 1,) * 2)
-    whole[1:, 1:] = ar.array(form)
-    return fourier.from_real_modes(ar, fourier.from_real_modes(ar, whole.T).T)[len(form) // 2 - 1 :: -1]
+    """The rows m = 1…N of λ_mn, from the form on the real Fourier modes."""
+    size = len(form) + 1
+    with_constant = ar.zeros((size, size))
+    with_constant[1:, 1:] = ar.array(form)
+    complex_columns = fourier.from_real_modes(ar, with_constant.T).T
+    bilinear = fourier.from_real_modes(ar, complex_columns)
+    # λ_mn pairs mode n with the conjugate of mode m, which is mode −m.
+    negative_modes = bilinear[: len(form) // 2]
+    return negative_modes[::-1]

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
 
+from ... import limits
 from ...arithmetic.backends import BALLS, doubles
 from ...arithmetic.convert import to_long
 from ...arithmetic.positions import UNIT_ROUNDOFF, ambiguity
@@ -16,50 +18,99 @@ from ...domains.locate import Places
 from ...domains.polyline import nearest_indices
 from ...domains.validity.polygons import local_vertices
 
+# The precision of the proofs. A fit in doubles proves at most twice their 53 bits, and the rest are guard bits.
+# Soundness depends on neither precision: too few bits make the balls wide.
 BITS = 128
 _GEOMETRY_BITS = 640  # a side of 1e-100 of the perimeter then keeps more than twice BITS
-_AT_VERTEX = 4e-15  # a few roundings of an arc length up to 2π
+
+# How near a vertex an arc length must be to stand for it.
+_AT_VERTEX = 4e-15  # in doubles: a few roundings of a number up to 2π
+_EXACTLY_AT_VERTEX = 2.0 ** (BITS - _GEOMETRY_BITS)  # in balls: the rounding of the geometry, with BITS to spare
 _NEXT_TO_VERTEX = 1e-12  # nearer than this, an arc length in doubles is not trusted to name the side
 
 
 @dataclass(frozen=True)
 class Sites:
-    """Boundary points: each lies on a side, at a signed distance along it from one of its ends, the anchor."""
+    """Boundary points. Each lies on a side, at a signed distance `along` it from one of its ends, the `anchor`."""
 
     side: Array
     anchor: Array
-    along: Array
+    along: Array  # negative if the anchor is the side's last vertex
 
     def __len__(self) -> int:
         return len(self.side)
 
+    @property
+    def from_end(self) -> Array:
+        """Whether each is measured from its side's last vertex."""
+        return self.anchor != self.side
+
+
+class UncertainSites(NamedTuple):
+    """A user's places, and how far along its side each may be off because of the way it was written."""
+
+    sites: Sites
+    uncertainty: Array
+
 
 class Sides:
-    """Side k runs from vertex k to the next, counter-clockwise. `sign` is −1 if the domain is the exterior.
+    """Side k runs from vertex k to the next, counter-clockwise.
 
-    `balls`, `tangents`, `lengths` and `starts` enclose the vertices, the unit tangents, the lengths and s at the
-    vertices.
+    Attributes
+    ----------
+    count : int
+        The number of vertices.
+    sign : int
+        1 if the domain is the inside of the polygon, and −1 if it is the exterior.
+    vertex_balls, tangent_balls, length_balls, start_balls : arrays of balls
+        For the proofs: the vertices, the unit tangents, the sides' lengths, and the arc length s at the vertices.
+    vertices, length : arrays of doubles
+        The first and the third of those, for the fits.
+    directions, start : arrays of long doubles
+        The second and the fourth.
+    between : array of long doubles
+        Entry (j, k) is vertex j less vertex k, to full relative accuracy.
+    angles : array of doubles
+        At each vertex, measured in the domain.
+    is_corner : array of truth values
+        False where the boundary goes straight on.
+    factor : acb
+        Takes a vector here to the domain's own size and direction.
     """
 
     def __init__(self, shape: Domain) -> None:
         contour = shape.contours[0]
-        self.curve, self.sign = contour.curve, contour.side
+        self.curve = contour.curve
+        self.sign = contour.side
         segments = self.curve.segments
+        self.count = len(segments)
+
         with precision(_GEOMETRY_BITS):
-            given = BALLS.array(local_vertices([segment.first for segment in segments]))
-            chords = BALLS.array([segment.given_chord() for segment in segments])
-            unit = BALLS.abs(chords).sum().real / (2 * arb.pi())
-            self.balls = given / unit
-            edges = chords / unit
-            self.lengths = BALLS.real(BALLS.abs(edges))
-            self.tangents, self.starts = edges / self.lengths, np.cumsum(self.lengths) - self.lengths
-            self.factor: acb = segments[0].frame.similarity()[0] * unit  # to the domain's own size and direction
-            self.between = to_long(self.balls[:, None] - self.balls)
+            given_vertices = BALLS.array(local_vertices([segment.first for segment in segments]))
+            given_chords = BALLS.array([segment.given_chord() for segment in segments])
+            unit = BALLS.abs(given_chords).sum().real / (2 * arb.pi())
+            chords = given_chords / unit
+            self.vertex_balls = given_vertices / unit
+            self.length_balls = BALLS.real(BALLS.abs(chords))
+            self.tangent_balls = chords / self.length_balls
+            self.start_balls = np.cumsum(self.length_balls) - self.length_balls
+            stretch_and_turn, _ = segments[0].frame.similarity()
+            self.factor: acb = stretch_and_turn * unit
+            self.between = to_long(self.vertex_balls[:, None] - self.vertex_balls)
             np.fill_diagonal(self.between, 0)
-        self.count, self.vertices, self.directions = len(given), doubles(self.balls), to_long(self.tangents)
-        self.length, self.start = doubles(self.lengths).real, to_long(self.starts).real
-        self.angles = np.pi - self.sign * np.angle(doubles(self.directions / np.roll(self.directions, 1)))
+
+        self.vertices = doubles(self.vertex_balls)
+        self.length = doubles(self.length_balls).real
+        self.directions = to_long(self.tangent_balls)
+        self.start = to_long(self.start_balls).real
+        turns = np.angle(doubles(self.directions / np.roll(self.directions, 1)))
+        self.angles = np.pi - self.sign * turns
         self.is_corner = np.isin(np.arange(self.count), self.curve.corners)
+
+    @property
+    def is_outline(self) -> bool:
+        """Whether there are too many vertices for a certificate. Less is then spent on each."""
+        return self.count > limits.CERTIFIED_VERTICES
 
     @cached_property
     def bisectors(self) -> Array:
@@ -75,17 +126,20 @@ class Sides:
         """From these vertices to a user's points, at perimeter 2π and in long doubles. No digits go to the position."""
         if points.dtype == object:
             differences = points - self.own_vertices[anchor]
-            differences[[difference.contains(0) for difference in differences]] = acb(0)
+            is_vertex = np.array([difference.contains(0) for difference in differences], dtype=bool)
+            differences[is_vertex] = acb(0)
             return to_long(differences / self.factor)
-        high = doubles(self.own_vertices)
-        low = doubles(self.own_vertices - BALLS.array(high))
-        offsets = (to_long(points) - high[anchor]) - low[anchor]
-        is_vertex = points == high[anchor]  # the nearest double to a vertex stands for it
+        # Each vertex is the sum of two doubles, which are subtracted in turn.
+        leading = doubles(self.own_vertices)
+        trailing = doubles(self.own_vertices - BALLS.array(leading))
+        offsets = (to_long(points) - leading[anchor]) - trailing[anchor]
+        is_vertex = points == leading[anchor]  # the nearest double to a vertex stands for it
         return np.where(is_vertex, 0, offsets / to_long(BALLS.array([self.factor])))
 
     def nearest_vertices(self, points: Array) -> Array:
-        local = self.from_vertices(points, np.zeros(len(points), int))
-        return nearest_indices(self.vertices, doubles(local))
+        """The index of the vertex nearest to each of a user's points."""
+        from_first = self.from_vertices(points, np.zeros(len(points), int))  # the first vertex lies at 0 here
+        return nearest_indices(self.vertices, doubles(from_first))
 
     def distance(self, points: Array) -> Array:
         """From the boundary, in doubles."""
@@ -96,42 +150,57 @@ class Sides:
         return nearest
 
     def offsets(self, sites: Sites) -> Array:
-        """From the anchors."""
+        """The vectors from the anchors to the sites."""
         return sites.along * self.directions[sites.side]
 
     def arclength(self, sites: Sites) -> Array:
-        return self.start[sites.anchor] + sites.along + 2 * np.arccos(np.longdouble(-1)) * (sites.anchor < sites.side)
+        """In [0, 2π], as long doubles."""
+        s = self.start[sites.anchor] + sites.along
+        wraps_round = sites.anchor < sites.side  # on the last side, measured back from the first vertex
+        return np.where(wraps_round, s + _long_two_pi(), s)
 
     def sites(self, s: Array) -> Sites:
         """At these arc lengths. A vertex, to rounding, counts as the start of its side."""
-        turn = 2 * np.arccos(np.longdouble(-1))
-        s = (s + _AT_VERTEX) % turn - _AT_VERTEX
+        s = (s + _AT_VERTEX) % _long_two_pi() - _AT_VERTEX
         side = np.searchsorted(self.start, s + _AT_VERTEX, side="right").clip(1) - 1
-        is_late = s - self.start[side] > self.length[side] / 2
-        along = s - np.append(self.start, turn)[side + is_late]
-        return Sites(side, (side + is_late) % self.count, np.where(np.abs(along) < _AT_VERTEX, 0, along))
+        is_in_second_half = s - self.start[side] > self.length[side] / 2
+        nearer_end = np.where(is_in_second_half, side + 1, side)
+        along = s - np.append(self.start, _long_two_pi())[nearer_end]
+        along = np.where(np.abs(along) < _AT_VERTEX, 0, along)
+        return Sites(side, nearer_end % self.count, along)
 
-    def sites_at(self, places: Places) -> tuple[Sites, Array]:
-        """A user's places, as exactly as they were given; and how far along its side each may be off."""
-        sites = self.sites(to_long(places.t).real)
+    def sites_at(self, places: Places) -> UncertainSites:
+        """A user's places, as exactly as they were given."""
+        rough = self.sites(to_long(places.t).real)
         if places.points is not None:
-            offsets = self.from_vertices(places.points, sites.anchor)
+            offsets = self.from_vertices(places.points, rough.anchor)
             uncertainty = ambiguity(places.points) / abs(complex(self.factor))
-            return self._projected(sites, offsets), uncertainty
-        if places.t.dtype != object:
-            return sites, np.where(sites.along == 0, 0, _AT_VERTEX / 2)
+            return UncertainSites(self._projected(rough, offsets), uncertainty)
+        if places.t.dtype == object:
+            return self._at_precise_parameters(places, rough.anchor)
+        return UncertainSites(rough, np.where(rough.along == 0, 0, _AT_VERTEX / 2))
+
+    def _at_precise_parameters(self, places: Places, anchor: Array) -> UncertainSites:
+        """For arc lengths in balls: the distance from the anchor is taken before any rounding."""
         with precision(_GEOMETRY_BITS):
-            along = BALLS.real(BALLS.array(places.t)) - self.starts[sites.anchor]
-            along = to_long(along - 2 * arb.pi() * np.rint(doubles(along).real / (2 * np.pi))).real
-        exactly_at_vertex = 2.0 ** (BITS - _GEOMETRY_BITS)
-        along[np.abs(along) < (_AT_VERTEX if places.were_doubles else exactly_at_vertex)] = 0
-        side = np.where(along < 0, sites.anchor - 1, sites.anchor) % self.count
-        written = UNIT_ROUNDOFF * np.abs(doubles(places.t)) if places.were_doubles else 0
-        return Sites(side, sites.anchor, along), np.where(along == 0, 0, written)
+            from_anchor = BALLS.real(BALLS.array(places.t)) - self.start_balls[anchor]
+            whole_turns = np.rint(doubles(from_anchor).real / (2 * np.pi))
+            along = to_long(from_anchor - 2 * arb.pi() * whole_turns).real
+        at_vertex = _AT_VERTEX if places.were_doubles else _EXACTLY_AT_VERTEX
+        along[np.abs(along) < at_vertex] = 0
+        side = np.where(along < 0, anchor - 1, anchor) % self.count
+        rounding = UNIT_ROUNDOFF * np.abs(doubles(places.t)) if places.were_doubles else 0
+        return UncertainSites(Sites(side, anchor, along), np.where(along == 0, 0, rounding))
 
     def _projected(self, rough: Sites, offsets: Array) -> Sites:
         """The boundary points nearest to those at these offsets from the anchors."""
-        after, before = ((offsets / self.directions[side]).real for side in (rough.anchor, rough.anchor - 1))
-        is_before = np.where(np.abs(rough.along) < _NEXT_TO_VERTEX, -before > after.clip(0), rough.along < 0)
-        side = np.where(is_before, rough.anchor - 1, rough.anchor) % self.count
-        return Sites(side, rough.anchor, np.where(is_before, before.clip(None, 0), after.clip(0)))
+        along_next = (offsets / self.directions[rough.anchor]).real.clip(0)
+        along_previous = (offsets / self.directions[rough.anchor - 1]).real.clip(None, 0)
+        is_undecided = np.abs(rough.along) < _NEXT_TO_VERTEX
+        is_on_previous = np.where(is_undecided, -along_previous > along_next, rough.along < 0)
+        side = np.where(is_on_previous, rough.anchor - 1, rough.anchor) % self.count
+        return Sites(side, rough.anchor, np.where(is_on_previous, along_previous, along_next))
+
+
+def _long_two_pi() -> np.floating:
+    return 2 * np.arccos(np.longdouble(-1))
