@@ -10,6 +10,7 @@ from hypothesis import given, settings
 
 import calderon_exact as ce
 from calderon_exact.errors import InputError, LimitError
+from calderon_exact.forward.rational_fit import data_fits
 
 
 @pytest.fixture(scope="module", params=["square", "lshape"])
@@ -111,6 +112,21 @@ def test_the_gradient_of_a_singular_neumann_solution_next_to_its_corner():
     found = u.gradient(distances)
     assert gap(found, [[power * x ** (power - 1), 0] for x in distances]) <= found.error
     assert found.error < 1e-6
+
+
+@pytest.mark.parametrize("data", [{"dirichlet": "re(z^1.02)"}, {"neumann": "re(1.02 z^0.02 (nx + i*ny))"}])
+def test_the_gradient_next_to_a_vertex_where_the_data_has_its_own_power(data, monkeypatch):
+    """The basis lacks z^1.02, so its gradient is far off within the innermost pole."""
+    monkeypatch.setattr(data_fits, "_MODE_FACTORS", ())  # larger bases would only take longer
+    found = ce.solve("polygon(0, 2 - i, 2 + i)", digits="double", **data).gradient([1e-13])
+    assert gap(found, [[1.02 * 1e-13**0.02, 0]]) <= found.error
+
+
+def test_noise_in_a_table_counts_alike_in_the_real_and_the_imaginary_part():
+    t = 2 * np.pi * np.arange(200) / 200
+    noisy = np.cos(t) + 1e-4 * np.random.default_rng(0).standard_normal(len(t))
+    real, imaginary = (ce.apply("square", values, operator="hilbert") for values in (noisy, 1j * noisy))
+    assert float(imaginary.error) == pytest.approx(float(real.error), rel=0.01)
 
 
 def test_digits_beyond_reach_are_refused_with_the_most_that_can_be_had():

@@ -1,11 +1,18 @@
 """All that differs between a Dirichlet and a Neumann problem on a polygon."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
 from ...arithmetic.types import Array
 from ..data.problem import Condition
+from .fitting import Expansion
+from .sampling import SideData
+from .sides import Sites
+
+_DIFFERENCE_ROUNDINGS = 8  # of two samples of height about 1, with a factor of 4 to spare
+_SLOPE_NODES = 12  # Gauss's rule on [d/2, d] errs by 5.8^(−2·nodes) for a singularity at 0, which is below rounding
 
 
 class Treatment(ABC):
@@ -36,6 +43,10 @@ class Treatment(ABC):
         """A residual of size 1 that is confined to this width changes ∇u by about 1 over this length."""
 
     @abstractmethod
+    def slope_residuals(self, fit: Expansion, data: SideData, means: Array, sites: Sites) -> Array:
+        """Rows of the error, at sites next to a vertex, of the component of ∇u that exact data prescribes."""
+
+    @abstractmethod
     def energy(self, values: Array, slopes: Array, weights: Array) -> Array:
         """The means of u_i·Λu_j, from rows of u + iv and their slopes. Only the slope that was fitted is used."""
 
@@ -61,6 +72,23 @@ class _Dirichlet(Treatment):
 
     def length_of_slope(self, width: Array) -> Array:
         return width
+
+    def slope_residuals(self, fit: Expansion, data: SideData, means: Array, sites: Sites) -> Array:
+        """The mean slopes of the data and of the fit, from each site halfway to its vertex.
+
+        That of the fit is taken by quadrature, since a difference of its values would be lost in their rounding.
+        """
+
+        def at(share: float) -> Sites:
+            return replace(sites, along=sites.along * share)
+
+        step = sites.along / 2
+        of_data = (data.sample(sites) - data.sample(at(0.5))) / step
+        nodes, weights = np.polynomial.legendre.leggauss(_SLOPE_NODES)
+        shares = (3 + nodes) / 4  # from 1/2 to 1
+        of_fit = sum(weight / 2 * fit.slopes_on(at(share)).real for share, weight in zip(shares, weights))
+        rounding = _DIFFERENCE_ROUNDINGS * np.finfo(np.longdouble).eps / np.abs(step)
+        return (np.abs(of_data - of_fit) - rounding).clip(0)
 
     def energy(self, values: Array, slopes: Array, weights: Array) -> Array:
         """−∫v du"""
@@ -88,6 +116,9 @@ class _Neumann(Treatment):
 
     def length_of_slope(self, width: Array) -> Array:
         return np.sqrt(width)
+
+    def slope_residuals(self, fit: Expansion, data: SideData, means: Array, sites: Sites) -> Array:
+        return np.abs(data.sample(sites) - means - fit.slopes_on(sites).imag)
 
     def energy(self, values: Array, slopes: Array, weights: Array) -> Array:
         """∫u dv"""

@@ -39,6 +39,7 @@ _ENERGY_FACTOR = 30  # on the residual times the size of the other factor of u·
 _STEEPNESS = 30
 _CORNER_STEEPNESS = 300
 _NEAREST = 1e-30  # of that distance: stands in for a vertex itself
+_OTHER_COMPONENT = 10  # tuned: the error of ∇u, over that of the one component that the data prescribes on each side
 
 # Rounding.
 _RESULT_ROUNDINGS = 4  # of a result, as it is summed, turned and scaled
@@ -195,7 +196,27 @@ class PolygonField(Field):
             clearance[batch] = basis.clearance(self._sides.between, anchor[batch], offset[batch], own_corner=False)
         growth = _growth_toward_corner(self._sides.angles[anchor], offset, clearance)
         steepness = _STEEPNESS + _CORNER_STEEPNESS * growth
-        return self._residual * float((steepness / self._treatment.length_of_slope(clearance)).max())
+        budget = self._residual * float((steepness / self._treatment.length_of_slope(clearance)).max())
+
+        is_within_poles = np.abs(offset) < clearance / 2  # nearer to the vertex than its innermost pole is
+        measured = self._slope_error_at_vertices(anchor[is_within_poles], np.abs(offset[is_within_poles]))
+        return budget + ErrorBudget(discretisation=max(measured - budget.total, 0))
+
+    def _slope_error_at_vertices(self, vertices: Array, distances: Array) -> float:
+        """The error of ∇u at these distances from vertices, from the residual on their sides at the same distances.
+
+        Data may have a power of its own at a vertex, which the basis lacks. Within the innermost pole the residual is
+        then steeper than its size shows. Only exact data can be sampled so near a vertex.
+        """
+        if len(vertices) == 0 or self._data.error > 0:
+            return 0
+        # A difference quotient over a very short distance is lost in rounding, so a longer one is taken as well.
+        is_closer = (distances > 0) & (distances < _AT_VERTEX)
+        anchors = np.concatenate([vertices, vertices[is_closer]])
+        along = np.concatenate([np.maximum(distances, _AT_VERTEX), distances[is_closer]])
+        sites = self._sides.on_both_sides(anchors, along)
+        residuals = self._treatment.slope_residuals(self._best.fit, self._data, self._data_means, sites)
+        return _OTHER_COMPONENT * float(residuals.max())
 
     def _refuse_reentrant_corners(self, vertices: Array) -> None:
         for vertex in np.unique(vertices):

@@ -152,7 +152,7 @@ def _from_table(sides: Sides, table: Tabulated) -> SideData:
         rows = [_real_rows(fitted(sites), is_real), _real_rows(comparison(sites), is_real)]
         return np.vstack(rows).astype(np.longdouble)
 
-    residual = float(np.abs((fitted(given) - values).real).max())
+    residual = float(np.abs(fitted(given) - values).max())
     return SideData(sample, rows=1 if is_real else 2, unit=to_mpmath(unit), error=residual + _TABLE_ROUNDING)
 
 

@@ -169,6 +169,13 @@ class Sides:
         along = np.where(np.abs(along) < _AT_VERTEX, 0, along)
         return Sites(side, nearer_end % self.count, along)
 
+    def on_both_sides(self, vertices: Array, distances: Array) -> Sites:
+        """At these distances after the vertices, and then before them, but no farther than the middle of a side."""
+        previous = (vertices - 1) % self.count
+        after = np.minimum(distances, self.length[vertices] / 2)
+        before = np.minimum(distances, self.length[previous] / 2)
+        return Sites(np.concatenate([vertices, previous]), np.tile(vertices, 2), np.concatenate([after, -before]))
+
     def sites_at(self, places: Places) -> UncertainSites:
         """A user's places, as exactly as they were given."""
         rough = self.sites(to_long(places.t).real)
