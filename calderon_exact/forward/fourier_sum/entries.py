@@ -30,7 +30,7 @@ Route: TypeAlias = Plan | Graded
 
 # To price the graded contour, its path must be built. That is done only where it has a chance to win.
 _NARROW_STRIP = 0.02  # the half-width ρ, as of an ellipse of 50:1. In a wider strip even grids are small.
-_SLOW_SECONDS = 0.2  # for even grids. The contour's many panels take about this long at the least.
+_SLOW_SECONDS = 0.2  # where even grids are quicker than this, there is too little to gain
 _DISK_GRID = 8  # a disk needs no sum, so its plan gets the smallest grid, and is not refused for its cost
 
 TOLERANCE_PARTS = 8  # the error takes one, which leaves room to round the values to the digits asked for

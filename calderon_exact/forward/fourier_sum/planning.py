@@ -80,7 +80,7 @@ def choose_plan(shape: AlgebraicBoundary, modes: int, digits: int) -> Plan:
     return Plan(width, grid_size(speed_grid), grid_size(grid), terms, bits_for(digits) + _GUARD_BITS + lost_bits)
 
 
-# The model of cost. Its factors are approximate counts of copies, or of complex products for each operation.
+# The model of cost. Its factors are rough, and not derived: copies held, or complex products for each operation.
 _COPIES_OF_COLUMNS = 1.3  # all of X, and the part that is being multiplied
 _COPIES_OF_SPEED_GRID = 3.5
 _COPIES_OF_GRID = 4

@@ -26,17 +26,20 @@ from .pair_sum import pair_sum
 from .panels import GramSum, Panel, decay_norm, make_rule
 from .path import Path, zeros_of
 
-# The depth is the number of decades from 1 down to the strip's width ρ.
-_DIGITS_PER_DEPTH = 3  # the sums over k reach 1/ρ², and a node next to a branch point loses another 1/ρ
+# The depth is the number of decades from 1 down to the strip's width ρ. The sums over k magnify rounding by 1/ρ², and
+# one more digit is a margin. With none, an ellipse of 1e12:1 loses two digits and needs a second attempt.
+_DIGITS_PER_DEPTH = 3
 _GUARD_BITS = 80  # with too few, `entries` repeats the sum at a higher precision
 
 _TARGET_PARTS = (
     8  # the panels' errors, the dropped panels and the blocks each get a part, and the first two count twice
 )
 _COLUMN_NORM_MARGIN = 4  # ‖X_n‖² is expected to stay below N(G + this)
-_LENGTH_MARGIN = 2**20  # errors in arc length add up along the path, and e^{ins} magnifies them off the real axis
+# Errors in arc length add up along the path, and e^{ins} magnifies them off the real axis. With no margin, an ellipse
+# of 200:1 loses five digits at 24 modes.
+_LENGTH_MARGIN = 2**20
 
-# The model of cost. Its factors are approximate counts of nodes, of numbers held, or of complex products.
+# The model of cost. Its factors are rough, and not derived: counts of nodes, of numbers held, or of complex products.
 _SPARE_NODES = 14  # Gauss's rule gains about a digit with each node, and each panel needs about this many more
 _DECAY_LENGTHS = 2.5  # a panel at the height y is dropped at about κ = this·digits/y; log 10 is 2.3
 _LOW_PANELS = 8  # besides 2/height on the level part, these take part in the blocks that are summed term by term

@@ -21,15 +21,18 @@ from ....expressions.enclosures import ball
 from ....expressions.numbers import gaussian_parts
 
 # A disk takes this share of the distance from its centre to the nearest cut or to the real axis. Soundness needs it to
-# be below 1. A larger disk needs fewer nodes, but its error decays more slowly in k.
+# be below 1. A larger disk needs fewer nodes, but its error decays more slowly in k. From 0.8 to 0.98 the error of a
+# thin ellipse hardly changes.
 _FILL = 0.92
 # The least ratio of a disk's radius to half its panel. Soundness needs it to be above 1. A larger ratio gives more
-# panels, each with fewer nodes.
+# panels, each with fewer nodes. From 1.3 to 3 the error hardly changes, but 3 is slower near a cusp.
 _LEAST_RATIO = 1.9
 
 # The path's height y is the least of three. Higher up there are fewer panels, but the integrand is larger.
-_MOST_HEIGHT = 0.7
-_MOST_HEIGHT_TIMES_MODES = 8  # e^{ins} grows about like e^{Ny}, and cancels again in the integral
+_MOST_HEIGHT = 0.7  # not critical: half of it gives about the same time and error
+# e^{ins} grows about like e^{Ny}, and cancels again in the integral. With 24 modes on an ellipse of 200:1, twice this
+# loses five digits, and half of it is slower.
+_MOST_HEIGHT_TIMES_MODES = 8
 _MOST_HEIGHT_TIMES_TERMS = 2  # the speed grows like e^{y·deg P/2}, and P has deg P + 1 terms
 
 # Dips and corners that would add only tiny panels are left out.
