@@ -17,7 +17,7 @@ from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...progress import announce
-from ..eigensolver.ritz import block_size
+from ..eigensolver.ritz import block_size, spare_eigenvalues
 from .basis import Basis
 from .entries import fit_modes
 from .fitting import Expansion, Fitter
@@ -34,7 +34,6 @@ _FEWEST_DIGITS = 4
 _SPARE_MODES = 6  # eigenfunction k is near mode k/2; these cover the few more up to the gap
 _SHIFT = 1.0  # Λ + 1 has an inverse, and 1 is about σ_1
 _SPARE_START_MODES = 20  # beyond twice the count. A larger subspace takes fewer steps, but dearer ones.
-_SPARE_WATCHED = 8  # beyond the count and an eighth of it: all those among which `block_size` looks for a gap
 _FEWEST_STEPS = 5  # before the residual is trusted to fall
 _MOST_STEPS = 60  # a safeguard: ten eigenvalues of a square, a triangle and the L-shape took 17 to 20
 _STAGNATION = 0.9  # a residual that keeps this share in a step has reached the error of the basis
@@ -121,7 +120,7 @@ def _iterate(sides: Sides, fitter: Fitter, count: int, tolerance: float) -> _Sub
     sites, weights = fitter.rule
     start_modes = min(2 * count + _SPARE_START_MODES, len(fitter.basis) // 2)
     data = fourier.real_modes(DOUBLES, sides.arclength(sites).astype(float), start_modes)
-    watched = count + count // 8 + _SPARE_WATCHED
+    watched = count + spare_eigenvalues(count)
 
     previous_residual = np.inf
     for step in range(1, _MOST_STEPS + 1):
