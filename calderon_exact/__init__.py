@@ -30,11 +30,13 @@ if TYPE_CHECKING:
     from .inverse.subspace import subspace
     from .verify.check import check
     from .verify.check_solution import check_solution
-    from .verify.convergence import convergence
+    from .verify.convergence import Convergence, convergence
+    from .verify.report import Report
 
 _SUBMODULES = ("exact", "plots", "strategies", "testing")
 _HOMES = {
     "Coefficients": "forward.coefficients",
+    "Convergence": "verify.convergence",
     "Curve": "domains.curve",
     "Disk": "domains.ellipse",
     "Domain": "domains.base",
@@ -42,6 +44,7 @@ _HOMES = {
     "Ellipse": "domains.ellipse",
     "Polygon": "domains.polygon",
     "PolynomialMap": "domains.polynomial",
+    "Report": "verify.report",
     "Solution": "forward.solve",
     "Spectrum": "forward.steklov",
     "Values": "forward.number_list",
@@ -65,6 +68,7 @@ _HOMES = {
 __all__ = [
     "CalderonError",
     "Coefficients",
+    "Convergence",
     "ConvergenceError",
     "Curve",
     "Disk",
@@ -73,6 +77,7 @@ __all__ = [
     "Ellipse",
     "Polygon",
     "PolynomialMap",
+    "Report",
     "Solution",
     "Spectrum",
     "Values",

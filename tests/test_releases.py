@@ -132,6 +132,11 @@ def test_pickled_bodies_with_symbols_still_give_their_formulas():
 
 
 INTERNAL = {"nearest", "of", "path", "perturbed"}  # these took or gave objects that no public function does
+CHECKS = (".check", ".assert_dtn_close", ".assert_steklov_close", ".assert_solution_close")
+
+
+def without_double_star(arguments):
+    return [[name, kind, default] for name, kind, default in arguments if kind != "VAR_KEYWORD"]
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -142,6 +147,11 @@ def test_every_name_argument_and_flag_is_still_there(release):
         kind, _, member = name.partition(".")
         if member in INTERNAL:
             continue
+        if kind == "Report":  # now a subclass for each kind; tests/verify/test_reports.py asks each for every member
+            name = f"MatrixReport.{member}"
+        if name.endswith(CHECKS):  # what ** took is now written out, and tests/verify passes each such keyword
+            arguments = without_double_star(arguments)
+            now[name] = without_double_star(now[name])
         if name not in now and isinstance(examples.get(kind), ce.Domain):  # `dir` hides what serves the package
             assert hasattr(examples[kind], member), name
             continue

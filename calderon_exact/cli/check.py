@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, choose
 from ..files.atomic import PICTURES
 from .terminal import (
     DONE,
@@ -34,6 +34,7 @@ from .terminal import (
 )
 
 if TYPE_CHECKING:
+    from ..verify.conventions import Options
     from ..verify.convergence import Convergence
     from ..verify.report import Report
 
@@ -66,7 +67,7 @@ def check(
     form: Annotated[str | None, text_option("NAME", "values, weak or currents.")] = None,
     conjugate: Annotated[bool, typer.Option("--conjugate", help="The matrix is conjugated.")] = False,
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed.")] = False,
-    inverted: Annotated[bool, typer.Option("--inverted", help="It is the inverse of a cut matrix.")] = False,
+    inverted: Annotated[bool, typer.Option("--inverted", help="It is the inverse of a truncated matrix.")] = False,
     shift: Annotated[
         str | None, text_option("S", "Where your arc length starts, out of 2*pi; or a solver's shift of eigenvalues.")
     ] = None,
@@ -96,6 +97,19 @@ def check(
         raise InputError("give --points once for each FILE, and --imag, --mass or --basis only with a single FILE")
     if is_study and not has_domain:
         raise InputError("a study of several files needs --domain")
+    convention: Options = {  # as typed: the library checks them
+        "operator": operator,
+        "order": order,
+        "parameter": parameter,
+        "normal": normal,
+        "form": form,
+        "conjugate": conjugate,
+        "transpose": transpose,
+        "inverted": inverted,
+        "shift": shift,
+        "scale": scale,
+        "perimeter": perimeter,
+    }
     with progress_bar():
         shape = read_domain(domain, vertices, normalize, multisheet) if has_domain else None
         check_file = partial(
@@ -109,19 +123,12 @@ def check(
             mass_var=mass_var,
             basis=basis,
             basis_var=basis_var,
-            operator=operator,
-            order=order,
-            parameter=parameter,
-            normal=normal,
-            form=form,
-            conjugate=conjugate,
-            transpose=transpose,
-            inverted=inverted,
-            shift=shift,
-            scale=scale,
-            perimeter=perimeter,
+            **convention,
         )
-        reports = [check_file(file, shape, its_points) for file, its_points in zip_longest(files, points or [])]
+        reports = [
+            check_file(matrix=file, domain=shape, points=its_points)
+            for file, its_points in zip_longest(files, points or [])
+        ]
         study = _study(reports, resolutions)
         if plot:
             _draw(reports, study, plot)
@@ -159,6 +166,7 @@ def check_solution(
       calderon check-solution flux.txt --domain kite --dirichlet "x*y" --quantity flux
     """
     from ..verify.check_solution import check_solution
+    from ..verify.given.questions import QUANTITIES
 
     check_output(plot, PICTURES)
     if points and len(points) != len(files):
@@ -166,8 +174,9 @@ def check_solution(
     with progress_bar():
         shape = read_domain(domain, vertices, normalize, multisheet)
         data = read_data(dirichlet, neumann)
+        judged = choose("quantity", quantity, QUANTITIES)
         reports = [
-            check_solution(file, shape, its_points, *data, quantity, tol, var=var, points_var=points_var)
+            check_solution(file, shape, its_points, *data, judged, tol, var=var, points_var=points_var)
             for file, its_points in zip_longest(files, points or [])
         ]
         study = _study(reports, resolutions)

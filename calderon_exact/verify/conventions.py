@@ -1,155 +1,105 @@
-"""Other people's conventions, and how a matrix in one of them becomes a matrix in ours."""
+"""The ways in which a user's matrix may differ from ours and still be right. `measure/conversion.py` undoes them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
-import numpy as np
-
-from ..arithmetic import fourier
-from ..arithmetic.backends import Arithmetic
-from ..arithmetic.types import Array
+from ..arithmetic.backends import DOUBLES, Arithmetic
+from ..arithmetic.types import Number, Scalar
 from ..domains.numbers import positive_length
 from ..errors import InputError, choose, quoted
 from ..expressions.enclosures import approximate, ball
 from ..expressions.numbers import exact
-from ..files.table import Table
-from ..inverse.data import centred, default_modes
-from ..inverse.identities import divisors
 
-NAMES = {"dtn": "DtN map", "hilbert": "Hilbert transform", "ntd": "Neumann-to-Dirichlet map"}
-OPERATORS = tuple(NAMES)
-FORMS = {
-    "values": "a map between values at the points",
-    "weak": "a weak form",
-    "currents": "a map from nodal currents to voltages",
-}
-ORDERS = ("centered", "fft", "fft-without-0", "cos-sin", "cos-then-sin")
-CHOICES = {
+Operator: TypeAlias = Literal["dtn", "hilbert", "ntd"]
+Order: TypeAlias = Literal["centered", "fft", "fft-without-0", "cos-sin", "cos-then-sin"]
+Parameter: TypeAlias = Literal["arclength", "own"]
+Normal: TypeAlias = Literal["outward", "inward"]
+Form: TypeAlias = Literal["values", "weak", "currents"]
+
+Options: TypeAlias = dict[str, Any]  # some fields of a `Convention`, as keywords of `check`
+
+OPERATORS: tuple[Operator, ...] = get_args(Operator)
+ORDERS: tuple[Order, ...] = get_args(Order)
+OPERATOR_NAMES = {"dtn": "DtN map", "hilbert": "Hilbert transform", "ntd": "Neumann-to-Dirichlet map"}
+
+_CHOICES = {
     "operator": OPERATORS,
     "order": ORDERS,
-    "parameter": ("arclength", "own"),
-    "normal": ("outward", "inward"),
-    "form": tuple(FORMS),
+    "parameter": get_args(Parameter),
+    "normal": get_args(Normal),
+    "form": get_args(Form),
 }
-POWERS = {"dtn": 1, "hilbert": 0, "ntd": -1}  # an operator scales as size^−power
+_SPECIAL_TO_A_SHELL = set("*(^")
 
 
 @dataclass(frozen=True)
 class Convention:
-    """How a user's matrix differs from ours. docs/validating.md explains each field as an option of `check`."""
+    """The defaults are our own convention. The docstring of `check` explains each field."""
 
-    operator: str = "dtn"
-    order: str = "centered"
-    parameter: str = "arclength"
-    normal: str = "outward"
-    form: str | None = None
+    operator: Operator = "dtn"
+    order: Order = "centered"
+    parameter: Parameter = "arclength"
+    normal: Normal = "outward"
+    form: Form | None = None
     conjugate: bool = False
     transpose: bool = False
     inverted: bool = False
-    shift: Any = 0
-    scale: Any = 1
-    perimeter: Any = None
+    shift: Number = 0
+    scale: Number = 1
+    perimeter: Number | None = None
 
     @classmethod
-    def declared(cls, options: dict[str, Any]) -> "Convention":
-        """From a user's options, each one checked."""
-        names = [field.name for field in fields(cls)]
-        for name, value in options.items():
-            if name not in names:
-                raise InputError(f"unknown option {quoted(name)}: the conventions are {', '.join(names)}")
-            if name in CHOICES and value is not None:
-                choose(name, value, CHOICES[name])
-        convention = cls(**{name: value for name, value in options.items() if value is not None})
-        positive_length(convention.scale, "scale")
-        if convention.perimeter is not None:
-            positive_length(convention.perimeter, "the perimeter")
-        if approximate(exact(convention.shift, "shift", ())).imag != 0:
-            raise InputError(f"shift must be a real number, not {quoted(convention.shift)}")
+    def declared(cls, options: Options) -> "Convention":
+        """From a user's options, each one checked. None stands for the default."""
+        known = [field.name for field in fields(cls)]
+        given = {name: value for name, value in options.items() if value is not None}
+        for name, value in given.items():
+            if name not in known:
+                raise InputError(f"unknown option {quoted(name)}: the conventions are {', '.join(known)}")
+            if name in _CHOICES:
+                choose(name, value, _CHOICES[name])
+        convention = cls(**given)
+        convention._check_numbers()
         return convention
 
-    def changes(self, other: "Convention") -> dict[str, Any]:
+    def _check_numbers(self) -> None:
+        positive_length(self.scale, "scale")
+        if self.perimeter is not None:
+            positive_length(self.perimeter, "the perimeter")
+        if approximate(exact(self.shift, "shift", ())).imag != 0:
+            raise InputError(f"shift must be a real number, not {quoted(self.shift)}")
+
+    def changes(self, other: "Convention") -> Options:
         """The options that turn this convention into `other`."""
         return {name: value for name, value in vars(other).items() if value != getattr(self, name)}
 
+    def options_beyond(self, allowed: set[str]) -> list[str]:
+        """The names of the options that differ from their defaults and are not among those allowed."""
+        return sorted(Convention().changes(self).keys() - allowed)
 
-def number(ar: Arithmetic, value: Any) -> Any:
-    """An option's value in the arithmetic."""
+
+def option_value(ar: Arithmetic, value: Number) -> Scalar:
+    """A shift, a scale or a perimeter in the arithmetic."""
     return ar.number(ball(exact(value, "an option", ())))
 
 
-def operator_divisors(operator: str, matrix: Array) -> Array:
-    """What divides each λ_mn to give the operator's entry: 1, m or mn."""
-    n = divisors(matrix)
-    return {"dtn": np.ones_like(n), "hilbert": n[:, None], "ntd": n[:, None] * n}[operator]
+def option_as_float(value: Number) -> float:
+    return complex(option_value(DOUBLES, value)).real
 
 
-def block(matrix: Array, modes: int) -> Array:
-    """The central block."""
-    inside = slice(fourier.degree(matrix) - modes, fourier.degree(matrix) + modes + 1)
-    return matrix[inside, inside]
+def as_keywords(options: Mapping[str, object]) -> str:
+    """As they are written in Python."""
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
-def fits(order: str, size: int) -> bool:
-    """Whether a matrix of this size can be in this order."""
-    return size % 2 == 0 if order == "fft-without-0" else size > 2 or order != "fft"
+def as_flags(options: Mapping[str, object]) -> str:
+    """As they are written on the command line."""
+    return " ".join(_as_flag(name, value) for name, value in options.items())
 
 
-def modes_of(size: int, order: str, labels: Sequence[int] | None = None) -> Array:
-    """The mode of each row. An even size has no mode 0, except in FFT order. cos n counts as n, and sin n as −n."""
-    if not fits(order, size):
-        raise InputError(f"a matrix of size {size} cannot be in the order {order}: declare another order")
-    if order == "centered":
-        return np.array(labels or default_modes(size))
-    if order.startswith("fft"):
-        return np.fft.ifftshift(default_modes(size) if "0" in order else np.arange(size) - size // 2)
-    n = np.arange(1, size // 2 + 1)
-    return np.concatenate([[0] * (size % 2), np.stack([n, -n], axis=int(order == "cos-sin")).ravel()]).astype(int)
-
-
-def highest_mode(size: int, order: str, labels: Sequence[int] | None = None) -> int:
-    """The top mode of an FFT of even size has no partner, and does not count."""
-    modes = modes_of(size, order, labels)
-    return int(min(modes.max(), -modes.min()))
-
-
-def in_our_order(ar: Arithmetic, table: Table, convention: "Convention", most: int) -> Array:
-    """The matrix for e^{ins}, n = −N…N with N ≤ `most`. Only those entries are touched."""
-    values = table.held.T if convention.transpose else table.held
-    matrix = centred(ar, values, modes_of(len(values), convention.order, table.labels), most)
-    if not convention.order.startswith("cos"):
-        return matrix
-    top = fourier.degree(matrix)
-    n = np.arange(1, top + 1)
-    unit = ar.number(1j)
-    cosines, sines = matrix[top + n], matrix[top - n] * unit
-    matrix[top + n], matrix[top - n] = (cosines - sines) / 2, (cosines + sines) / 2
-    cosines, sines = matrix[:, top + n], matrix[:, top - n] * unit
-    matrix[:, top + n], matrix[:, top - n] = cosines + sines, cosines - sines
-    return matrix
-
-
-def undo(ar: Arithmetic, matrix: Array, convention: Convention, size: Any) -> Array:
-    """Undo the conjugation, shift, sign and scale, and go from perimeter 2π·size to 2π."""
-    if convention.conjugate:
-        matrix = ar.conj(matrix)
-    if convention.shift != 0:
-        phases = fourier.expi(ar, fourier.wavenumbers(fourier.degree(matrix)) * number(ar, convention.shift))
-        matrix = matrix * phases / phases[:, None]
-    return matrix * factor(ar, convention, size)
-
-
-def length_power(convention: Convention) -> int:
-    """The matrix scales as size^−power. A weak form carries one more length, and currents carry one themselves."""
-    return POWERS[convention.operator] - (convention.form == "weak") + (convention.form == "currents")
-
-
-def factor(ar: Arithmetic, convention: Convention, size: Any) -> Any:
-    """What undoes the sign and the scale and goes to perimeter 2π."""
-    if convention.perimeter is not None:
-        size = number(ar, convention.perimeter) / (2 * ar.pi)
-    return (
-        ar.number(size) ** length_power(convention)
-        / number(ar, convention.scale)
-        * (-1 if convention.normal == "inward" else 1)
-    )
+def _as_flag(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"no --{name}"
+    needs_quotes = not _SPECIAL_TO_A_SHELL.isdisjoint(str(value))
+    return f'--{name} "{value}"' if needs_quotes else f"--{name} {value}"

@@ -1,137 +1,114 @@
-"""Why the values, the flux or the gradient of one solution fail.
+"""Why the values, the flux or the gradient of one solution fail."""
 
-Every correction is applied to the difference from the truth, which was formed at the working precision. Rounding to
-doubles then neither makes a cause nor hides one.
-"""
-
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic.convert import to_mpmath
+from ...arithmetic.accuracy import DOUBLE
+from ...arithmetic.backends import doubles
+from ...arithmetic.convert import as_mpmath, to_mpmath
 from ...arithmetic.types import Array
-from ..report import Report
-from .findings import SMALL
+from ...domains.locate import locate
+from ...errors import CalderonError
+from ...forward.solve import solve
+from ..given.questions import SolutionQuestion
+from ..measure.sites import Sites
+from ..measure.solution import row_norms
+from ..report import Explanations, SolutionReport
+from .choice import ABOUT_EQUAL, SMALL, Baseline, Finding, simplest
+from .corrections import Correction, Mismatch, corrections, flux_factors
 
-SPEED = {"speed": "the speed |z'(t)| is left in: it is the flux per unit of the parameter, not of length"}
-LOADS = {"loads": "they are nodal loads, the flux times each node's share of the boundary: solve with the mass matrix"}
-_FEWEST_TO_FIT = 4  # with fewer points, a fitted number explains almost anything
-_LEAST_SCALE, _LARGEST_SCALE = 1e-12, 1e90  # a smaller one is lost in the difference, and a larger one may overflow
-_ROUNDING = 2.0**-50  # of a correction that is computed in doubles
-
-
-class Factor(NamedTuple):
-    """What the values may have been left multiplied by, with a sentence for each cause."""
-
-    sentences: dict[str, str]
-    values: Array | float
+_ROUNDING = 2.0**-50  # of a correction in doubles, relative to the error: eight roundings
+_PROPORTIONAL = 0.01  # two solutions that are this near to multiples of each other look alike on a usual mesh
 
 
-class Correction(NamedTuple):
-    """The causes with their sentences, and what is left of the difference once they are undone."""
-
-    sentences: dict[str, str]
-    residual: Array
+@dataclass(frozen=True, kw_only=True)
+class _SolutionFinding(Finding):
+    explanations: Explanations
 
 
-@dataclass(frozen=True)
-class Mismatch:
-    """In doubles: the truth, and the user's values less the truth. `part` is the curve of each point of a flux."""
+def explain_solution(
+    report: SolutionReport, question: SolutionQuestion, sites: Sites, kept: Array, truth: Array, difference: Array
+) -> None:
+    """Give a failed report its simplest explanation, if there is one. The last two are doubles, at the kept sites."""
+    mismatch = _mismatch(question, sites, kept, truth, difference)
+    size = _size_of_the_truth(mismatch, report)
+    findings = [_finding(correction, size) for correction in corrections(mismatch) if correction.explanations]
 
-    truth: Array
-    difference: Array
-    factors: list[Factor]
-    part: Array | None
-    may_shift: bool
-
-
-def _largest(rows: Array) -> float:
-    return float(np.linalg.norm(rows.reshape(len(rows), -1), axis=1).max())
-
-
-def _signs_by_curve(mismatch: Mismatch) -> list[Factor]:
-    """−1 on the curves where the values oppose the truth, if that is so on some and not on all."""
-    if mismatch.part is None:
-        return []
-    agreement = ((mismatch.truth + mismatch.difference) * mismatch.truth.conj()).real
-    curves = np.unique(mismatch.part).tolist()
-    reversed_on = [k for k in curves if agreement[mismatch.part == k].sum() < 0]
-    if len(reversed_on) in (0, len(curves)):
-        return []
-    names = " and ".join(f"the boundary of hole {k}" if k else "the outer boundary" for k in reversed_on)
-    sentence = f"the sign is reversed on {names} only: the normal points out of the domain, and so into a hole"
-    return [Factor({"sign": sentence}, np.where(np.isin(mismatch.part, reversed_on), -1.0, 1.0))]
-
-
-def _distinct_values(truth: Array) -> int:
-    """How many different values there are, to six digits."""
-    return len(np.unique((truth / (np.abs(truth).max() or 1)).round(6)))
-
-
-def _scale_sentences(excess: float) -> dict[str, str]:
-    """For the scale 1 + excess."""
-    size = f"{abs(1 + excess):.6g}"
-    if size == "1" and excess > -1:
-        size = f"1{excess:+.3g}"
-    sentences = {"sign": "the sign is reversed, as with the inward normal"} if excess < -1 else {}
-    return sentences if excess in (0, -2) else sentences | {"scale": f"it is {size} times the true one"}
-
-
-def _affine_corrections(truth: Array, difference: Array, shifts: bool) -> Iterator[Correction]:
-    """The values are (1 + excess)·truth + constant, with no excess, with a reversed sign, or with a fitted scale."""
-    offset, middle = (difference.mean(), truth.mean()) if shifts else (0j, 0j)
-    weight = np.vdot(truth - middle, truth - middle).real
-    excesses = [0.0, -2.0]
-    can_fit = len(truth) >= _FEWEST_TO_FIT and (not shifts or _distinct_values(truth) > 2)
-    if weight and can_fit:
-        excesses.append(float(np.vdot(truth - middle, difference - offset).real / weight))
-    for excess in excesses:
-        if not _LEAST_SCALE < abs(1 + excess) < _LARGEST_SCALE:
-            continue
-        constant = offset - excess * middle
-        shown = constant if constant.imag else constant.real
-        added = {"constant": f"the constant {shown:.6g} is added to it"} if shifts else {}
-        yield Correction(_scale_sentences(excess) | added, (difference - excess * truth - constant) / (1 + excess))
-
-
-def _corrections(mismatch: Mismatch) -> Iterator[Correction]:
-    truth = mismatch.truth
-    plain = Factor({}, 1.0)
-    for signs in (plain, *_signs_by_curve(mismatch)):
-        for factor in (plain, *mismatch.factors):
-            product = signs.values * factor.values
-            said = signs.sentences | factor.sentences
-            difference = (mismatch.difference + truth * (1 - product)) / product
-            found = list(_affine_corrections(truth, difference, shifts=False))
-            if mismatch.may_shift and not said and len(truth) >= _FEWEST_TO_FIT:
-                found += _affine_corrections(truth, difference, shifts=True)
-            for sentences, residual in found:
-                if not sentences.keys() & said.keys():
-                    yield Correction(said | sentences, residual)
-
-
-def explain(report: Report, mismatch: Mismatch) -> None:
-    """Name the fewest causes that remove most of the error and leave little."""
-    truth = mismatch.truth
-    error = _largest(mismatch.difference)
-    variation = np.linalg.norm(truth - truth.mean(axis=0)) if mismatch.may_shift else 0
-    size = variation if variation > report.reference_error * len(truth) else np.linalg.norm(truth)
-    found = [
-        correction
-        for correction in _corrections(mismatch)
-        if correction.sentences
-        and np.linalg.norm(correction.residual) <= SMALL * size
-        and _largest(correction.residual) < SMALL * error
-    ]
-    if not found:
-        return report.notes.append(
+    # The tolerance plays no part here. A correction may leave the same share of the error as of the truth.
+    error = float(row_norms(difference).max())
+    noise = ABOUT_EQUAL * (float(report.reference_error) + _ROUNDING * error)
+    choice = simplest(findings, Baseline(error, tol=0, noise=noise, allowed_share=SMALL))
+    if choice is None:
+        report.notes.append(
             "no convention explains it: check the domain and the data, and refine to see whether the error falls"
         )
-    noise = float(report.reference_error) + _ROUNDING * error
-    level = 3 * max(min(_largest(correction.residual) for correction in found), noise)
-    good = [correction for correction in found if _largest(correction.residual) <= level]
-    choice = min(good, key=lambda correction: len(correction.sentences))
-    report.explanations = choice.sentences
-    report.corrected_error = to_mpmath(_largest(choice.residual))
+        return
+    report.explanations = choice.explanations
+    report.corrected_error = to_mpmath(choice.error)
+    if "scale" in choice.causes and _conductivity_only_scales(question, sites.points[kept], mismatch.truth):
+        report.explanations["scale"] += "; these data cannot tell a scale from another conductivity"
+
+
+def _mismatch(question: SolutionQuestion, sites: Sites, kept: Array, truth: Array, difference: Array) -> Mismatch:
+    if question.quantity == "flux":
+        factors = flux_factors(sites, kept)
+        return Mismatch(truth, difference, may_shift=True, factors=factors, part=sites.places.part[kept])
+    if question.leaves_a_constant_free:  # the checker chose the constant, so it is no cause
+        return Mismatch(truth - truth.mean(), difference, may_shift=False)
+    return Mismatch(truth, difference, may_shift=question.quantity == "value")
+
+
+def _size_of_the_truth(mismatch: Mismatch, report: SolutionReport) -> float:
+    """What a residual is relative to. Where a constant may be fitted, only the variation of the truth counts."""
+    truth = mismatch.truth
+    if mismatch.may_shift:
+        variation = float(np.linalg.norm(truth - truth.mean(axis=0)))
+        if variation > report.reference_error * len(truth):  # or else the truth is constant, as far as is known
+            return variation
+    return float(np.linalg.norm(truth))
+
+
+def _relative_size(residual: Array, size: float) -> float:
+    if size == 0:
+        return math.inf if residual.any() else 0
+    return float(np.linalg.norm(residual)) / size
+
+
+def _finding(correction: Correction, size: float) -> _SolutionFinding:
+    return _SolutionFinding(
+        causes=tuple(correction.explanations),
+        explanations=correction.explanations,
+        error=float(row_norms(correction.residual).max()),
+        relative_error=_relative_size(correction.residual, size),
+        may_fit_by_chance=True,  # there may be very few points
+    )
+
+
+def _conductivity_only_scales(question: SolutionQuestion, points: Array, truth: Array) -> bool:
+    """Whether the solution without the inclusions is a multiple of the true one at these points."""
+    has_inclusions = len(question.shape.contours) > len(question.shape.parts)
+    if not has_inclusions:
+        return False
+    try:
+        plain = _without_inclusions(question, as_mpmath(points))
+    except CalderonError:
+        return False
+    if question.leaves_a_constant_free:
+        plain = plain - plain.mean()
+    best_multiple = truth * (np.vdot(truth, plain) / np.vdot(truth, truth))
+    return bool(np.linalg.norm(plain - best_multiple) <= _PROPORTIONAL * np.linalg.norm(plain))
+
+
+def _without_inclusions(question: SolutionQuestion, points: Array) -> Array:
+    """The quantity at the points if the conductivity were 1 throughout, in doubles."""
+    shape = question.shape.without_inclusions()
+    u = solve(shape, question.dirichlet, question.neumann, digits="double")
+    with DOUBLE.working() as ar:
+        if question.quantity == "value":
+            return doubles(u.values(points))
+        if question.quantity == "gradient":
+            return doubles(u.gradient(points))
+        places, _ = locate(ar, shape, doubles(points))
+        return doubles(u.flux_at(places))

@@ -1,24 +1,22 @@
-"""The arguments of a check, from arrays, files or functions, as one of three kinds of thing."""
+"""The arrays, files or function given to `check`, as a Fourier matrix, a list of eigenvalues or a nodal operator."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from mpmath import mpf
 
 from ...arithmetic.backends import DOUBLES
-from ...arithmetic.convert import to_mpmath
-from ...arithmetic.precision import precision
-from ...arithmetic.types import Array, Given
+from ...arithmetic.types import Array
 from ...domains.locate import as_points
-from ...errors import InputError, quoted
-from ...expressions.enclosures import ball
-from ...expressions.numbers import exact
+from ...errors import InputError
 from ...files.read import load_table
-from ...files.table import Matrix, Sparse, Spelling, Table, as_table, require_finite, require_square
-from .grids import ORDER_NAMES, Order, as_grid, flattened, order_along_curve
+from ...files.table import Matrix, Purpose, Sparse, Spelling, Table, as_table, require_finite, require_square
+from .grids import LAYOUT_NAMES, Layout, as_grid, flattened, layout_along_curve
 
-Operator = Callable[[Array], Given]
+Function: TypeAlias = Callable[[Array], object]  # applies the user's operator to a vector
+
+_SOLUTION_COLUMNS = 4  # the most that a table of one solution has: x, y and a gradient
 
 
 @dataclass(frozen=True)
@@ -35,113 +33,160 @@ class EigenvalueList:
 class NodalOperator:
     """It acts on values at `points`, or on the coefficients of the columns of `basis`."""
 
-    operator: Matrix | Operator
+    operator: Matrix | Function
     points: Array  # as given: complex, or rows or columns of coordinates
     mass: Matrix | None
     basis: Array | None
-    spelling: Spelling = "exact"  # of the points
+    spelling: Spelling  # of the points
+    size: int  # the number of unknowns
 
 
-def tolerance(tol: Given) -> mpf:
-    with precision(64):
-        value = ball(exact(tol, "tol", ()))
-        if not (value.real > 0 and value.imag == 0):
-            raise InputError(f"tol must be a positive number, not {quoted(tol)}")
-        return to_mpmath(value)
+class Sorted(NamedTuple):
+    """What was given, and the table that it came in, which has the notes and what one of our own results states."""
+
+    given: FourierMatrix | EigenvalueList | NodalOperator
+    table: Table
 
 
-def applied(function: Operator, rows: Array) -> Table:
-    """The user's function on each row."""
+class Companion(NamedTuple):
+    """Where the points, the mass matrix or the basis are: an array or a path, and the name of a variable."""
+
+    source: object
+    var: str | None
+
+    def load(self, matrix: object, purpose: Purpose = "matrix") -> Table | None:
+        """A name without a source refers to the matrix's own file."""
+        if self.source is None and self.var is None:
+            return None
+        source = matrix if self.source is None else self.source
+        return load_table(source, self.var, purpose=purpose)
+
+
+def sort_out(
+    matrix: object,
+    modes: int | None,
+    var: str | None,
+    imag: object,
+    *,
+    points: Companion,
+    mass: Companion,
+    basis: Companion,
+) -> Sorted:
+    """With points it is nodal. Without, one row or column is a list of eigenvalues, and a square a Fourier matrix."""
+    table = Table(np.zeros(0)) if callable(matrix) else load_table(matrix, var, imag)
+    if points.source is None and not points.var:
+        points = Companion(None, table.points_var)
+    point_table = points.load(matrix, "points")
+    mass_table = mass.load(matrix)
+    basis_table = basis.load(matrix)
+
+    if point_table is not None:
+        point_table, layout = _as_one_list(point_table)
+        operator = matrix if callable(matrix) else table.held
+        nodal = _nodal_operator(operator, point_table, mass_table, basis_table, layout)
+        return Sorted(nodal, table.noted(*_notes_on("points", point_table), *_notes_on("mass", mass_table)))
+    if mass_table is not None or basis_table is not None:
+        companion = "mass matrix" if basis_table is None else "basis"
+        raise InputError(f"a {companion} belongs to a nodal matrix: give its points too")
+
+    if callable(matrix):
+        table = _matrix_of(matrix, modes)
+    is_list = len(table.shape) in (1, 2) and table.held.size == max(table.shape)
+    if is_list:
+        require_finite(table.values, "the list of eigenvalues")
+        return Sorted(EigenvalueList(table.values.ravel()), table)
+    _require_operator(table.held)
+    return Sorted(FourierMatrix(table), table)
+
+
+def applied(function: Function, rows: Array) -> Table:
+    """The user's function on each row. It gets a copy, which it may overwrite."""
     images = [as_table(function(row.copy())).values.ravel() for row in rows]
-    if any(len(image) != rows.shape[1] for image in images):
-        raise InputError(f"the function must return one value for each of the {rows.shape[1]} that it is given")
+    length = rows.shape[1]
+    if any(len(image) != length for image in images):
+        raise InputError(f"the function must return one value for each of the {length} that it is given")
     table = as_table(np.array(images))
     require_finite(table.values, "the function's result")
     return table
 
 
-def _beside(source: Given, matrix: Given, var: str | None, **options: Given) -> Table | None:
-    """A further array: from its own source, or by its name from the matrix's file."""
-    return None if source is None and var is None else load_table(matrix if source is None else source, var, **options)
+def _matrix_of(function: Function, modes: int | None) -> Table:
+    """Of a function that acts on Fourier coefficients."""
+    if modes is None:
+        raise InputError("for a function, give points= if it acts on values, or modes= if it acts on coefficients")
+    images = applied(function, np.eye(2 * modes + 1))
+    return replace(images, held=images.values.T)
 
 
-def sort_out(
-    matrix: Given, modes: int | None, var: str | None, imag: Given, **extras: tuple[Given, str | None]
-) -> tuple[FourierMatrix | EigenvalueList | NodalOperator, Table]:
-    """What was given, and the table that it came in. `extras` has the source and the name of points, mass and basis."""
-    table = Table(np.zeros(0)) if callable(matrix) else load_table(matrix, var, imag)
-    source, name = extras["points"]
-    points = _beside(source, matrix, name or (table.points_var if source is None else None), purpose="points")
-    mass, basis = (_beside(extras[key][0], matrix, extras[key][1]) for key in ("mass", "basis"))
-    if points is not None:
-        order: Order | None = None
-        if (grid := as_grid(points.values)) is not None:
-            order = order_along_curve(grid)
-            assumed = (
-                f"they were taken {ORDER_NAMES[order]}, since that follows the boundary; if the matrix's rows do not"
-            )
-            points = replace(points, held=flattened(grid, order)).noted(f"{assumed}, give the points as a list")
-        notes = (
-            f"{name}: {note}" for name, each in (("points", points), ("mass", mass)) if each for note in each.notes
-        )
-        return _nodal(matrix if callable(matrix) else table.held, points, mass, basis, order), table.noted(*notes)
-    if mass is not None or basis is not None:
-        raise InputError(
-            f"a {'mass matrix' if basis is None else 'basis'} belongs to a nodal matrix: give its points too"
-        )
-    if callable(matrix):
-        if modes is None:
-            raise InputError("for a function, give points= if it acts on values, or modes= if it acts on coefficients")
-        table = applied(matrix, np.eye(2 * modes + 1))
-        table = replace(table, held=table.values.T)
-    if len(table.shape) in (1, 2) and table.held.size == max(table.shape):
-        require_finite(table.values, "the list of eigenvalues")
-        return EigenvalueList(table.values.ravel()), table
-    _require_operator(table.held)
-    return FourierMatrix(table), table
+def _notes_on(name: str, table: Table | None) -> list[str]:
+    return [] if table is None else [f"{name}: {note}" for note in table.notes]
 
 
 def _require_operator(matrix: Matrix) -> None:
-    if matrix.ndim == 2 and min(matrix.shape) <= 4 < max(matrix.shape) or matrix.ndim == 1 and matrix.size:
+    """Refuse anything but a square matrix, and point to `check_solution` where that may be what was meant."""
+    is_narrow_table = matrix.ndim == 2 and min(matrix.shape) <= _SOLUTION_COLUMNS < max(matrix.shape)
+    is_vector = matrix.ndim == 1 and matrix.size > 0
+    if is_narrow_table or is_vector:
         raise InputError(
             f"the matrix must be square, but its shape is {matrix.shape}: "
-            "if it is one solution's values or flux at points, "
-            "use ce.check_solution (calderon check-solution)"
+            "if it is one solution's values or flux at points, use ce.check_solution (calderon check-solution)"
         )
     require_square(matrix)
 
 
-def _nodal(
-    operator: Matrix | Operator, points: Table, mass: Table | None, basis: Table | None, order: Order | None
-) -> NodalOperator:
-    """`order` is the one in which any panels of points were flattened, which any array of weights shares."""
-    listed = points.values
-    count = size = len(as_points(DOUBLES, listed))
-    if basis is not None:
-        require_finite(basis.values, "the basis")
-        if len(basis.shape) != 2 or basis.shape[0] != count or basis.shape[1] > count:
-            raise InputError(
-                f"the basis has the shape {basis.shape} and there are {count} points: "
-                "give a row for each point and a column "
-                "for each function, with at least as many points as functions"
-            )
-        size = basis.shape[1]
-    in_panels = "" if order is None else ", as their shape was read as panels"
-    each = (
-        f"{size} points{in_panels}: give one for each, or the basis"
-        if basis is None
-        else f"{size} basis functions: give one for each"
+def _as_one_list(points: Table) -> tuple[Table, Layout | None]:
+    """The points, with any panels joined along the boundary; and the layout in which they were joined."""
+    grid = as_grid(points.values)
+    if grid is None:
+        return points, None
+    layout = layout_along_curve(grid)
+    note = (
+        f"they were taken {LAYOUT_NAMES[layout]}, since that follows the boundary; "
+        "if the matrix's rows do not, give the points as a list"
     )
+    return replace(points, held=flattened(grid, layout)).noted(note), layout
+
+
+def _nodal_operator(
+    operator: Matrix | Function, points: Table, mass: Table | None, basis: Table | None, layout: Layout | None
+) -> NodalOperator:
+    """With all sizes checked. `layout` is that of any panels of points, which an array of weights shares."""
+    size = len(as_points(DOUBLES, points.values))
+    functions = None
+    if basis is None:
+        in_panels = "" if layout is None else ", as their shape was read as panels"
+        expected = f"{size} points{in_panels}: give one for each, or the basis"
+    else:
+        functions = _basis_functions(basis, size)
+        size = functions.shape[1]
+        expected = f"{size} basis functions: give one for each"
+
     if not callable(operator):
         _require_operator(operator)
         if len(operator) != size:
-            raise InputError(f"the matrix has {len(operator)} rows and there are {each}")
-    weights = None if mass is None else mass.held
-    if mass is not None and mass.held.size == size:
-        weights = Sparse(np.arange(size), np.arange(size), np.ravel(mass.values, order or "C"), (size, size))
-    if weights is not None:
-        require_square(weights)
-        if len(weights) != size:
-            raise InputError(f"the mass matrix has {len(weights)} rows and there are {each}")
-    functions = None if basis is None else np.asarray(basis.values, dtype=complex)
-    return NodalOperator(operator, listed, weights, functions, points.spelling)
+            raise InputError(f"the matrix has {len(operator)} rows and there are {expected}")
+    mass_matrix = None if mass is None else _mass_matrix(mass, size, layout)
+    if mass_matrix is not None and len(mass_matrix) != size:
+        raise InputError(f"the mass matrix has {len(mass_matrix)} rows and there are {expected}")
+    return NodalOperator(operator, points.values, mass_matrix, functions, points.spelling, size)
+
+
+def _basis_functions(basis: Table, point_count: int) -> Array:
+    """In doubles, with a column for each function."""
+    require_finite(basis.values, "the basis")
+    if len(basis.shape) != 2 or basis.shape[0] != point_count or basis.shape[1] > point_count:
+        raise InputError(
+            f"the basis has the shape {basis.shape} and there are {point_count} points: give a row for each point and "
+            "a column for each function, with at least as many points as functions"
+        )
+    return np.asarray(basis.values, dtype=complex)
+
+
+def _mass_matrix(mass: Table, size: int, layout: Layout | None) -> Matrix:
+    """One number for each unknown is a list of quadrature weights, which make a diagonal matrix."""
+    matrix = mass.held
+    if matrix.size == size:
+        diagonal = np.arange(size)
+        matrix = Sparse(diagonal, diagonal, np.ravel(mass.values, layout or "C"), (size, size))
+    require_square(matrix)
+    return matrix

@@ -1,7 +1,7 @@
-"""A matrix beside the true one, and the verdict on it."""
+"""A matrix beside the true one, and the verdict on it. Fourier matrices and nodal ones share this."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,35 +11,56 @@ from ...arithmetic.backends import Arithmetic, rescaled
 from ...arithmetic.convert import to_mpmath
 from ...arithmetic.types import Array, Error
 from ...domains.base import Domain
-from ..conventions import NAMES, Convention
-from ..report import Report, verdict_of
+from ..conventions import OPERATOR_NAMES, Convention
+from ..given.rounding import relative_rounding
+from ..report import MatrixReport
 from .reference import Reference
+from .uncertainty import Uncertainty
+
+_TIE_DECIMALS = 9  # errors that agree to this many digits are equal by a symmetry, and differ only by rounding
 
 
 @dataclass(frozen=True)
 class Pair:
-    """The user's matrix and the true one, in our convention at perimeter 2π, and the error of the comparison."""
+    """The user's matrix and the true one, in our convention at perimeter 2π."""
 
     ar: Arithmetic
-    mine: Array
+    yours: Array
     truth: Array
-    error: Error
+    uncertainty: Uncertainty
     modes: Array  # of the rows, which are those of the columns; with holes they repeat for each curve
 
-    def within(self, top: int) -> "Pair":
+    @property
+    def difference(self) -> Array:
+        return self.yours - self.truth
+
+    def truncated(self, top: int) -> "Pair":
+        """The modes up to `top`."""
         kept = np.flatnonzero(np.abs(self.modes) <= top)
-        return Pair(
-            self.ar, self.mine[np.ix_(kept, kept)], self.truth[np.ix_(kept, kept)], self.error, self.modes[kept]
-        )
+        block = np.ix_(kept, kept)
+        return replace(self, yours=self.yours[block], truth=self.truth[block], modes=self.modes[kept])
 
-    def miss(self, top: int) -> mpf:
-        part = self.within(top)
-        return self.ar.largest(part.mine - part.truth)
+    def error(self, top: int) -> mpf:
+        """The largest among the modes up to `top`."""
+        return self.ar.largest(self.truncated(top).difference)
 
-    def moved_from(self, other: "Pair", top: int) -> mpf:
-        """By how much the errors differ in another comparison of the same matrix."""
-        first, second = self.within(top), other.within(top)
-        return self.ar.largest(first.mine - first.truth - second.mine + second.truth)
+    def errors_by_mode(self) -> list[Error]:
+        """Item k is the largest error among the entries whose higher mode is ±k."""
+        difference = self.ar.mid(self.difference)
+        n = np.abs(self.modes)
+        errors: list[Error] = []
+        for k in range(n.max() + 1):
+            rows = difference[np.ix_(n == k, n <= k)]
+            columns = difference[np.ix_(n <= k, n == k)]
+            errors.append(self.ar.largest(np.concatenate([rows, columns.T])))
+        return errors
+
+    def worst_entry(self) -> tuple[int, int]:
+        """Its row and its column. Of equals it is the last, which has m > 0."""
+        difference, _ = rescaled(self.ar, self.ar.mid(self.difference))
+        sizes = np.abs(difference).round(_TIE_DECIMALS).ravel()
+        last_largest = sizes.size - 1 - int(sizes[::-1].argmax())
+        return divmod(last_largest, len(self.modes))
 
 
 class Comparand(ABC):
@@ -58,36 +79,35 @@ class Comparand(ABC):
         """The same in doubles, quick enough to try many conventions; perhaps against another domain."""
 
 
-def compare(comparand: Comparand, convention: Convention, modes: int, tol: Error, doubt: Error = 0) -> Report:
-    """The verdict on the modes up to `modes`. `doubt` adds to the reference's error."""
-    ar, pair = comparand.ar, comparand.pair(convention)
-    difference, n = ar.mid(pair.mine - pair.truth), np.abs(pair.modes)
-    mode_errors = [
-        ar.largest(np.concatenate([side[n == k][:, n <= k] for side in (difference, difference.T)]))
-        for k in range(n.max() + 1)
-    ]
-    modes = min(modes, int(n.max()))
-    error, judged = max(mode_errors[: modes + 1]), pair.within(modes)
-    uncertainty = pair.error + doubt + mpf(2) ** (2 - ar.bits) * ar.largest(judged.truth)
-    sizes = np.abs(rescaled(ar, ar.mid(judged.mine - judged.truth))[0])[::-1, ::-1]  # of equals, name one with m > 0
-    row, column = (len(sizes) - 1 - int(index) for index in np.unravel_index(sizes.round(9).argmax(), sizes.shape))
-    report = Report(
-        verdict_of(error, uncertainty, tol),
-        error,
-        tol,
-        f"the {NAMES[convention.operator]} of {comparand.reference.shape!r}, modes up to {modes}",
-        reference_error=uncertainty,
+def compare(pair: Pair, shape: Domain, convention: Convention, modes: int, tol: Error) -> MatrixReport:
+    """The verdict on the modes up to `modes`. The report also lists the errors of any higher ones in the pair."""
+    mode_errors = pair.errors_by_mode()
+    modes = min(modes, len(mode_errors) - 1)
+    error = max(mode_errors[: modes + 1])
+    judged = pair.truncated(modes)
+    rounding = relative_rounding(pair.ar.bits) * pair.ar.largest(judged.truth)
+    uncertainty = replace(pair.uncertainty, rounding=rounding)
+
+    row, column = judged.worst_entry()
+    worst_modes = (int(judged.modes[row]), int(judged.modes[column]))
+    report = MatrixReport(
+        verdict=uncertainty.verdict(error, tol),
+        error=error,
+        tol=tol,
+        subject=f"the {OPERATOR_NAMES[convention.operator]} of {shape!r}, modes up to {modes}",
+        reference_error=uncertainty.total,
         modes=modes,
         mode_errors=mode_errors,
-        worst=(
-            (int(judged.modes[row]), int(judged.modes[column])),
-            to_mpmath(judged.mine[row, column]),
-            to_mpmath(judged.truth[row, column]),
-        ),
+        worst=(worst_modes, to_mpmath(judged.yours[row, column]), to_mpmath(judged.truth[row, column])),
     )
-    if len(sizes) > 2 * modes + 1:
-        curves = [
-            f"rim {k}" if k else "the outer boundary" for k in (row // (2 * modes + 1), column // (2 * modes + 1))
-        ]
-        report.notes.append(f"the worst entry takes data on {curves[1]} to {curves[0]}")
+    if len(shape.parts) > 1:
+        rows_per_curve = 2 * modes + 1
+        source = curve_name(column // rows_per_curve)
+        target = curve_name(row // rows_per_curve)
+        report.notes.append(f"the worst entry takes data on {source} to {target}")
     return report
+
+
+def curve_name(part: int) -> str:
+    """Of a boundary curve, for a message."""
+    return "the outer boundary" if part == 0 else f"the boundary of hole {part}"

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...arithmetic.types import Array
 from ...domains.polyline import plane
+from .boundary_gaps import MESH_REACH
 
-_FURTHEST = 0.15  # at perimeter 2π: the midpoints of six chords of a circle lie within it
 _NEIGHBOURS = 12  # enough to reach the next row of a mesh whose cells are six times as long as they are wide
 _THIN = 0.35  # the width over the length of that many points along a circle of 32
-_EXAMINED = 200
+_EXAMINED = 200  # points, spread over the list. Only the time depends on it, since a median is taken.
 
+# What n counts.
 ON_BOUNDARY = "the number of points, as they lie along the boundary"
 IN_DOMAIN = "the square root of the number of points, as they spread over an area"
 UNKNOWNS = "the number of unknowns"
@@ -25,7 +26,7 @@ class Resolution(NamedTuple):
 def resolution_of(points: Array, gaps: Array, is_flux: bool) -> Resolution:
     """`gaps` are distances from the boundary at perimeter 2π. Points on an inner curve do not show the mesh."""
     spacing = 2 * np.pi / len(points)
-    if is_flux or np.abs(gaps).max() <= min(spacing, _FURTHEST):
+    if is_flux or np.abs(gaps).max() <= min(spacing, MESH_REACH):
         return Resolution(len(points), ON_BOUNDARY)
     if _spread_over_an_area(points):
         return Resolution(round(len(points) ** 0.5, 2), IN_DOMAIN)
@@ -34,13 +35,14 @@ def resolution_of(points: Array, gaps: Array, is_flux: bool) -> Resolution:
 
 def _spread_over_an_area(points: Array) -> bool:
     """Whether a typical point has neighbours in every direction, and not only along a line."""
-    from scipy.spatial import KDTree
+    from scipy.spatial import KDTree  # only for start-up time
 
     distinct = plane(np.unique(points - points[0]))
-    if len(distinct) < 3:
+    if len(distinct) < 3:  # two points lie on a line
         return False
-    centres = distinct[:: len(distinct) // _EXAMINED + 1]
-    _, nearest = KDTree(distinct).query(centres, min(_NEIGHBOURS + 1, len(distinct)))
+    stride = len(distinct) // _EXAMINED + 1
+    cloud_size = min(_NEIGHBOURS + 1, len(distinct))
+    _, nearest = KDTree(distinct).query(distinct[::stride], cloud_size)
     clouds = distinct[nearest] - distinct[nearest].mean(axis=1, keepdims=True)
     length, width = np.linalg.svd(clouds, compute_uv=False).T
     return bool(np.median(width / length) > _THIN)

@@ -5,7 +5,7 @@ interface the gradient is that of the side which agrees better. What such a move
 change is measured by evaluating at displaced points, and counts as the reference's error.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,28 +14,26 @@ from mpmath import mpf
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.convert import as_mpmath
 from ...arithmetic.types import Array, Error
-from ...domains.base import Domain
 from ...domains.curves.curve import BoundaryCurve
-from ...domains.locate import Places, as_points, locate, rough_size
-from ...domains.validity.position import on_boundary
-from ...errors import InputError
-from ...files.table import Table
-from ...forward.number_list import Values
+from ...domains.locate import locate
 from ...forward.solve import Solution
-from ..given.rounding import as_written, relative_loss, rounding_of_points
-from .reference import Known, near_corners
+from ..given.questions import Quantity
+from ..given.rounding import relative_loss
+from .corners import corner_distances
+from .reference import Known
+from .sites import DOUBLE_RESOLUTION, Sites
+from .uncertainty import Uncertainty
 
-FLUX_REACH = 0.15  # how far off the boundary, at perimeter 2π, the edge midpoints of a coarse mesh lie
-_AT_CORNER = 1e-9  # at perimeter 2π
-_COARSEST_ROUNDING = 1e-4  # at perimeter 2π; few digits far from the origin must not put every point on a curve
-_DOUBLE_RESOLUTION = 2.0**-51  # relative to a coordinate
+_OUTSIDE_REACH = 2  # times the sites' reach: a point that was within it, and has been displaced by as much again
 _CLEARANCE = 8  # a point is put this many times the arithmetic's resolution off an interface, so that its side is plain
 _SMALLEST_GAP = 1e-300  # gaps are doubles
-_DISPLACED = 100  # points of each kind at which the effect of a displacement is measured
+_ONE_ROUNDING = DOUBLE_RESOLUTION / 4  # of a double, relative to it
+_DISPLACED = 100  # points of each kind at which the effect of a displacement is measured; more would only cost time
+_TURNS = np.exp([1j * np.pi / 4, -1j * np.pi / 4])  # two directions at right angles, both within 45° of the inward one
 _SAFETY = 1.5  # two displacements at right angles show at least 1/√2 of the largest change
 
 
-class Foot(NamedTuple):
+class _Feet(NamedTuple):
     """The nearest points of a curve, its outward unit normals there, and in doubles how far outside each point is."""
 
     point: Array
@@ -43,157 +41,152 @@ class Foot(NamedTuple):
     gap: Array
 
 
-def _foot(ar: Arithmetic, curve: BoundaryCurve, points: Array) -> Foot:
-    nearest, normal = curve.points_and_normals(ar, curve.nearest(ar, points).t)
-    return Foot(ar.mid(nearest), normal, doubles((points - nearest) * ar.conj(normal)).real)
+class _Positions(NamedTuple):
+    """Points at which the solution can be evaluated, and for each a unit direction that leads away from any curve."""
 
-
-@dataclass(frozen=True)
-class Sites:
-    """A user's points, located in a domain. The gaps are at perimeter 2π, and positive outside the domain."""
-
-    ar: Arithmetic
-    shape: Domain
-    table: Table
     points: Array
-    places: Places
-    gaps: Array
-    extent: float  # the largest modulus of a point of the boundary
-    rounding: float  # how far a point may be from the one that the user meant
-
-    @classmethod
-    def located(cls, ar: Arithmetic, shape: Domain, table: Table, quantity: str) -> "Sites":
-        points = ar.mid(as_points(ar, as_written(ar, table)))
-        places, gaps = on_boundary(ar, shape, points, FLUX_REACH) if quantity == "flux" else locate(ar, shape, points)
-        extent = float(np.abs(shape.contours[0].curve.drawn()).max())
-        rounding = min(rounding_of_points(table), _COARSEST_ROUNDING * rough_size(shape))
-        return cls(ar, shape, table, points, places, gaps, extent, rounding)
-
-    @property
-    def reach(self) -> float:
-        """A point this near to a curve, at perimeter 2π, counts as on it."""
-        distance = self.rounding + _DOUBLE_RESOLUTION * self.extent
-        return min(max(distance / rough_size(self.shape), _AT_CORNER), _COARSEST_ROUNDING)
-
-    def at_corners(self) -> Array:
-        return near_corners(self.shape, self.places.t) < self.reach
+    inward: Array
 
 
-class Truth:
-    """One quantity of a solution at the `kept` sites. `values` is the array, and `error` its whole uncertainty."""
+def _feet(ar: Arithmetic, curve: BoundaryCurve, points: Array) -> _Feet:
+    nearest, normal = curve.points_and_normals(ar, curve.nearest(ar, points).t)
+    gap = doubles((points - nearest) * ar.conj(normal)).real
+    return _Feet(ar.mid(nearest), normal, gap)
 
-    def __init__(self, u: Solution, quantity: str, sites: Sites, kept: Array, mine: Array) -> None:
-        self.u, self.quantity, self.sites, self.ar = u, quantity, sites, sites.ar
+
+def row_norms(rows: Array) -> Array:
+    """The modulus of each value, or the length of each gradient, from doubles."""
+    return np.linalg.norm(rows.reshape(len(rows), -1), axis=1)
+
+
+class TrueSolution:
+    """One quantity of the solution `u` at the `kept` sites, as `values`, `uncertainty` and `notes`.
+
+    The user's values, `yours`, choose the side of an interface, and the points where displacements are tried.
+    """
+
+    def __init__(self, u: Solution, quantity: Quantity, sites: Sites, kept: Array, yours: Array) -> None:
+        self.ar = sites.ar
         self.notes: list[str] = []
-        self._bits = DOUBLES.bits if u.digits == "double" else self.ar.bits
-        given = sites.points[kept]
-        self._points, self._inward = self._in_the_domain(given)
-        self._undecided_jump: Error = 0
-        if quantity == "gradient":
-            self._choose_sides(mine)
+        self._u = u
+        self._quantity = quantity
+        self._sites = sites
+        self._in_doubles = u.digits == "double"  # which it may be although `ar` is not
+        bits = DOUBLES.bits if self._in_doubles else self.ar.bits
+        self._relative_loss = relative_loss(bits, sites.table)  # of a coordinate
+
+        self._points, self._inward = self._in_the_domain(sites.points[kept])
+        unresolved_jump = self._choose_sides(yours) if quantity == "gradient" else 0
         found = self._at(self._points)
         self.values = found.values
-        self.drift = self._drift(given, kept, mine) + self._undecided_jump
-        self.error = found.error * self.values.ndim + self.drift
-
-    def _drift(self, given: Array, kept: Array, mine: Array) -> Error:
-        """What the moving and the rounding of the points may have changed, measured where it matters most."""
-        ar, sites = self.ar, self.sites
-        moved = np.abs(doubles(self._points - given))
-        corner_distances = near_corners(sites.shape, sites.places.t[kept])
-        errors = self._sizes(mine - self.values)
-        ranked = (-moved, -errors, corner_distances, np.abs(sites.gaps[kept]))
-        chosen = np.unique([np.argsort(key, kind="stable")[:_DISPLACED] for key in ranked])
-        rounded = ar.array(self._magnitudes(given[chosen])) * ar.number(relative_loss(self._bits, sites.table))
-        return self._change(chosen, ar.array(moved[chosen]) + rounded)
-
-    def _magnitudes(self, points: Array) -> Array:
-        """What the rounding of each position is relative to. A flux is placed by its parameter along the curve."""
-        return np.abs(doubles(points)) + (self.sites.extent if self.quantity == "flux" else 0)
-
-    def _sizes(self, rows: Array) -> Array:
-        return np.linalg.norm(doubles(rows).reshape(len(rows), -1), axis=1)
-
-    def _estimate(self, result: Values) -> Known:
-        return Known(
-            self.ar.array(np.asarray(result, dtype=complex if self.ar is DOUBLES else object)), result.error
+        components = 2 if quantity == "gradient" else 1  # the reference's error is that of each
+        self.uncertainty = Uncertainty(
+            reference=found.error * components,
+            position=self._effect_of_positions(kept, yours) + unresolved_jump,
         )
 
-    def _flux(self, places: Places) -> Known:
-        t = doubles(places.t).real if self.u.digits == "double" else places.t
-        return self._estimate(self.u.flux_at(replace(places, t=t)))
-
     def _at(self, points: Array) -> Known:
-        if self.quantity == "flux":
-            return self._flux(locate(self.ar, self.sites.shape, points)[0])
-        result = (self.u.values if self.quantity == "value" else self.u.gradient)(as_mpmath(points))
-        return self._estimate(result)
+        if self._quantity == "flux":
+            places, _ = locate(self.ar, self._sites.shape, points)
+            t = doubles(places.t).real if self._in_doubles else places.t
+            result = self._u.flux_at(replace(places, t=t))
+        elif self._quantity == "value":
+            result = self._u.values(as_mpmath(points))
+        else:
+            result = self._u.gradient(as_mpmath(points))
+        values = np.asarray(result, dtype=complex if self.ar is DOUBLES else object)
+        return Known(self.ar.array(values), result.error)
 
-    def _in_the_domain(self, points: Array) -> tuple[Array, Array]:
-        """Points within rounding outside a polygon, taken to it; and a direction in which each may be displaced.
+    # Moving the points.
+
+    def _in_the_domain(self, given: Array) -> _Positions:
+        """Points within rounding outside a polygon are taken to its boundary.
 
         A solution on a smooth domain continues a little way outside, so there nothing moves.
         """
         ar = self.ar
-        sites = self.sites
-        contour = self.sites.shape.contours[0]
-        points = points.copy()
-        inward = ar.array(np.ones(len(points)))
-        if contour.curve.is_smooth or self.quantity == "flux":
-            return points, inward
-        gaps = locate(ar, sites.shape, points)[1]
-        if (near := np.abs(gaps) <= 2 * sites.reach).any():
-            foot = _foot(ar, contour.curve, points[near])
-            outward = int(contour.contrast)
-            is_outside = (foot.gap * outward > 0) | (gaps[near] > 0)
-            points[near] = np.where(is_outside, foot.point, points[near])
-            inward[near] = foot.normal * -outward
-        return points, inward
+        shape = self._sites.shape
+        contour = shape.contours[0]
+        points = given.copy()
+        inward = ar.array(np.ones(len(points)))  # away from the boundary, any direction serves
+        if contour.curve.is_smooth or self._quantity == "flux":
+            return _Positions(points, inward)
+        _, gaps = locate(ar, shape, points)
+        near = np.abs(gaps) <= _OUTSIDE_REACH * self._sites.reach
+        if near.any():
+            feet = _feet(ar, contour.curve, points[near])
+            outward = int(contour.contrast)  # −1 in an exterior, where the curve's normal points into the domain
+            is_outside = (feet.gap * outward > 0) | (gaps[near] > 0)
+            points[near] = np.where(is_outside, feet.point, points[near])
+            inward[near] = feet.normal * -outward
+        return _Positions(points, inward)
 
-    def _choose_sides(self, mine: Array) -> None:
-        """Put each point of an interface on the side whose gradient is nearer to the user's."""
-        ar, sites, count = self.ar, self.sites, 0
-        resolution = float(relative_loss(self._bits, sites.table) * sites.extent)
+    def _choose_sides(self, yours: Array) -> Error:
+        """Put each point of an interface on one side. Return the largest jump where that may be the wrong side."""
+        sites = self._sites
+        resolution = float(self._relative_loss * sites.extent)
         clearance = max(_CLEARANCE * resolution, _SMALLEST_GAP)
-        for curve in (contour.curve for contour in sites.shape.contours if not contour.is_boundary):
-            gaps = curve.nearest(ar, self._points)[1]
+        interfaces = [contour.curve for contour in sites.shape.contours if not contour.is_boundary]
+        count = 0
+        unresolved_jump: Error = 0
+        for curve in interfaces:
+            gaps = curve.nearest(self.ar, self._points).gap
             near = np.flatnonzero(np.abs(gaps) <= sites.rounding + clearance)
-            if not near.size:
-                continue
-            foot = _foot(ar, curve, self._points[near])
-            inside = ar.mid(foot.point + foot.normal * ar.array(np.minimum(foot.gap, -clearance)))
-            outside = ar.mid(foot.point + foot.normal * ar.array(np.maximum(foot.gap, clearance)))
-            inner, outer = self._at(inside).values, self._at(outside).values
-            is_inner = self._sizes(mine[near] - inner) <= self._sizes(mine[near] - outer)
-            self._points[near] = np.where(is_inner, inside, outside)
-            self._inward[near] = foot.normal * np.where(is_inner, -1, 1)
-            if (
-                self._bits == DOUBLES.bits
-                and sites.rounding < _DOUBLE_RESOLUTION * np.abs(doubles(foot.point)).max() / 4
-            ):
-                # The points have more digits than doubles, and those may show the side.
-                self._undecided_jump = max(self._undecided_jump, ar.largest(inner - outer))
-            count += near.size
+            if near.size:
+                jump = self._move_to_the_better_side(curve, near, clearance, yours[near])
+                unresolved_jump = max(unresolved_jump, jump)
+                count += near.size
         if count:
             self.notes.append(f"{count} points lie on an interface, where the gradient of either side was accepted")
+        return unresolved_jump
 
-    def _change(self, chosen: Array, steps: Array) -> Error:
+    def _move_to_the_better_side(self, curve: BoundaryCurve, near: Array, clearance: float, yours: Array) -> Error:
+        """That is the side whose gradient is nearer to the user's.
+
+        If the points have more digits than the solution's doubles, those digits may show the side. The jump of the
+        gradient is then returned as an uncertainty, and otherwise 0.
+        """
+        ar = self.ar
+        feet = _feet(ar, curve, self._points[near])
+        inside = ar.mid(feet.point + feet.normal * ar.array(np.minimum(feet.gap, -clearance)))
+        outside = ar.mid(feet.point + feet.normal * ar.array(np.maximum(feet.gap, clearance)))
+        inner = self._at(inside).values
+        outer = self._at(outside).values
+        is_inner = row_norms(doubles(yours - inner)) <= row_norms(doubles(yours - outer))
+        self._points[near] = np.where(is_inner, inside, outside)
+        self._inward[near] = feet.normal * np.where(is_inner, -1, 1)
+
+        are_finer_than_doubles = self._sites.rounding < _ONE_ROUNDING * np.abs(doubles(feet.point)).max()
+        return ar.largest(inner - outer) if self._in_doubles and are_finer_than_doubles else 0
+
+    # What the moves and the rounding may have changed.
+
+    def _effect_of_positions(self, kept: Array, yours: Array) -> Error:
+        ar = self.ar
+        given = self._sites.points[kept]
+        moves = np.abs(doubles(self._points - given))
+        chosen = self._test_points(kept, moves, yours)
+        magnitudes = np.abs(doubles(given[chosen]))
+        if self._quantity == "flux":  # it is placed by its parameter, whose rounding is relative to the whole curve
+            magnitudes = magnitudes + self._sites.extent
+        roundings = ar.array(magnitudes) * ar.number(self._relative_loss)
+        return self._largest_change(chosen, ar.array(moves[chosen]) + roundings)
+
+    def _test_points(self, kept: Array, moves: Array, yours: Array) -> Array:
+        """The indices of the points moved furthest, with the largest errors, and nearest to corners or the boundary."""
+        sites = self._sites
+        errors = row_norms(doubles(yours - self.values))
+        to_corners = corner_distances(sites.shape, sites.places.t[kept])
+        to_boundary = np.abs(sites.gaps[kept])
+        rankings = (-moves, -errors, to_corners, to_boundary)
+        return np.unique([np.argsort(ranking, kind="stable")[:_DISPLACED] for ranking in rankings])
+
+    def _largest_change(self, chosen: Array, steps: Array) -> Error:
         """The most that the quantity changes when the chosen points move by these steps, away from any curve."""
         ar = self.ar
         change = mpf(0)
-        for turn in np.exp([0.25j * np.pi, -0.25j * np.pi]):
+        for turn in _TURNS:
             displaced = ar.mid(self._points[chosen] + self._inward[chosen] * steps * ar.number(turn))
-            found = self._at(self._in_the_domain(displaced)[0])
+            found = self._at(self._in_the_domain(displaced).points)
             change = max(change, ar.largest(found.values - self.values[chosen]))
         return _SAFETY * change
-
-
-def points_off_corners(sites: Sites, quantity: str) -> Array:
-    """Which points to keep. At a corner there is one value, but no one flux or gradient."""
-    if quantity == "value":
-        return np.full(len(sites.points), True)
-    is_on_boundary = np.abs(sites.gaps) < sites.reach if quantity == "gradient" else True
-    kept = ~(is_on_boundary & sites.at_corners())
-    if not kept.any():
-        raise InputError(f"all the points are corners, where there is no one {quantity}: give others")
-    return kept

@@ -1,0 +1,65 @@
+"""Where the points of one solution lie in the domain, and how exactly that is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arithmetic.backends import Arithmetic
+from ...arithmetic.types import Array
+from ...domains.base import Domain
+from ...domains.locate import Places, as_points, locate, rough_size
+from ...domains.validity.position import on_boundary
+from ...errors import InputError
+from ...files.table import Table
+from ..given.questions import Quantity
+from ..given.rounding import as_written, rounding_of_points
+from .boundary_gaps import MESH_REACH
+from .corners import AT_CORNER, corner_distances
+
+DOUBLE_RESOLUTION = 2.0**-51  # relative to a coordinate: four roundings of a double
+_COARSEST_ROUNDING = 1e-4  # at perimeter 2π; few digits far from the origin must not put every point on a curve
+
+
+@dataclass(frozen=True)
+class Sites:
+    """A user's points, located in a domain."""
+
+    ar: Arithmetic
+    shape: Domain
+    table: Table  # the points as they were given
+    points: Array
+    places: Places  # the nearest boundary points
+    gaps: Array  # from those, at perimeter 2π, and positive outside the domain
+    extent: float  # the largest modulus of a point of the boundary
+    rounding: float  # how far a point may be from the one that the user meant
+
+    @classmethod
+    def located(cls, ar: Arithmetic, shape: Domain, table: Table, quantity: Quantity) -> "Sites":
+        """The points of a flux are refused unless they lie near the boundary."""
+        points = ar.mid(as_points(ar, as_written(ar, table)))
+        places, gaps = on_boundary(ar, shape, points, MESH_REACH) if quantity == "flux" else locate(ar, shape, points)
+        rounding = min(rounding_of_points(table), _COARSEST_ROUNDING * rough_size(shape))
+        return cls(ar, shape, table, points, places, gaps, extent_of(shape), rounding)
+
+    @property
+    def reach(self) -> float:
+        """A point this near to a curve, at perimeter 2π, counts as on it."""
+        distance = self.rounding + DOUBLE_RESOLUTION * self.extent
+        reach = max(distance / rough_size(self.shape), AT_CORNER)
+        return min(reach, _COARSEST_ROUNDING)
+
+    def can_be_judged(self, quantity: Quantity) -> Array:
+        """A mask of the points. At a corner there is one value, but no one flux or gradient."""
+        if quantity == "value":
+            return np.full(len(self.points), True)
+        is_corner = corner_distances(self.shape, self.places.t) < self.reach
+        if quantity == "gradient":  # it is judged at the point itself, and a flux at the nearest boundary point
+            is_corner &= np.abs(self.gaps) < self.reach
+        if is_corner.all():
+            raise InputError(f"all the points are corners, where there is no one {quantity}: give others")
+        return ~is_corner
+
+
+def extent_of(shape: Domain) -> float:
+    """The largest modulus of a point of the boundary."""
+    return float(np.abs(shape.contours[0].curve.drawn()).max())
