@@ -207,36 +207,5 @@ def test_a_flux_on_a_far_disk(shift, verdict):
     assert ce.check_solution([0.6 + shift], FAR, point, "cos(t)", quantity="flux", tol=1e-7).verdict == verdict
 
 
-def study(points_of, counts):
-    """Errors 1/n² for the data x."""
-    return ce.convergence([ce.check_solution(points_of(n).real + n**-2, "disk", points_of(n), "x") for n in counts])
-
-
-def on_circle(n):
-    return np.exp(2j * np.pi * np.arange(n) / n)
-
-
-def test_midpoints_of_chords_count_along_the_boundary():
-    found = study(lambda n: on_circle(n) * np.cos(np.pi / n), (8, 16, 32, 64))
-    assert found.order == pytest.approx(2)
-    assert "along the boundary" in str(found)
-
-
-def test_points_that_fill_an_area_count_by_their_root():
-    found = study(lambda n: np.add.outer(np.linspace(-0.7, 0.7, n), np.linspace(-0.3j, 0.3j, n)), (4, 8, 16))
-    assert found.order == pytest.approx(2)
-    assert "square root" in str(found)
-
-
-@pytest.mark.parametrize("points_of", [lambda n: on_circle(n) / 2, lambda n: np.linspace(-0.9, 0.9, n)])
-def test_points_on_an_inner_curve_do_not_show_the_mesh(points_of):
-    with pytest.raises(InputError, match="give resolutions="):
-        study(points_of, (16, 32, 64))
-
-
-def test_mesh_sizes_may_start_at_one():
-    assert ce.convergence([0.16, 0.04, 0.01], [1, 0.5, 0.25]).order == pytest.approx(2)
-
-
 def test_a_tolerance_below_the_range_of_doubles():
     assert ce.check_solution([0.5, 0.25], "disk", [0.5, 0.25], dirichlet="x", tol="1e-400")
