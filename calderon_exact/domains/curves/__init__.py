@@ -7,5 +7,10 @@
     frame             the similarity from the coordinates given to the domain's own size and place
     resolution, grid  how many nodes a loop needs, and its speed and arc length on them
 
-A new kind of piece, such as a circular arc, is one file beside `segment.py` with a subclass of `Piece`.
+A new kind of piece, such as a circular arc, is one file beside `segment.py`, with subclasses of `Piece` and `Trace`.
+That gives its curves their points, corners, arc length and boundary data. To compute on them also takes
+
+- a subclass of `Outline` that joins the pieces and tests that they do not cross, as `Polygon` does;
+- a method in `forward/methods.py` that serves it: those listed there take one loop or straight sides only;
+- a case in `forward/coefficients.py`, which knows the same two kinds.
 """

@@ -55,7 +55,7 @@ class BoundaryCurve:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether it is one loop, with a Fourier series."""
+        """Whether it is one loop, with a Fourier series. Several pieces never count, even if they meet smoothly."""
         return isinstance(self.pieces[0], Loop)
 
     @property
@@ -132,7 +132,7 @@ class BoundaryCurve:
         return ArcLength(s, rate, length, budget)
 
     def equispaced(self, accuracy: Accuracy, count: int) -> Array:
-        """From its first point to each of `count` points that are equispaced in arc length."""
+        """`count` points that are equispaced in arc length, less its first point."""
         ar = accuracy.arithmetic
         index, fractions = self._shares(ar, np.arange(count) * (2 * ar.pi).real / count)
         points = ar.zeros(count)
@@ -185,7 +185,7 @@ class BoundaryCurve:
             return np.concatenate([piece.drawn() for piece in self.pieces])
 
     def nearest(self, ar: Arithmetic, points: Array, origin: acb = ORIGIN) -> Nearest:
-        """For points in doubles or in balls, which are counted from `origin`."""
+        """Its nearest point to each of origin + points. `points` are doubles or balls."""
         index, feet = self._nearest_feet(ar, points, origin)
         ends = self.breakpoints(ar)
         t = ar.mid(ends[index] + feet.share * np.diff(ends)[index])
@@ -218,11 +218,12 @@ class BoundaryCurve:
         leaving, arriving = np.transpose([piece.end_tangents() for piece in self.pieces])
         at_joints = leaving + np.roll(arriving, 1)
         share = doubles(feet.share).real
-        at_start = np.where(share <= 0, at_joints[index], feet.tangent)
-        return np.where(share >= 1, np.roll(at_joints, -1)[index], at_start)
+        at_start = at_joints[index]
+        at_end = np.roll(at_joints, -1)[index]
+        return np.select([share <= 0, share >= 1], [at_start, at_end], default=feet.tangent)
 
     def traces(self, names: Collection[str], accuracy: Accuracy) -> list[Trace]:
-        """Each piece as boundary data in these variables sees it."""
+        """The `Trace` of each piece, for boundary data in the variables with these names."""
         with precision(accuracy.ball_bits + POINT_BITS):
             ends = self.breakpoints(BALLS)
             spans = [Span(start, width) for start, width in zip(ends, np.diff(ends))]

@@ -25,6 +25,7 @@ _POSITION_BITS = 200  # added for numbers, which may lie 1e30 times their size f
 _DOUBLE_DIGITS = 17  # a decimal of at most this length may have been a double
 _DOUBLE_ROUNDING = 2.0**-55  # of a coefficient: a quarter of the samples' own, as a mean of eight or more
 _UNSEEN_MODES = 32  # beyond twice the degree, that a comparison curve also disturbs
+_CHOPPED_BELOW = 4  # the ends of a series are dropped where they lie this many times below the rounding of its samples
 
 
 class _Resolved(NamedTuple):
@@ -64,8 +65,9 @@ class Written(Parametrisation):
         if not uncertainty > 0:
             return self
         top = fourier.degree(series)
-        uncertain_modes = max(top, min(len(self.data) // 2, 2 * top + _UNSEEN_MODES))
-        series = fourier.resize(BALLS, series, uncertain_modes)
+        highest_in_data = len(self.data) // 2  # 0 for a formula
+        highest_disturbed = max(top, min(highest_in_data, 2 * top + _UNSEEN_MODES))
+        series = fourier.resize(BALLS, series, highest_disturbed)
         phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(len(series)))
         moved = series + BALLS.array(size * phases) * periodic.variation(series)
         return FixedSeries(moved[::-1] if self.is_reversed else moved)
@@ -75,7 +77,9 @@ class Written(Parametrisation):
 
 
 def _chopped(series: Series, bits: int, floor: arb | int = 0) -> Series:
-    return periodic.chop(series, (periodic.variation(series) * arb(2) ** -bits).max(floor))
+    """Without the ends that lie below `bits` bits of the curve's size, or below `floor`."""
+    level = periodic.variation(series) * arb(2) ** -bits
+    return periodic.chop(series, level.max(floor))
 
 
 class Formula(Written):
@@ -118,7 +122,7 @@ class Samples(Written):
             series = self.interpolant()
             rounding = self._rounding_of_doubles()
             uncertainty = periodic.tail_size(series).max(rounding).max(self._rounding_of_decimals(series))
-            return _Resolved(_chopped(series, bits, rounding / 4), uncertainty)
+            return _Resolved(_chopped(series, bits, rounding / _CHOPPED_BELOW), uncertainty)
 
     def _rounding_of_doubles(self) -> arb:
         """Samples short enough to have been doubles are no better than doubles, whatever their spectrum shows."""
@@ -129,12 +133,16 @@ class Samples(Written):
         return arb(BALLS.largest(self._balls())) * _DOUBLE_ROUNDING
 
     def _rounding_of_decimals(self, series: Series) -> arb:
-        """Symmetry can keep the rounding of decimals out of the top quarter. It then shows in other coefficients."""
-        pairs = [gaussian_parts(z) for z in self.data]
+        """The uncertainty of a coefficient, if the samples were rounded to a few decimals.
+
+        Symmetry can keep that rounding out of the top quarter of the spectrum. It then shows in other coefficients.
+        """
+        pairs = [gaussian_parts(z) for z in self.data]  # x and y, where they are fractions
         if not all(pairs):
             return arb(0)
         parts = [part for pair in pairs for part in pair or ()]
-        last_place = 1 / arb(max(int(part.q) for part in parts))
+        largest_denominator = max(int(part.q) for part in parts)
+        last_place = 1 / arb(largest_denominator)
         small = [size for c in series if (size := abs(c).mid()) < last_place]
         expected = last_place / arb(len(parts)).sqrt()  # of a mean of independent roundings
         return max(small, default=arb(0)).min(expected).mid()

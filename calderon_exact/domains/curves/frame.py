@@ -36,7 +36,7 @@ class Frame:
         return replace(self, outer=outer if self.outer is None else self.outer.within(outer))
 
     def similarity(self) -> tuple[acb, acb]:
-        """The factor and the shift."""
+        """The factor and the shift of z ↦ factor·z + shift."""
         if BALLS.bits not in self._similarities:  # every side of a polygon asks
             self._similarities[BALLS.bits] = self._similarity()
         return self._similarities[BALLS.bits]
@@ -62,7 +62,10 @@ class Frame:
         return turn if self.outer is None else turn * self.outer.turn()
 
     def own_size(self, given_size: arb) -> arb:
-        """Perimeter/2π of the frame's own domain, from that at the size given. If it is normalised, that is exact."""
+        """Perimeter/2π of the frame's own domain, from `given_size`, which is perimeter/2π at the size given.
+
+        Normalising makes that exactly 1, so the error of `given_size` then does not enter.
+        """
         return self._zoom() * (given_size if self.perimeter_to_normalise is None else 1)
 
     def own_length(self, given_length: Callable[[], arb]) -> arb:

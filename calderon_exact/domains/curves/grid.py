@@ -23,6 +23,7 @@ SAFETY = 4
 ROUNDING_ULPS = 8  # of each value on a grid, after a transform there and back
 DOUBLE_DIGITS = 11.2  # that refinement in doubles aims at: with many more, rounding would hide the change of a step
 
+_CENTRE_SAMPLES = 512  # of the curve, in the search for a point well inside it
 _NOISE_SAFETY = 5  # over the root mean square of independent errors
 _ARRAYS_HELD = 40  # of the length of the grid, for its cost
 _MOST_NEWTON_STEPS = 30  # each doubles the digits
@@ -35,7 +36,10 @@ def newton_has_converged(ar: Arithmetic, steps: Array) -> Array:
 
 
 def random_slope(count: int) -> float:
-    """The slope of a series of `count` coefficients of size 1 with random signs: the root of Σ k², or a little more."""
+    """About the largest slope of a series of `count` coefficients of size 1 with random signs.
+
+    Its root mean square is √(Σ k²), which is close to count^1.5/√12. This is 3.5 times that.
+    """
     return count * count**0.5
 
 
@@ -55,7 +59,10 @@ class Jets(NamedTuple):
 
 
 class CurveGrid:
-    """One loop at the nodes `t`: `speed` is |z′|, `length` its mean, and `s` the arc length scaled to run over 2π."""
+    """One loop at the nodes `t`: `speed` is |z′|, `length` its mean, and `s` the arc length scaled to run over 2π.
+
+    So `length` is the perimeter over 2π. `lag` is the series of s(t) − t, which is periodic.
+    """
 
     def __init__(self, ar: Arithmetic, series: Series, count: int, unit: Scalar | None = None) -> None:
         """The curve is divided by `unit`, or by default by its own mean speed."""
@@ -82,7 +89,8 @@ class CurveGrid:
     @cached_property
     def centre(self) -> Scalar:
         """A point well inside the curve."""
-        return self.ar.number(deepest_point(fourier.synthesize(DOUBLES, doubles(self.series), 512)))
+        samples = fourier.synthesize(DOUBLES, doubles(self.series), _CENTRE_SAMPLES)
+        return self.ar.number(deepest_point(samples))
 
     def arc_length_at(self, t: Array) -> tuple[Array, Array]:
         """s and ds/dt at any parameters."""
@@ -130,7 +138,8 @@ def resolve_arc_length(ar: Arithmetic, curve: Parametrisation, digits: float) ->
     unit = variation(series)
     series = ar.array(series / unit)
     noise = _NOISE_SAFETY * to_mpmath(curve.noise(ar.bits)) * random_slope(len(series))
-    plan = plan_curve(curve, min(digits, 1 - log10(noise)), Demand(), ar.bits)
+    useful_digits = min(digits, 1 - log10(noise))  # one more than the curve's data support
+    plan = plan_curve(curve, useful_digits, Demand(), ar.bits)
 
     fine = _affordable_grid(ar, series, plan.first)
     while True:
@@ -145,7 +154,8 @@ def resolve_arc_length(ar: Arithmetic, curve: Parametrisation, digits: float) ->
 
 
 def _affordable_grid(ar: Arithmetic, series: Series, count: int) -> CurveGrid:
-    size, product = limits.number_cost(ar.bits)
-    advice = "lower the digits, or choose a rounder domain"
-    limits.check_cost(size * count * _ARRAYS_HELD, product * count * _ARRAYS_HELD * np.log2(count), advice)
+    bytes_per_number, seconds_per_product = limits.number_cost(ar.bits)
+    memory = bytes_per_number * count * _ARRAYS_HELD
+    seconds = seconds_per_product * count * _ARRAYS_HELD * np.log2(count)  # a transform of each
+    limits.check_cost(memory, seconds, "lower the digits, or choose a rounder domain")
     return CurveGrid(ar, series, count)

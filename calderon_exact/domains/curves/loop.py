@@ -18,9 +18,10 @@ from ...arithmetic.precision import precision
 from ...arithmetic.types import Array, Series
 from ..polyline import nearest_indices
 from .frame import Frame
-from .grid import DOUBLE_DIGITS, newton_has_converged, resolve_arc_length
+from .grid import DOUBLE_DIGITS, ResolvedGrid, newton_has_converged, resolve_arc_length
 from .parametrisation import Parametrisation
 from .piece import ArcLength, Feet, Nodes, Piece, Span, Trace, Variables
+from .resolution import SAMPLES_PER_COEFFICIENT, sample_count
 
 _TOLERATED_BITS = 8  # that an ordinary placement may lose. Every caller has more guard bits than this.
 _DRAWN_POINTS = 400
@@ -28,8 +29,12 @@ _DRAWN_POINTS = 400
 # The search for the nearest point starts from the nearest of many samples, so that it starts in the right valley.
 _FEWEST_STARTS, _MOST_STARTS = 8192, 2**21
 _STARTS_PER_SPEED_RATIO = 16  # at the tip of a thin ellipse, a valley is 1/ratio wide
-_MOST_NEWTON_STEPS = 60  # where Newton's step is not safe, the one in its place converges only linearly
-_SAFE_BEND = -0.5  # −1 at a centre of curvature, where Newton's step is infinite
+_MOST_NEWTON_STEPS = 60
+_SAFE_BEND = -0.5  # halfway to a centre of curvature, where the bend is −1 and Newton's step is infinite
+
+# For boundary data.
+_TRACE_GUARD_BITS = 27  # so that the rounding of the points stays below the error of the curve's own series
+_DATA_DIGITS, _SPARE_DATA_DIGITS = 17, 6  # of the arc length: beyond those to which data is resolved
 
 
 class Centred(NamedTuple):
@@ -37,11 +42,13 @@ class Centred(NamedTuple):
 
     centre: acb
     series: Array
-    points: Array  # on a grid with eight points to each coefficient
+    points: Array  # `sample_count` of them, equispaced in t
 
 
 @dataclass(frozen=True, eq=False)
 class Loop(Piece):
+    """z(t) for 0 ≤ t < 2π, which `frame` takes to the domain's own size and place. Its share is t/2π."""
+
     parametrisation: Parametrisation
     frame: Frame = field(default_factory=Frame)
 
@@ -72,8 +79,8 @@ class Loop(Piece):
     def centred(self) -> Centred:
         with precision(SCALAR_BITS):
             centre, series = fourier.split_mean(self.series(DOUBLES.bits))
-        size = fourier.grid_size(max(1024, 8 * len(series)))
-        return Centred(centre, doubles(series), fourier.synthesize(DOUBLES, doubles(series), size))
+        points = fourier.synthesize(DOUBLES, doubles(series), sample_count(series))
+        return Centred(centre, doubles(series), points)
 
     def length(self) -> arb:
         return self.frame.own_length(self.parametrisation.perimeter)
@@ -84,7 +91,7 @@ class Loop(Piece):
 
     def start(self) -> acb:
         centre, others = fourier.split_mean(self.series(BALLS.bits))
-        return exact_difference(centre, -others.sum())
+        return exact_difference(centre, -others.sum())  # their sum, without rounding
 
     def end_tangents(self) -> tuple[complex, complex]:
         velocity = complex(fourier.derivative(DOUBLES, self.centred.series).sum())
@@ -120,7 +127,7 @@ class Loop(Piece):
 
     def arc_length(self, accuracy: Accuracy, shares: Array) -> ArcLength:
         ar = accuracy.arithmetic
-        grid, given_size, budget = resolve_arc_length(ar, self.parametrisation, accuracy.aim(DOUBLE_DIGITS, 1))
+        grid, given_size, budget = self._arc_length_grid(accuracy)
         turn = (2 * ar.pi).real
         s, rate = grid.arc_length_at(shares * turn)
         size = self.frame.own_size(BALLS.number(given_size).real)
@@ -128,11 +135,16 @@ class Loop(Piece):
 
     def at_arc_length(self, accuracy: Accuracy, fractions: Array) -> Array:
         ar = accuracy.arithmetic
-        grid, given_size, budget = resolve_arc_length(ar, self.parametrisation, accuracy.aim(DOUBLE_DIGITS, 1))
+        grid, given_size, budget = self._arc_length_grid(accuracy)
         accuracy.require(-log10(budget.curve_data), "the curve's data")
-        points = grid.at_arc_length(fractions * (2 * ar.pi).real) - grid.series.sum()
+        start = grid.series.sum()
+        points = grid.at_arc_length(fractions * (2 * ar.pi).real) - start
         size = self.frame.own_size(BALLS.number(given_size).real)
         return points * ar.number((size * self.frame.turn()).mid())
+
+    def _arc_length_grid(self, accuracy: Accuracy) -> ResolvedGrid:
+        digits = accuracy.aim(in_doubles=DOUBLE_DIGITS, spare=1)
+        return resolve_arc_length(accuracy.arithmetic, self.parametrisation, digits)
 
     def trace(self, span: Span, names: Collection[str], accuracy: Accuracy) -> Trace:
         return _LoopTrace(self, span, names, accuracy)
@@ -143,21 +155,27 @@ def _nearest_samples(ar: Arithmetic, series: Series, points: Array) -> Array:
     rough = doubles(series)
     speed = np.abs(fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, rough), _FEWEST_STARTS // 2))
     for_tips = min(_STARTS_PER_SPEED_RATIO * speed.max() / speed.min(), _MOST_STARTS)
-    size = fourier.grid_size(max(_FEWEST_STARTS, 8 * len(series), for_tips))
+    size = fourier.grid_size(max(_FEWEST_STARTS, SAMPLES_PER_COEFFICIENT * len(series), for_tips))
     indices = nearest_indices(fourier.synthesize(DOUBLES, rough, size), doubles(points))
     return ar.real(indices * (2 * ar.pi / size))
 
 
 def _descend(ar: Arithmetic, jets: Array, points: Array, t: Array) -> Array:
-    """Newton's method for the least of |z(t) − point|², from the series of z, z′ and z″."""
+    """Newton's method for the least of |z(t) − point|², from the series of z, z′ and z″.
+
+    A point that lies over halfway to the centre of curvature gets one Gauss–Newton step and no more. Its t is then
+    little better than that of the nearest sample.
+    """
     moving = np.arange(len(t))
     for _ in range(_MOST_NEWTON_STEPS):
         z, velocity, acceleration = fourier.evaluate(ar, jets, t[moving])
         away = z - points[moving]
-        square = ar.real(velocity * ar.conj(velocity))
+        # Half the squared distance has the derivatives `slope` and `speed_squared + bend`.
+        slope = ar.real(away * ar.conj(velocity))
+        speed_squared = ar.real(velocity * ar.conj(velocity))
         bend = ar.real(away * ar.conj(acceleration))
-        is_safe = doubles(bend / square).real > _SAFE_BEND
-        step = ar.mid(ar.real(away * ar.conj(velocity)) / np.where(is_safe, square + bend, square))
+        is_safe = doubles(bend / speed_squared).real > _SAFE_BEND
+        step = ar.mid(slope / np.where(is_safe, speed_squared + bend, speed_squared))
         t[moving] = ar.mid(t[moving] - step)
         moving = moving[is_safe & ~newton_has_converged(ar, step)]
         if not moving.size:
@@ -165,12 +183,8 @@ def _descend(ar: Arithmetic, jets: Array, points: Array, t: Array) -> Array:
     return t
 
 
-_TRACE_GUARD_BITS = 27  # so that the rounding of the points stays below the error of the curve's own series
-_DATA_DIGITS, _SPARE_DATA_DIGITS = 17, 6  # of the arc length: beyond those to which data is resolved
-
-
 class _LoopTrace(Trace):
-    """The series of z and of s − t, in balls also for a request in doubles."""
+    """`series` is that of z and `lag` that of s − t, or 0 if the data needs none. They are balls for any request."""
 
     def __init__(self, loop: Loop, span: Span, names: Collection[str], accuracy: Accuracy) -> None:
         self.width = span.width
@@ -180,7 +194,7 @@ class _LoopTrace(Trace):
         self.size = arb(0)
         self.position = acb(0)
         with precision(accuracy.bits + _TRACE_GUARD_BITS):
-            if set(names) - {"s", "t"}:
+            if set(names) - {"s", "t"}:  # the data depends on the position or the normal
                 self.series = BALLS.mid(loop.series(accuracy.bits))
                 self.size = periodic.variation(self.series)
                 self.position, _ = fourier.split_mean(self.series)
@@ -192,7 +206,7 @@ class _LoopTrace(Trace):
 
     def at(self, nodes: Nodes) -> Variables:
         t = nodes.offsets
-        normal = t * 0 + 1
+        normal = t * 0 + 1  # any unit vector, if the data does not use it
         if self.uses_normal:
             normal = periodic.values_at(fourier.derivative(BALLS, self.series), t, nodes.is_grid) * acb(0, -1)
         s = t + BALLS.real(periodic.values_at(self.lag, t, nodes.is_grid))
@@ -223,4 +237,5 @@ class _LoopTrace(Trace):
 
 
 def _real_part(series: Series) -> Series:
+    """The series of the real part of a function."""
     return (series + BALLS.conj(series)[::-1]) / 2

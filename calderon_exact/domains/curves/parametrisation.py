@@ -18,7 +18,7 @@ from ...expressions.enclosures import ball
 from ..speed import Speed
 
 _MOST_PERIMETER_POINTS = 32 * limits.CURVE_SAMPLES  # the speed has many more modes than the curve, if it is uneven
-_GROWTH = 1.7  # `grid_size` rounds this up to about 2, and alternates between its two kinds of length
+_SPARE_PERIMETER_POINTS = 64  # added to the first grid, which for a curve of few modes would be tiny
 _ROUNDING_BITS = 4  # that each of the speeds in a sum may have lost
 
 
@@ -33,7 +33,7 @@ class Parametrisation(ABC):
         """As balls, good to `bits` bits of the curve's size."""
 
     def noise(self, bits: int) -> arb:
-        """How far each coefficient may be off, relative to the largest: 0 unless samples or smoothness limit it."""
+        """The uncertainty of each coefficient, relative to the largest: 0 unless samples or smoothness limit it."""
         return arb(0)
 
     def perturbed(self, size: float, seed: int) -> "Parametrisation":
@@ -65,7 +65,7 @@ class Parametrisation(ABC):
         Each grid starts elsewhere, so that two of them cannot agree by sharing an alias.
         """
         velocity = fourier.derivative(BALLS, self.series(BALLS.bits))
-        size = fourier.grid_size(2 * len(velocity) + 64)
+        size = fourier.grid_size(2 * len(velocity) + _SPARE_PERIMETER_POINTS)
         previous = arb(0)
         while size <= _MOST_PERIMETER_POINTS:
             velocity = BALLS.mid(fourier.shifted(BALLS, velocity, fourier.OFF_GRID[0]))
@@ -74,7 +74,7 @@ class Parametrisation(ABC):
             change = abs(mean - previous)
             if change < mean * size * arb(2) ** (_ROUNDING_BITS - BALLS.bits):
                 return arb(mean, change)
-            size = fourier.grid_size(_GROWTH * size)
+            size *= 2
             previous = mean
         raise ConvergenceError("the perimeter did not converge: ask for fewer digits, or use a more even parameter")
 
@@ -115,9 +115,9 @@ class Algebraic(Parametrisation):
 
     def check_grids(self) -> None:
         if self.is_ellipse:
-            half_sum = self.laurent[1]
-            half_difference = self.laurent[-1]
-            check_aspect((half_sum + half_difference) / (half_sum - half_difference), "work at boundary points")
+            a = self.laurent[1] + self.laurent[-1]
+            b = self.laurent[1] - self.laurent[-1]
+            check_aspect(a / b, "work at boundary points")
 
 
 def check_aspect(ratio: Expr, work: str) -> None:

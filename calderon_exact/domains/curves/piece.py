@@ -3,6 +3,9 @@
 The parameter t of a curve runs over [0, 2π). A curve of one piece has that piece's own parameter. On a curve of
 several, t is the arc length scaled to 2π, so each of those pieces runs at an even speed. A piece does not know which
 stretch of t is its own: it counts in its `share`, from 0 at its start to 1 at its end.
+
+A new kind implements `Piece`, and the `Trace` that it returns; `segment.py` is the short example. "Balls" are Arb's
+intervals, and `ar` is the arithmetic of a request: doubles or balls.
 """
 
 from abc import ABC, abstractmethod
@@ -21,7 +24,10 @@ from .frame import Frame
 
 
 class Feet(NamedTuple):
-    """The points of a piece that are nearest to some others. All but `share` is in complex doubles."""
+    """The feet of the perpendiculars from some points to a piece, or its ends if those are nearer.
+
+    `share` is in the arithmetic of the request, and the other two are complex doubles.
+    """
 
     share: Array
     away: Array  # from each foot to its point
@@ -73,7 +79,7 @@ class Variables(NamedTuple):
 
 
 class Trace(ABC):
-    """A piece as boundary data sees it. Results are balls at the precision in force."""
+    """The restriction to one piece of the variables in boundary data. Results are balls at the precision in force."""
 
     width: arb  # of its stretch of t
     size: arb  # about its diameter; 0 if the data does not depend on the position
@@ -90,7 +96,10 @@ class Trace(ABC):
 
     @abstractmethod
     def continued(self, angle: acb) -> dict[str, acb]:
-        """Enclosures of x, y, t, s, nx and ny on a box, continued analytically. The angle runs over 2π on the piece."""
+        """Enclosures of x, y, t, s, nx and ny, each continued analytically to a complex ball of angles.
+
+        The angle is 2π times the share. These show how fast the Fourier or Taylor coefficients of a formula decay.
+        """
 
 
 class Piece(ABC):
@@ -120,11 +129,11 @@ class Piece(ABC):
 
     @abstractmethod
     def points(self, shares: Array) -> Array:
-        """In complex doubles."""
+        """Its points at these shares, in complex doubles."""
 
     @abstractmethod
     def points_and_tangents(self, ar: Arithmetic, shares: Array) -> tuple[Array, Array]:
-        """In either arithmetic. The tangents may have any length."""
+        """At these shares, in the arithmetic `ar`. The tangents may have any length."""
 
     @abstractmethod
     def drawn(self) -> Array:
@@ -132,15 +141,15 @@ class Piece(ABC):
 
     @abstractmethod
     def nearest(self, ar: Arithmetic, points: Array, origin: acb) -> Feet:
-        """For points in doubles or in balls, which are counted from `origin`."""
+        """Its nearest point to each of origin + points. `points` are doubles or balls."""
 
     @abstractmethod
     def arc_length(self, accuracy: Accuracy, shares: Array) -> ArcLength:
-        """At these shares of the parameter."""
+        """At these shares. At an even speed, s is the share itself and the rate is 1."""
 
     @abstractmethod
     def at_arc_length(self, accuracy: Accuracy, fractions: Array) -> Array:
-        """From its start to the points at these fractions of its length."""
+        """The points at these fractions of its length, less its start."""
 
     @abstractmethod
     def trace(self, span: Span, names: Collection[str], accuracy: Accuracy) -> Trace:

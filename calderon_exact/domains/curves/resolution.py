@@ -26,6 +26,10 @@ _MODES_PER_DIGIT = 0.3  # of those between the two levels: a quarter, and some m
 _UNALIASED_SHARE = 0.3  # of a grid, that the spectrum may fill: clear of the Nyquist mode at a half
 _MOST_SPEED_SAMPLES = 2**22  # 64 MB of complex doubles
 
+# Samples in doubles that show the shape of a loop: enough for a simple one, and more for a long series.
+_FEWEST_SAMPLES = 1024
+SAMPLES_PER_COEFFICIENT = 8
+
 
 class Demand(NamedTuple):
     """What a grid must carry, besides its curve."""
@@ -45,16 +49,22 @@ class GridPlan(NamedTuple):
 
 
 def even_size(least: float) -> int:
-    """An even size with no prime factor above 7, in steps of a few percent."""
-    unit = 2 ** max(int(math.log2(least)) - 4, 1)
+    """An even size with no prime factor above 7. From 32 on, it is less than 15% above `least`."""
+    unit = 2 ** max(int(math.log2(least)) - 4, 1)  # so that least/unit is below 32, and if possible at least 16
     return next(k * unit for k in _SMOOTH_MULTIPLES if k * unit >= least)
+
+
+def sample_count(series: Series) -> int:
+    """How many samples show the shape of a loop, or of its velocity, in doubles."""
+    return fourier.grid_size(max(_FEWEST_SAMPLES, SAMPLES_PER_COEFFICIENT * len(series)))
 
 
 def plan_curve(curve: Parametrisation, digits: float, demand: Demand, bits: int = DOUBLES.bits) -> GridPlan:
     """The first grid holds every mode of the curve that can matter at `digits`.
 
-    A ripple of slope a at mode k has harmonics a^j at jk, and a grid of M points loses those beyond M/2 squared. So two
-    grids differ by at least 2k: a harmonic then lies between them, and they cannot overlook the same ones.
+    A ripple of slope a at mode k has harmonics of size a^j at the modes jk. A grid of M points lacks those beyond M/2,
+    and its integrals err by their square. So two grids differ by at least 2k points: a harmonic then lies between
+    them, and they cannot overlook the same ones.
     """
     curve.check_grids()
     slopes = _relative_slopes(curve.series(bits), digits)
@@ -74,21 +84,27 @@ def _relative_slopes(series: Series, digits: float) -> Array:
     sizes = [max(log10(series[top + k]), log10(series[top - k])) for k in range(1, top + 1)]
     slopes = np.array(sizes) + np.log10(np.arange(1, top + 1))
     slopes -= slopes.max()
-    return slopes[: np.flatnonzero(slopes > -digits - 1).max() + 1]
+    return slopes[: _modes_that_matter(slopes, digits).max()]
+
+
+def _modes_that_matter(slopes: Array, digits: float) -> Array:
+    """The k whose relative slope lies above the last digit, or less than one digit below it."""
+    return np.flatnonzero(slopes > -digits - 1) + 1
 
 
 def _last_harmonic(slopes: Array, digits: float) -> int:
     """The highest mode that matters, among those of the curve and the harmonics of its ripples."""
-    k = np.flatnonzero(slopes > -digits - 1) + 1
+    k = _modes_that_matter(slopes, digits)
     slopes = slopes[k - 1]
-    harmonics = np.where(slopes < _RIPPLE, np.floor((digits + 1) / -np.minimum(slopes, _RIPPLE)), 1)
+    digits_per_harmonic = -np.minimum(slopes, _RIPPLE)
+    harmonics = np.where(slopes < _RIPPLE, np.floor((digits + 1) / digits_per_harmonic), 1)
     return int((k * np.maximum(harmonics, 1)).max())
 
 
 def _speed_and_spectrum(series: Series, digits: float) -> tuple[Array, Array]:
     """The speed on a grid that resolves it, and its relative spectrum down to the second level."""
     velocity = fourier.derivative(DOUBLES, doubles(series))
-    size = fourier.grid_size(max(1024, 8 * len(velocity)))
+    size = sample_count(velocity)
     level = min(digits + 0.5, _SECOND_LEVEL)
     while True:
         speed = np.abs(fourier.synthesize(DOUBLES, velocity, size))
@@ -100,10 +116,12 @@ def _speed_and_spectrum(series: Series, digits: float) -> tuple[Array, Array]:
 
 
 def _last_above(spectrum: Array, digits: float) -> int:
+    """The highest mode above 10^−digits."""
     return int(np.flatnonzero(spectrum > 10.0**-digits).max())
 
 
 def _last_speed_mode(spectrum: Array, digits: float) -> float:
+    """The highest mode of the speed that matters at `digits`, extrapolated where doubles do not show it."""
     last = len(spectrum) - 1
     between_levels = last - _last_above(spectrum, _FIRST_LEVEL)
     return last + between_levels * _MODES_PER_DIGIT * max(digits - _EXTRAPOLATED_FROM, 0)
@@ -112,4 +130,5 @@ def _last_speed_mode(spectrum: Array, digits: float) -> float:
 def _widest_gap(sizes: Array) -> int:
     """The longest run of modes that all lie below a later one: the spacing of a ripple's harmonics."""
     envelope = np.maximum.accumulate(sizes[::-1])[::-1]
-    return int(np.diff(np.flatnonzero(sizes >= envelope), prepend=0).max(initial=0))
+    peaks = np.flatnonzero(sizes >= envelope)  # the modes that no later one exceeds
+    return int(np.diff(peaks, prepend=0).max(initial=0))

@@ -47,6 +47,7 @@ class Segment(Piece):
             return ball(self.first) * factor + shift, ball(self.last) * factor + shift
 
     def chord(self) -> acb:
+        """last − first at the domain's own size and place."""
         factor, _ = self.frame.similarity()
         return self.given_chord() * factor
 
@@ -78,12 +79,14 @@ class Segment(Piece):
         local = relative(ar, points, exact_difference(self.start(), origin))
         share = ar.real(local / chord)
         rough = doubles(share).real
-        share = np.where(rough < 0, share * 0, share)
-        share = np.where(rough > 1, share * 0 + 1, share)
+        zeros = share * 0  # in the arithmetic of `share`
+        share = np.where(rough < 0, zeros, share)
+        share = np.where(rough > 1, zeros + 1, share)
         return Feet(ar.mid(share), doubles(local - share * chord), np.full(len(points), complex(chord)))
 
     def arc_length(self, accuracy: Accuracy, shares: Array) -> ArcLength:
-        return ArcLength(shares, shares * 0 + 1, accuracy.arithmetic.number(self.length()).real, ErrorBudget())
+        length = accuracy.arithmetic.number(self.length()).real
+        return ArcLength(s=shares, rate=shares * 0 + 1, length=length, budget=ErrorBudget())
 
     def at_arc_length(self, accuracy: Accuracy, fractions: Array) -> Array:
         return fractions * accuracy.arithmetic.number(self.chord())
@@ -103,10 +106,11 @@ class _SegmentTrace(Trace):
 
     def at(self, nodes: Nodes) -> Variables:
         offsets = BALLS.array(nodes.offsets)
-        end = np.zeros(len(offsets), int) if nodes.from_end is None else nodes.from_end.astype(int)
+        # For each node, the index of the end that its offset counts from.
+        end = np.zeros(len(offsets), int) if nodes.from_end is None else np.where(nodes.from_end, 1, 0)
         z = BALLS.array(self.ends)[end] + offsets * (self.chord / self.width)
         t = BALLS.array([self.span.start, self.span.start + self.width])[end] + offsets
-        return Variables(z, t, t, np.full(len(z), self.normal, dtype=object))
+        return Variables(z, t, s=t, normal=np.full(len(z), self.normal, dtype=object))
 
     def continued(self, angle: acb) -> dict[str, acb]:
         share = angle / (2 * arb.pi())
