@@ -6,6 +6,12 @@
     gallery, description         a domain from text, and from a saved file
     validity/                    the tests that refuse what is no domain
     locate                       where a user's points lie
+    placement, numbers           how a domain has been moved, and the ranges of the numbers that define it
+    speed                        |z′| of an ellipse or a polynomial map, with its strip of analyticity
+    polyline, pictures           sampled boundaries in doubles, and the picture in a notebook
+
+"As given" means in the coordinates that the user wrote. A domain's "own" size and place are those after any `moved`
+and `normalized`.
 """
 
 from .base import Builders, Domain

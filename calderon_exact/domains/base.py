@@ -90,6 +90,7 @@ class Domain(ABC):
         *("area", "perimeter", "points", "description", "is_normalized"),
         *("normalized", "moved", "with_inclusion", "with_hole", "exterior"),
     )
+    # Cached properties, here and in subclasses. Moving a domain discards the first group, and pickling omits both.
     _cached_for_placement = ("frame", "curve", "contours")
     _cached_for_shape = ("parametrisation",)
 
@@ -374,7 +375,7 @@ class Domain(ABC):
         return self
 
     def members_in_order(self) -> list[Member]:
-        """Its curves in the order of their adding."""
+        """Its curves, in the order in which they were added."""
         return [Member(contour.curve, contour.inside, self.has_symbols) for contour in self.contours]
 
     def circles_in_order(self) -> list[Circle | None]:
@@ -409,6 +410,7 @@ class Domain(ABC):
 
     @cached_property
     def frame(self) -> Frame:
+        """The similarity from the coordinates given to its own size and place."""
         return Frame(self.placement, self.given_perimeter if self.is_normalized else None)
 
     def similarity(self) -> tuple[acb, acb]:
@@ -440,6 +442,7 @@ class Domain(ABC):
             return to_mpmath(quantity())
 
     def _placed(self, placement: Placement, is_normalized: bool) -> Self:
+        """A copy in another place. It shares what was computed in the coordinates given."""
         shape = copy.copy(self)
         for name in self._cached_for_placement:
             vars(shape).pop(name, None)

@@ -36,6 +36,7 @@ _PARAMETRISATIONS: dict[Form, Callable[[Sequence[Expr]], Written]] = {
 
 _CHECK_BITS = 128  # 38 digits, for a curve that lies up to _FARTHEST times its size from the origin
 _FARTHEST = 1e30
+_LONGEST_TEXT = 200  # characters of a formula in a repr
 _FEWEST_SAMPLES = 8  # so that the top quarter of their spectrum, which measures their error, is not empty
 _CLOSED = 1e-14  # the gap between a formula's two ends, relative to its size, that a period in doubles would leave
 _REPEATED = 1e-9  # a last step below this share of the longest one repeats the first sample
@@ -189,6 +190,7 @@ class Curve(SmoothDomain):
         return curve
 
     def _start(self, form: Form, data: tuple[Expr, ...]) -> None:
+        """What all the constructors share: keep the data, test the curve, and make it run counter-clockwise."""
         self.form, self.data, self.is_reversed = form, data, False
         if form == "expression" and (symbols := data[0].free_symbols - {T, Z}):  # a family, taken on trust
             self._symbols = tuple(sorted(symbols, key=str))
@@ -226,7 +228,7 @@ class Curve(SmoothDomain):
 
     def given_text(self) -> str:
         if self.form == "expression":
-            return f"Curve({quoted(self._text, 200)})"
+            return f"Curve({quoted(self._text, _LONGEST_TEXT)})"
         return f"Curve.from_{self.form}(<{len(self.data)} values>)"
 
 
@@ -234,10 +236,12 @@ def _check_closed_and_smooth(curve: Written) -> None:
     if isinstance(curve, Formula):
         _check_closed(curve.function())
     series = curve.series(DOUBLES.bits)
-    if not variation(series) > arb(BALLS.largest(series)) / _FARTHEST:
+    size = variation(series)  # the largest coefficient but for the constant term, which is the position
+    size_or_position = BALLS.largest(series)
+    if not size > arb(size_or_position) / _FARTHEST:
         raise InputError("the curve is a single point: give an expression in t or in z, or distinct points")
-    check_magnitude(variation(series), "the size of the curve")
-    check_magnitude(BALLS.largest(series), "the size of the curve")
+    check_magnitude(size, "the size of the curve")
+    check_magnitude(size_or_position, "the size of the curve")
 
     noise = curve.noise(DOUBLES.bits)
     if isinstance(curve, Samples):
@@ -263,6 +267,7 @@ def _check_closed(function: Callable[[acb], acb]) -> None:
 
 
 def _without_repeated_end(samples: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """Drop a last sample that repeats the first. Refuse one that lies far from it."""
     with precision(_CHECK_BITS):
         values = BALLS.array([ball(z) for z in samples])
         steps = np.abs(doubles(np.roll(values, -1) - values))

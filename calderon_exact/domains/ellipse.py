@@ -67,6 +67,7 @@ class Ellipse(MappedDomain):
         height = positive_length(b, "the semi-axis b")
         self.axes = width, height
         self.q = vetted(vetted(width - height) / vetted(width + height))
+        # |z′(t)| = |P(e^{it})| for P(w) = (a + b)/2 + w²·(b − a)/2.
         self.speed = Speed([(width + height) / 2, sympy.S.Zero, (height - width) / 2])
         with precision(SIGN_BITS):
             if not (width / height).free_symbols and exceeds(width / height, limits.ASPECT):
@@ -164,7 +165,7 @@ class Ellipse(MappedDomain):
         return {1: (a + b) / 2, -1: (a - b) / 2}
 
     def circles_in_order(self) -> list[Circle | None]:
-        if self.q != 0:
+        if self.q != 0:  # q = (a − b)/(a + b)
             return [None]
         _, centre = self.placement.exact_similarity(self.exact_unit())
         return [Circle(centre, self.a, ONE)]

@@ -20,7 +20,8 @@ def as_points(ar: Arithmetic, points: object) -> Array:
     values = _as_array(ar, points)
     if values.ndim == 2 and min(values.shape) == 3:
         rows = values if values.shape[1] == 3 else values.T
-        values = rows if doubles(rows[:, 2]).any() else rows[:, :2]
+        is_planar = not doubles(rows[:, 2]).any()
+        values = rows[:, :2] if is_planar else rows  # three columns are refused below
     if values.ndim == 2 and 2 in values.shape and not doubles(values).imag.any():
         x, y = values.T if values.shape[1] == 2 else values
         values = x + y * ar.number(1j)
@@ -78,11 +79,11 @@ def require_near(gaps: Array, reach: float = REACH) -> None:
 
 
 class ArcLengths(NamedTuple):
-    """At some places: s, which runs over 2π on each boundary curve; ds/dt; and its length over the outer one's."""
+    """At some places on the boundary."""
 
-    s: Array
-    rate: Array
-    share: Array
+    s: Array  # it runs over 2π on each boundary curve
+    rate: Array  # ds/dt
+    share: Array  # the length of the place's curve, over that of the outer one
     error: Error
 
 

@@ -182,7 +182,7 @@ class Polygon(Outline):
         return BoundaryCurve(sides, self.corner_indices)
 
     def given_vertices(self) -> Array:
-        """As balls at the working precision."""
+        """As balls at the working precision. It is kept for programs that were written against release 1.1."""
         return BALLS.array([ball(z) for z in self.given])
 
     def given_perimeter(self) -> arb:
@@ -227,7 +227,7 @@ def _one_vertex_to_a_row(vertices: object) -> Array:
         raise refusal from None
     if array.ndim == 2 and 1 in array.shape:
         return array.ravel()
-    if array.ndim == 2 and len(array) == 2 < array.shape[1]:  # a row of x and a row of y
+    if array.ndim == 2 and array.shape[0] == 2 and array.shape[1] > 2:  # a row of x and a row of y
         return array.T
     if array.ndim != 1 and array.shape[1:] != (2,):
         raise refusal

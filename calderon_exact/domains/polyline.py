@@ -50,7 +50,8 @@ def deepest_point(points: Array) -> complex:
     candidates = np.append(along_normals[:, ::_NORMALS_STEP], points.mean())
 
     away = points - candidates[:, None]
-    is_inside = np.angle(np.roll(away, -1, axis=1) * away.conj()).sum(axis=1) > np.pi
+    winding_angles = np.angle(np.roll(away, -1, axis=1) * away.conj()).sum(axis=1)  # 2π inside, and 0 outside
+    is_inside = winding_angles > np.pi
     depths = np.where(is_inside, np.abs(away).min(axis=1), 0)
     return complex(candidates[np.argmax(depths)])
 
@@ -71,7 +72,8 @@ def first_crossing(points: Array) -> tuple[int, int] | None:
     with np.errstate(all="ignore"):  # a side may have no length
         one_way = _meeting(points, sides, i, j)
         other_way = _meeting(points, sides, j, i)
-    found = np.flatnonzero(one_way.straddles & other_way.straddles | one_way.touches | other_way.touches)
+    crosses = one_way.straddles & other_way.straddles
+    found = np.flatnonzero(crosses | one_way.touches | other_way.touches)
     if not found.size:
         return None
     first, second = sorted((int(i[found[0]]), int(j[found[0]])))

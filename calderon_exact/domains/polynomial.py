@@ -28,6 +28,8 @@ from .speed import Speed
 from .validity.overlap import find_overlap
 from .validity.zeros import nearest_zero
 
+_LONGEST_TEXT = 200  # characters of the polynomial in a repr
+
 
 class PolynomialMap(MappedDomain):
     """The image of the unit disk under Φ(z) = Σ a_k z^k, with the boundary z(t) = Φ(e^{it}).
@@ -96,10 +98,11 @@ class PolynomialMap(MappedDomain):
         return Perimeter(sympy.Tuple(*self.speed.coefficients))
 
     def _check_regular(self) -> None:
+        """Refuse a zero of Φ′ in the closed disk, and coefficients beyond the limits of size."""
         sizes = [ball(c) for c in self.given if not c.free_symbols]
         if not all(size.is_finite() for size in sizes):
             raise InputError("a coefficient of the map has no finite value")
-        if not self.speed.width:
+        if self.speed.width == 0:  # of the strip in which the speed is analytic
             raise InputError(
                 f"the map's derivative vanishes at z = {place(nearest_zero(self.speed.coefficients))}, in the closed "
                 "unit disk, so the boundary has a cusp or the map folds: make the higher coefficients smaller"
@@ -133,7 +136,7 @@ class PolynomialMap(MappedDomain):
     def given_text(self) -> str:
         text = " + ".join(_term_text(c, k) for k, c in enumerate(self.given) if c != 0).replace("+ -", "- ")
         option = ", multisheet=True" if self.multisheet else ""
-        return f"PolynomialMap({quoted(text, 200)}{option})"
+        return f"PolynomialMap({quoted(text, _LONGEST_TEXT)}{option})"
 
     # The conformal map, at the precision in force.
 
@@ -144,7 +147,8 @@ class PolynomialMap(MappedDomain):
     def _crowding_bits(self) -> int:
         """For cancellation in the sum, and for the inverse next to a critical point, where Φ is nearly a square."""
         cancellation = log10(sum(abs(ball(c)) for c in self.given) / self.speed.unit())
-        return bits_for(cancellation + 2 * max(0, -log10(self.speed.width)))
+        near_critical_point = max(0, -log10(self.speed.width))  # in digits, as `cancellation` is
+        return bits_for(cancellation + 2 * near_critical_point)
 
     def _from_disk(self, w: Mp, bits: int) -> Mp:
         return horner(self._rounded_coefficients(), w).value

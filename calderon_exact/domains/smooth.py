@@ -43,7 +43,10 @@ class SmoothDomain(Outline):
 
 
 class AlgebraicDomain(SmoothDomain):
-    """An ellipse or a polynomial map. `Algebraic` says what `speed` and `q` are."""
+    """An ellipse or a polynomial map. Its speed |z′(t)| is |P(e^{it})| for a polynomial P.
+
+    `q` is (a − b)/(a + b) for an ellipse, and 0 for a polynomial map, whose parameter is conformal.
+    """
 
     _shown: ClassVar[tuple[str, ...]] = ("exact_perimeter",)
 

@@ -36,7 +36,7 @@ _ACCEPTED_LOSS = 4  # bits
 class Speed:
     """v = |P| on the unit circle, where P has exact coefficients and no zero in the closed disk.
 
-    v has the period 2π/fold.
+    `fold` is the order of its rotational symmetry: v has the period 2π/fold.
     """
 
     def __init__(self, coefficients: Sequence[Expr]) -> None:
@@ -89,7 +89,8 @@ class Speed:
         """v at `size` equispaced points of one period 2π/fold. `size` is even."""
         p = ar.array(self.balls()[:: self.fold])
         if len(p) > _MOST_HORNER_TERMS:
-            return ar.abs(fourier.synthesize(ar, np.concatenate([ar.zeros(len(p) - 1), p]), size))
+            series = np.concatenate([ar.zeros(len(p) - 1), p])  # it has no negative modes
+            return ar.abs(fourier.synthesize(ar, series, size))
         needed = size // 2 + 1 if self.is_even else size
         values = ar.abs(ar.polyval(p, fourier.roots_of_unity(ar, size, needed)))
         mirrored = values[size - needed : 0 : -1]
@@ -103,9 +104,10 @@ class Speed:
         """(1/2π) ∫ v^power e^{−i·mode·t} dt at the working precision, for power ±1, by Arb's rigorous quadrature."""
         if mode % self.fold or self.is_constant:
             return acb(1 if mode == 0 else 0)
-        if not self.width:
+        if self.width == 0:
             raise InputError("the map's derivative has a zero in the closed unit disk: choose smaller coefficients")
-        return _moment(self.coefficients, power, mode, _BITS_STEP * (int(ctx.prec) // _BITS_STEP + 1))
+        bits = _BITS_STEP * (int(ctx.prec) // _BITS_STEP + 1)
+        return _moment(self.coefficients, power, mode, bits)
 
     def moment_series(self, power: int, mode: int, x: sympy.Symbol, order: int) -> list[Expr]:
         """The Taylor coefficients in x of (1/2π) ∫ |P|^power e^{−i·mode·t} dt, where P is constant at x = 0."""

@@ -26,14 +26,14 @@ class Body(Domain):
     base : Domain
         What they were added to.
     members : tuple
-        A pair for each, in the order of their adding: its domain, and its conductivity or None for a hole.
+        A pair for each, in the order in which they were added: its domain, and its conductivity or None for a hole.
     """
 
     _shown = ("base", "members")
 
     base: Domain
     members: tuple[tuple[Domain, Expr | None], ...]
-    _around: tuple[frozenset[int], ...]  # for each curve in the order of their adding, those that surround it
+    _around: tuple[frozenset[int], ...]  # for each curve of `members_in_order`, the indices of those that surround it
 
     def __init__(self, base: Domain, inner: Domain, conductivity: Expr | None) -> None:
         _check_kinds(base, inner, is_hole=conductivity is None)
@@ -48,7 +48,7 @@ class Body(Domain):
         self._around = self._nested(around)
 
     def _nested(self, known: list[frozenset[int]]) -> tuple[frozenset[int], ...]:
-        """Set each new curve against all that came before it, and refuse what cannot be."""
+        """`_around`, from its entries for the older curves. Curves that touch, or that nest wrongly, are refused."""
         members = self._given_members()
         if len(members) > limits.INCLUSIONS + 1:
             raise LimitError(f"there are over {limits.INCLUSIONS} inclusions and holes, which is the limit: give fewer")
@@ -93,7 +93,8 @@ class Body(Domain):
     def _make_contours(self) -> tuple[Contour, ...]:
         members = self.members_in_order()
         holes = [k for k, member in enumerate(members) if member.conductivity is None]
-        order = [0, *holes, *(k for k in range(1, len(members)) if k not in holes)]
+        inclusions = [k for k in range(1, len(members)) if k not in holes]
+        order = [0, *holes, *inclusions]
         contours = [Contour(members[0].curve)]
         for k in order[1:]:
             parent = max(self._around[k], key=self._depth)
@@ -102,6 +103,7 @@ class Body(Domain):
         return tuple(contours)
 
     def _depth(self, index: int) -> int:
+        """How many curves surround one of them."""
         return len(self._around[index])
 
     def _given_circles(self) -> list[Circle | None]:
@@ -176,7 +178,9 @@ def _check_kinds(base: Domain, inner: Domain, is_hole: bool) -> None:
             raise InputError(f"corners {where} an inclusion or a hole are not supported: round them off")
         if not shape.is_bounded or outermost.has_several_sheets:
             raise InputError("inclusions and holes need bounded domains of one sheet")
-    if len(inner.parts) > 1 or is_hole and len(inner.contours) > 1:
+    has_hole = len(inner.parts) > 1
+    has_inner_curves = len(inner.contours) > 1
+    if has_hole or (is_hole and has_inner_curves):
         raise InputError("a hole can neither hold an inclusion nor lie in one: add it to the background")
 
 

@@ -47,13 +47,13 @@ class Image(NamedTuple):
 
 
 class EllipseMap:
-    """The map's constants at the precision in force. The nome is e^−decay."""
+    """The map's constants at the precision in force. The nome is e^−decay, or its complement if `is_thin`."""
 
     def __init__(self, a: mpf, b: mpf, difference: mpf) -> None:
         """`difference` is a − b, which may be far smaller than the rounding of either."""
         self.focus = mp.sqrt(difference * (a + b))
         self.decay = 2 * mp.log((a + b) / difference)
-        self.is_thin = self.decay < mp.pi
+        self.is_thin = self.decay < mp.pi  # the nome and its complement are equal at e^−π
         if self.is_thin:  # Jacobi's imaginary transformation, which exchanges θ₂ and θ₄
             self.decay = mp.pi**2 / self.decay
         theta2, theta3, theta4 = (_theta(kind, self.decay) for kind in (_THETA_2, _THETA_3, _THETA_4))

@@ -17,7 +17,8 @@ from ..curves.curve import BoundaryCurve
 from ..polyline import place
 
 TOUCHING = 1e-9  # a gap below this, relative to the larger curve, counts as none: far more than doubles lose
-_RADIUS_BITS = 128
+_RADIUS_BITS = 128  # so that the width of the balls is far below TOUCHING
+_BLURRED = 100  # the place of a contact is good to five digits or so, which is this much coarser than `place` assumes
 _BETWEEN_SAMPLES = 1.01  # a curve may reach this much farther from its centre than its samples do
 
 # A contact may lie between two samples. So the search zooms in on the narrowest gaps that they show.
@@ -62,7 +63,7 @@ def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names)
             gap = _narrowest_gap(outer, inner)
         if gap.width < TOUCHING * size:
             verb = "crosses" if gap.width < -TOUCHING * size else "touches"
-            where = place(gap.where, 100 * size)  # the place of a contact is good to five digits or so
+            where = place(gap.where, _BLURRED * size)
             raise InputError(f"{names.second} {verb} {names.first} at {where}: leave a gap between them")
         if gap.is_inside:
             nesting = if_inside
@@ -72,7 +73,7 @@ def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names)
 def _narrowest_gap(curve: BoundaryCurve, other: BoundaryCurve) -> _Gap:
     centre, series, points = other.loop.centred
     gaps = curve.nearest(DOUBLES, points, centre).gap
-    side = np.sign(np.median(gaps))
+    side = np.sign(np.median(gaps))  # 1 if most of `other` lies outside `curve`, and −1 if inside
     gaps = gaps * side
     minima = np.flatnonzero((gaps <= np.roll(gaps, 1)) & (gaps <= np.roll(gaps, -1)))
     step = 2 * np.pi / len(points)

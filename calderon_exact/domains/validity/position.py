@@ -109,13 +109,20 @@ class _Search:
         return self.size * self.scale
 
     def likeliest_angle(self, outline: Array) -> float:
+        """The turn that brings the points nearest to `outline`, once the two hulls agree in centre and length."""
         from scipy.spatial import KDTree  # only for start-up time
 
         tree = KDTree(plane(outline))
         centred = (self.points - self.given.centre) / self.scale
-        misfits = [tree.query(plane(centred * np.exp(-1j * angle) + self.own.centre))[0].mean() for angle in _ANGLES]
+
+        def mean_distance(angle: float) -> float:
+            distances, _ = tree.query(plane(centred * np.exp(-1j * angle) + self.own.centre))
+            return distances.mean()
+
+        misfits = np.array([mean_distance(angle) for angle in _ANGLES])
         floor = _SMALL_ANGLES_BIAS * self.size  # so that the bias acts on a perfect fit too
-        return float(_ANGLES[np.argmin(misfits + _SMALL_ANGLES_BIAS * np.abs(_ANGLES) * (np.array(misfits) + floor))])
+        penalties = _SMALL_ANGLES_BIAS * np.abs(_ANGLES) * (misfits + floor)
+        return float(_ANGLES[np.argmin(misfits + penalties)])
 
     def moves(self, angle: float) -> Iterator[_Move]:
         """The best with each choice of parts, the simplest first."""

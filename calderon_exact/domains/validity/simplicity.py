@@ -51,7 +51,10 @@ def meet(signs: Signs, a: int, b: int, c: int, d: int) -> bool:
     if signs.across(c, d, a) * signs.across(c, d, b) > 0:
         return False
     is_behind_a = signs.along(a, b, c) < 0 and signs.along(a, b, d) < 0
-    return not (is_behind_a or signs.along(b, a, c) < 0 and signs.along(b, a, d) < 0)
+    if is_behind_a:
+        return False
+    is_beyond_b = signs.along(b, a, c) < 0 and signs.along(b, a, d) < 0
+    return not is_beyond_b
 
 
 def first_contact(points: Sequence[acb], signs: Signs) -> tuple[int, int] | None:
@@ -75,7 +78,8 @@ def _nearby_sides(points: Sequence[acb]) -> list[tuple[int, int]]:
     radii = np.abs(ends - starts) / 2
     tolerance = _ROUNDING_OF_DOUBLES * np.abs(starts).max() + _RADII * max(float(point.rad()) for point in points)
     overlap = np.abs(middles[:, None] - middles) < radii[:, None] + radii + tolerance
-    return [(i, j) for i, j in np.argwhere(np.triu(overlap, 2)).tolist() if j - i < len(points) - 1]
+    pairs = np.argwhere(np.triu(overlap, 2)).tolist()  # those with j ≥ i + 2
+    return [(i, j) for i, j in pairs if j - i < len(points) - 1]  # the first side and the last are neighbours too
 
 
 def twice_the_area(points: Sequence[acb]) -> arb:

@@ -16,6 +16,7 @@ _BLURRED = 1e3  # a place is known to about four digits of the size, which is th
 
 
 def _where(series: Array, t: float) -> str:
+    """A parameter and its point, for a message."""
     z = complex(fourier.evaluate(DOUBLES, series, np.array([t]))[0])
     size = abs(series[fourier.degree(series) + 1])
     shown = 0 if abs(t - 2 * np.pi) <= _PRINTED_TURN else t % (2 * np.pi)
@@ -44,7 +45,8 @@ def check_simple(series: Array) -> bool:
     velocities = fourier.synthesize(DOUBLES, velocity, size)
 
     speeds = np.abs(velocities)
-    slowest = fourier.best_shift(-fourier.analyze(DOUBLES, speeds**2, 2 * top))
+    speed_squared = fourier.analyze(DOUBLES, speeds**2, 2 * top)  # its series is finite
+    slowest = fourier.best_shift(-speed_squared)  # the t at which it is least
     least = min(abs(fourier.evaluate(DOUBLES, velocity, np.array([slowest]))[0]), speeds.min())
     if least < _ZERO_SPEED * speeds.max():
         raise InputError(

@@ -22,7 +22,7 @@ _GUESS_BITS = 64
 _CLEAR_OF_CIRCLE = 1e-9  # a zero in doubles that is nearer than this says nothing of the width
 _GUESS_SHARE = 0.999  # of the guessed width, that is tried first
 _NEARLY_LARGEST = 1.02  # a grid is in inverse proportion to the width, so two percent do not matter
-_BISECTED = 1.01
+_BISECTED = 1.01  # bisection stops at this ratio of its two ends, for the same reason
 _TINY = 1e-300  # below this, the nearest zero is beyond the range of doubles
 
 
