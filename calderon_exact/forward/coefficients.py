@@ -22,7 +22,7 @@ from .grids.refinement import Task, converge
 from .methods import request
 from .number_list import Values
 
-_POLYGON_GUARD_BITS = 64
+_POLYGON_GUARD_BITS = 64  # a wide margin, which costs little in a closed form
 _ULPS_PER_VERTEX = 32  # the phase n·t loses those of n, which the division by n² gives back
 
 
@@ -108,7 +108,7 @@ def _of_loop(curve: BoundaryCurve, modes: int, accuracy: Accuracy) -> Estimate:
 
 
 def _on_grid(modes: int, boundary: Boundary) -> Array:
-    """One mode at a time, so that 2000 of them need no table."""
+    """The coefficients at perimeter 2π. One mode is held at a time, so that thousands of them need no table."""
     ar = boundary.ar
     weighted = boundary.points() * boundary.weights
     both = np.stack([ar.conj(weighted), weighted], axis=1)
@@ -119,11 +119,11 @@ def _on_grid(modes: int, boundary: Boundary) -> Array:
         series[modes + n] = of_conjugate.conjugate()
         series[modes - n] = of_curve
         mode = ar.mid(mode * first_mode)
-    return fourier.upright(ar, series)
+    return fourier.upright(ar, series)  # with γ̂_0 = 0 and γ̂_1 > 0
 
 
 def _of_polygon(curve: BoundaryCurve, modes: int, accuracy: Accuracy) -> Estimate:
-    """γ″ is a sum of point masses, the jumps of the tangent."""
+    """γ″ is a sum of point masses, the jumps of the tangent, and γ̂_n is its coefficient over −n²."""
     with accuracy.with_guard(_POLYGON_GUARD_BITS).working() as ar:
         tangents = ar.array([side.chord() / side.length() for side in curve.segments])
         jumps = tangents - np.roll(tangents, 1)

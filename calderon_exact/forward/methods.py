@@ -6,7 +6,7 @@
     RationalFit         polygons and their exteriors, by the lightning method   certified
     IntegralEquation    any smooth boundary, with inclusions and holes          estimated
 
-Everything else, and everything in double precision, is estimated.
+All other results, and all in double precision, are estimated.
 """
 
 from collections.abc import Sequence
@@ -36,6 +36,7 @@ class Request(NamedTuple):
 
 
 def method_for(shape: Domain) -> Method:
+    """Every kind of domain must be served by one of `METHODS`."""
     return next(method for method in METHODS if method.serves(shape))
 
 

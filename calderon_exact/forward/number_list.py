@@ -56,7 +56,7 @@ class Values(Lossless):
         is_real_double = values.dtype != object and not values.imag.any()
         self._values = values.real if is_real_double else as_mpmath(values)
         self.title, self.error, self.grade, self.digits = title, error, grade, digits
-        self.unit_places = -round(log10(unit))
+        self.unit_places = -round(log10(unit))  # the decimal places that a small unit adds to those asked for
 
     def places(self) -> int:
         """The decimal places that are printed: those asked for, as far as the error supports them.
@@ -150,7 +150,8 @@ class Values(Lossless):
 
     def __repr__(self) -> str:
         places = self.places()
-        start = max(0, -self.first - _SHOWN // 2)
+        position_of_zero = -self.first
+        start = max(0, position_of_zero - _SHOWN // 2)
         lines = [self.summary(places)]
         for position in range(len(self))[start : start + _SHOWN]:
             numbers = [show(x, places) for x in np.ravel(self._values[position])]

@@ -14,7 +14,10 @@ from .methods import method_for
 
 
 def matrix_in_parameter(shape: Domain, operator: Operator, modes: int, is_weak: bool, accuracy: Accuracy) -> Estimate:
-    """At perimeter 2π, for a smooth boundary of one curve. The weak form integrates in s, and the other in t."""
+    """The matrix of an operator A at perimeter 2π, for a smooth boundary of one curve.
+
+    Entry (m, n) is (1/2π) ∫ e^{−imt} A e^{int} dt. The weak form has ds in place of dt.
+    """
     method = method_for(shape)
     assert isinstance(method, GridMethod)
 

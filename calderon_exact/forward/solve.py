@@ -176,7 +176,7 @@ class Solution:
         """
 
         def compute(ar: Arithmetic) -> Estimate:
-            gram, budget, unit = self._field.energy()
+            gram, budget, unit = self._field.energy()  # the real and any imaginary part are rows; their energies add
             return Estimate(np.diagonal(gram).sum(keepdims=True), budget * len(gram), unit)
 
         return self._result("Energy", compute)
@@ -256,15 +256,16 @@ def solve(
     0.5
     """
     if dirichlet is not None and neumann is None:
-        return Solution(numeric_domain(shape), dirichlet, False, digits)
+        return Solution(numeric_domain(shape), dirichlet, is_neumann=False, digits=digits)
     if neumann is not None and dirichlet is None:
-        return Solution(numeric_domain(shape), neumann, True, digits)
+        return Solution(numeric_domain(shape), neumann, is_neumann=True, digits=digits)
     raise InputError("give the data as dirichlet= or as neumann=, and not both")
 
 
 def as_values(title: str, found: Estimate, accuracy: Accuracy) -> Values:
     """A result for the user, unless it does not reach the digits asked for."""
-    accuracy.require(log10(found.unit) - log10(found.error), "the data and the points")
+    digits_reached = log10(found.unit) - log10(found.error)
+    accuracy.require(digits_reached, "the data and the points")
     return Values(title, found.values, found.error, "estimated", accuracy.digits, found.unit)
 
 

@@ -56,19 +56,19 @@ class Formula:
 
 
 class PythonFunction:
-    """A function of x and y. It gets arrays of doubles, or mpmath numbers if more digits are asked for than those hold.
+    """A function of x and y. It gets arrays of doubles, or mpmath numbers if over `_DOUBLE_DIGITS` are asked for.
 
     It can only be sampled, so detail between the samples of the finest grid goes unseen.
     """
 
     names = {"x", "y"}
-    continued = None
+    continued = None  # it has no analytic continuation that could be enclosed
 
     def __init__(self, function: Callable[[Any, Any], Any], accuracy: Accuracy) -> None:
         if isinstance(function, np.ufunc) and function.nin != 2:
             raise InputError("the function must take x and y, as lambda x, y: np.sin(x) does")
         self.function = function
-        self.is_precise = accuracy.aim(in_doubles=0) > _DOUBLE_DIGITS
+        self.is_precise = not accuracy.is_double and accuracy.decimals > _DOUBLE_DIGITS
         self.rounding = 0.0 if self.is_precise else _FUNCTION_ULPS * UNIT_ROUNDOFF
 
     def __call__(self, variables: Variables) -> Array:

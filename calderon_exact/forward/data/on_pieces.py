@@ -22,6 +22,7 @@ from .problem import Problem
 
 _GUARD_BITS = 27  # for the points of a curve, so that their rounding stays below the error of its own series
 _LOST_BITS = 8  # of the working precision, that the values of a formula may lose before more are taken
+_PROBE_SAFETY = 4  # the few probes may miss the largest noise
 _MAGNIFICATION = 1024  # of a position's error, so that its effect stands out from a function's own rounding
 
 
@@ -50,7 +51,7 @@ class DataOnPiece:
         Data that vanishes on a curve has no height there, but it has noise. So the scale is the height, or as much
         more as makes that noise a rounding error.
         """
-        roundoff = (arb(2) ** -self.bits).max(self.function.rounding / 4)  # the probes may miss the largest noise
+        roundoff = (arb(2) ** -self.bits).max(self.function.rounding / _PROBE_SAFETY)
         return self.magnitude.height.max(self.magnitude.noise / roundoff).mid()
 
     @property
@@ -63,7 +64,9 @@ class DataOnPiece:
         return variables if self.side > 0 else variables._replace(normal=-variables.normal)
 
     def _probe(self) -> Magnitude:
-        variables = self._variables(Nodes(BALLS.array(PROBES) * (self.trace.width / (2 * arb.pi())).mid()))
+        """Evaluate at a few places, and again with x and then y moved by a multiple of its error."""
+        t_per_angle = (self.trace.width / (2 * arb.pi())).mid()
+        variables = self._variables(Nodes(BALLS.array(PROBES) * t_per_angle))
         values = self.function(variables)
         changes = []
         errors = self.function.position_errors(variables.z, self.position_error)
@@ -74,7 +77,7 @@ class DataOnPiece:
                 continue
             changes += list((moved - values) / _MAGNIFICATION)
         is_real = all(value.imag.mid() == 0 for value in values)
-        return Magnitude(_largest(values), _largest(np.array(changes)), is_real)
+        return Magnitude(height=_largest(values), noise=_largest(np.array(changes)), is_real=is_real)
 
     def raw_values(self, nodes: Nodes) -> Array:
         """At the precision in force, however wide that leaves them."""

@@ -41,9 +41,9 @@ def _are_doubles(values: object) -> bool:
         array = np.asarray(values)
     except ValueError:
         return True
-    if array.dtype.kind in "iu":
+    if array.dtype.kind in "iu":  # integers
         return bool(np.all(np.abs(array) <= 2**DOUBLES.bits))
-    return array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 64
+    return array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= np.finfo(float).bits
 
 
 def exact_points(ar: Arithmetic, points: object) -> Array:

@@ -26,7 +26,7 @@ class Condition(Enum):
 
     @property
     def order(self) -> int:
-        """That of the derivative in it. For the same data, the solution scales with the domain to this power."""
+        """0 for Dirichlet and 1 for Neumann. For the same data, u scales with the domain's size to this power."""
         return order_of(self.value)
 
 
@@ -86,7 +86,7 @@ class Problem:
 
     @property
     def condition(self) -> Condition:
-        """For a method that needs the same condition on all pieces, as all of today's do."""
+        """For a method that needs the same condition on all pieces, as every method in `forward/methods.py` does."""
         (condition,) = {prescribed.condition for pieces in self.curves for prescribed in pieces}
         return condition
 

@@ -5,4 +5,5 @@
     refinement           the later ones, and the estimated error
     sampling, resolving  a user's data on the grids, and the Fourier modes that it holds
     field, cauchy        one solution, on the boundary and inside
+    method               the base class of a method that has a solver
 """

@@ -26,6 +26,7 @@ class ContourGrid(CurveGrid):
 class Boundary:
     """`grids` has all the contours, and `parts` those that are boundary. `size` is the domain's own perimeter over 2π.
 
+    `counts` are the numbers of nodes on the contours, and `count` is their sum over the parts.
     `t`, `s`, `speed` and every row of values run over the nodes of the parts, one part after another.
     """
 
@@ -53,7 +54,7 @@ class Boundary:
         return len(self.contours) == 1
 
     def _centred_series(self) -> list[Series]:
-        """Less the constant term of the first."""
+        """The series of each contour, less the constant term of the first."""
         loops = [contour.curve.loop for contour in self.contours]
         if self._is_as_given:
             _, series = fourier.split_mean(loops[0].parametrisation.series(self.ar.bits))

@@ -1,5 +1,7 @@
 """A holomorphic function inside a region, from its values on the curves round it.
 
+This is the barycentric form of Cauchy's formula. Here u = Re F, plus a logarithm for each hole.
+
 Cauchy's integral is divided by the same integral of 1. The two quadrature errors then cancel as a point nears the
 boundary, so no digits are lost there (Ioakimidis, Papadakis and Perdios, 1991; Helsing and Ojala, 2008).
 """
@@ -119,14 +121,16 @@ def _holomorphic_part(boundary: Boundary, traces: Traces, points: Array, regions
     """F, or its derivative of this order, for each row."""
     ar = boundary.ar
     result = ar.zeros((len(traces.sides[0].inside), len(points)))
-    for_zero = ar.number(2.0 ** -min(2 * ar.bits, _SMALLEST_EXPONENT))  # the distance of a point that is a node
+    # A point that is a node gets this distance in place of 0. That node's term then outweighs all the others.
+    tiny_distance = ar.number(2.0 ** -min(2 * ar.bits, _SMALLEST_EXPONENT))
     for region in np.unique(regions).tolist():
         nodes, weights, on_curves = _quadrature(boundary, traces, region, order)
-        integrands = np.vstack([on_curves * weights, weights]).T
+        integrands = np.vstack([on_curves * weights, weights]).T  # a column for each row of F, and the last for 1
         chosen = np.flatnonzero(regions == region)
-        for block in track(np.array_split(chosen, 1 + len(chosen) * len(nodes) // _BLOCK), "interior points"):
+        blocks = np.array_split(chosen, 1 + len(chosen) * len(nodes) // _BLOCK)
+        for block in track(blocks, "interior points"):
             away = ar.mid(nodes - points[block, None])
-            away[away == 0] = for_zero
+            away[away == 0] = tiny_distance
             integrals = ar.mid(ar.matmul(1 / away, integrands))
             result[:, block] = (integrals[:, :-1] / integrals[:, -1:]).T
     return result
@@ -139,10 +143,11 @@ def _quadrature(boundary: Boundary, traces: Traces, region: int, order: int) -> 
     on_curves = []
     for k, (contour, grid, sides) in enumerate(zip(boundary.contours, boundary.grids, traces.sides)):
         z, velocity, _ = grid.jets
-        if k == region:
+        region_outside = OUTSIDE if contour.parent is None else contour.parent
+        if region == k:
             weight = velocity / grid.count
             trace = sides.inside
-        elif region == (OUTSIDE if contour.parent is None else contour.parent):
+        elif region == region_outside:
             weight = velocity / -grid.count
             trace = sides.outside
         else:

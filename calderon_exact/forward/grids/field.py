@@ -1,6 +1,7 @@
 """A boundary value problem on grids. The last two are kept, so that every later result is compared between them.
 
-The grids have perimeter 2π, and in doubles the data is divided by its height. Results are scaled back at the end.
+The grids have perimeter 2π, and in doubles the data is divided by its height, which is about its largest value.
+Results are scaled back at the end.
 """
 
 from collections import deque
@@ -35,8 +36,10 @@ _COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few tim
 _INSIDE_FACTOR = 2  # a holomorphic function has the errors of u and of its conjugate
 _VALUE_ERROR_SHARE = 0.01  # of the flux's: a value lacks the factor of the wavenumber, which is a hundred or so
 _ROUNDINGS = 4  # that a position undergoes: as it is read, moved, scaled, and multiplied by a wavenumber
-_WATCHED = 8  # places that get neighbours; any more are many enough by themselves
-_NEIGHBOURS = 0.77 * np.arange(-5.5, 6)  # in grid steps, with a spacing that meets each phase between two nodes
+
+# In doubles, convergence is also tested beside the places that are wanted.
+_MOST_WITH_NEIGHBOURS = 8  # if there are more places, they are enough by themselves
+_NEIGHBOURS = 0.77 * np.arange(-5.5, 6)  # twelve offsets in grid steps, which fall at many phases between two nodes
 
 
 @dataclass
@@ -84,6 +87,8 @@ class _OnGrids:
 
 
 class GridField(Field):
+    """The grids are refined when it is made. Each result's error then adds its own change between the last two."""
+
     def __init__(self, shape: Domain, problem: Problem, accuracy: Accuracy, solver: type[Solver]) -> None:
         self._problem, self._accuracy, self._solver = problem, accuracy, solver
         self._ar = accuracy.arithmetic
@@ -93,15 +98,16 @@ class GridField(Field):
         self._height = content.height if accuracy.is_double else 1
 
         self._levels: deque[_OnGrids] = deque(maxlen=2)  # the coarse one, and the fine one
-        self._first: Boundary | None = None
+        self._first: Boundary | None = None  # the coarsest grids, which fix the places where levels are compared
         result = self._refine(shape)
         self.size = to_mpmath(result.boundary.size)
         self._size_error = result.size_error
         self._budget = result.budget + self._error_of_data(result.boundary)
-        self._amplitude = self._height * self.size**problem.condition.order
+        self._amplitude = self._height * self.size**problem.condition.order  # from u on the grids to the true u
 
         means = result.boundary.mean(self._levels[-1].data)[: self._data.rows, 0]
-        problem.check_solvable(times(means, self._height), (self._budget.total + accuracy.tolerance) * self._height)
+        tolerance = (self._budget.total + accuracy.tolerance) * self._height
+        problem.check_solvable(times(means, self._height), tolerance)
 
     def _refine(self, shape: Domain) -> Converged:
         content = self._data.content
@@ -112,7 +118,8 @@ class GridField(Field):
         accuracy = self._accuracy
         if self._problem.only is None:
             accuracy = accuracy.finer(_SPARE_DIGITS, most=limits.CURVE_DIGITS)
-        return converge(active_contours(shape), accuracy, Task(self._solve, demand, self._data.rows + 2, self._solver))
+        task = Task(self._solve, demand, rows=self._data.rows + 2, solver=self._solver)
+        return converge(active_contours(shape), accuracy, task)
 
     def _solve(self, boundary: Boundary) -> Array:
         """Solve on these grids, and give what must converge: all that will be asked for, at places that stay fixed."""
@@ -120,27 +127,29 @@ class GridField(Field):
         self._levels.append(level)
         self._first = self._first or boundary
         if self._problem.only is not None:
-            return level.at(self._watched_places, self._problem.only.quantity)
+            return level.at(self._test_places, self._problem.only.quantity)
         counts = [grid.count + 1 for grid in self._first.parts]  # an odd grid shares no node with the even ones
         on_curves = [*zip(level.series("flux"), counts), *zip(level.series("value"), counts)]
         return np.hstack([fourier.synthesize(boundary.ar, series, count) for series, count in on_curves])
 
     @cached_property
-    def _watched_places(self) -> Places:
+    def _test_places(self) -> Places:
+        """Where convergence is tested, if one quantity at some places is all that will be asked for."""
         assert self._problem.only is not None and self._first is not None
         places = self._problem.only.places
         return _with_neighbours(self._first, places) if self._accuracy.is_double else places
 
     def _error_of_data(self, boundary: Boundary) -> ErrorBudget:
+        """The error of the data's derivative in arc length, which stands for that of the flux."""
         content = self._data.content
         in_t = content.slope_error if content.remainder is None else content.remainder.slope_error(boundary.count)
-        slowness = max(self._ar.largest(1 / boundary.speed), mpf(1))
-        return ErrorBudget(boundary_data=in_t / self._height * slowness)
+        largest_dt_ds = max(self._ar.largest(1 / boundary.speed), mpf(1))
+        return ErrorBudget(boundary_data=in_t / self._height * largest_dt_ds)
 
     def _estimate(self, coarse: Array, fine: Array, order: int, budget: ErrorBudget) -> Estimate:
         """From the values on both levels, of a quantity with `order` derivatives, and what is known of its error."""
         ar, rows = self._ar, self._data.rows
-        comparison = fine[rows:]  # empty, unless the data is a table
+        comparison = fine[rows:]  # the solution for a truncated series of the data: empty, unless that is a table
         budget += ErrorBudget(
             discretisation=SAFETY * ar.largest(fine - coarse),
             boundary_data=_COMPARISON_SAFETY * ar.largest(comparison - fine[: len(comparison)]),
@@ -159,12 +168,14 @@ class GridField(Field):
         precisions = [] if self._accuracy.is_double else [BALLS.bits]
         regions = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
         coarse, fine = (cauchy.values(level.boundary, level.traces, points, regions) for level in self._levels)
-        return self._estimate(coarse, fine, 0, self._budget_inside(points, order=0))
+        return self._estimate(coarse, fine, order=0, budget=self._budget_inside(points, order=0))
 
     def gradient(self, points: Array) -> Estimate:
-        regions = cauchy.regions_of(self._levels[-1].boundary, points, [BALLS.bits, max(BALLS.bits, NEAREST_BITS)])
+        # A gradient jumps across an interface, so its side matters however near the point is.
+        precisions = [BALLS.bits, max(BALLS.bits, NEAREST_BITS)]
+        regions = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
         coarse, fine = (cauchy.gradient(level.boundary, level.traces, points, regions) for level in self._levels)
-        return self._estimate(coarse, fine, 1, self._budget_inside(points, order=1))
+        return self._estimate(coarse, fine, order=1, budget=self._budget_inside(points, order=1))
 
     def energy(self) -> Estimate:
         ar = self._ar
@@ -184,6 +195,7 @@ class GridField(Field):
     # Both levels share the rounding of a position, so their difference does not show it. Balls have guard bits for it.
 
     def _effect_of_rounded_places(self, places: Places, quantity: Quantity) -> float:
+        """The uncertainty of t, times the quantity's largest slope in t."""
         if not self._accuracy.is_double:
             return 0
         last = self._levels[-1]
@@ -202,6 +214,7 @@ class GridField(Field):
         return largest
 
     def _budget_inside(self, points: Array, order: int) -> ErrorBudget:
+        """The error on the boundary; and in doubles the uncertainty of the points, times the next derivative."""
         inherited = self._budget * _INSIDE_FACTOR
         if not self._accuracy.is_double:
             return inherited
@@ -232,7 +245,7 @@ def _with_neighbours(boundary: Boundary, places: Places) -> Places:
     t = doubles(places.t).real
     steps = np.array([2 * np.pi / grid.count for grid in boundary.parts])[places.part]
     (speeds,) = _at_places(DOUBLES, [grid.speed_series[None] for grid in boundary.parts], places)
-    slowest = np.argsort(speeds)[:_WATCHED]
+    slowest = np.argsort(speeds)[:_MOST_WITH_NEIGHBOURS]
     neighbours = t[slowest, None] + steps[slowest, None] * _NEIGHBOURS
     parts = np.repeat(places.part[slowest], len(_NEIGHBOURS))
     return Places(np.concatenate([places.part, parts]), np.concatenate([t, neighbours.ravel()]))

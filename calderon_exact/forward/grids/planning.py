@@ -30,12 +30,15 @@ def plan_grids(contours: Sequence[Contour], digits: float, demand: Demand, bits:
             own = Demand(modes=demand.modes * min(speed.mean() / speeds[0].mean(), 1))
         plan = plan_curve(contour.curve.loop.parametrisation, digits, own, bits)
         # The trapezoid rule on M points errs by (1 + gap/speed)^−M, as it does for a pole beside a circle.
-        for_gaps = digits * math.log(10) / np.log1p(gaps / speed).min() + own.modes
-        plans.append(plan._replace(first=max(plan.first, even_size(min(for_gaps, _HUGE_GRID)))))
+        slowest_decay = np.log1p(gaps / speed).min()
+        needed = digits * math.log(10) / slowest_decay + own.modes
+        for_gaps = even_size(min(needed, _HUGE_GRID))
+        plans.append(plan._replace(first=max(plan.first, for_gaps)))
     return plans
 
 
 def _speeds(points: Array) -> Array:
+    """|z′| by differences, from points that are equispaced in t."""
     return np.abs(np.roll(points, -1) - points) * len(points) / (2 * np.pi)
 
 
@@ -53,7 +56,10 @@ def _gaps(contours: Sequence[Contour], outlines: list[Array]) -> list[Array]:
             if j == k:
                 continue
             between_disks = abs(centres[j] - centres[k]) - radii[j] - radii[k]
-            is_far = between_disks > radii[k]  # the disks round the two then tell the gap well enough
-            gaps = np.minimum(gaps, between_disks if is_far else np.abs(points - other[nearest_indices(other, points)]))
+            if between_disks > radii[k]:  # so far that the disks round the two tell the gap well enough
+                gaps = np.minimum(gaps, between_disks)
+            else:
+                nearest = other[nearest_indices(other, points)]
+                gaps = np.minimum(gaps, np.abs(points - nearest))
         found.append(gaps)
     return found

@@ -34,11 +34,17 @@ _OVERSHOOT = 100  # the next grid aims this far below the target, so that one mo
 _STALLED_BELOW = 1e-8  # in doubles, a change this small that no longer halves is rounding
 _SIZE_ULPS = 32  # of the mean speed, which has been through two transforms and a square root
 
+# Rough counts for each node, which only predict the cost.
+_NUMBERS_OF_GEOMETRY = 20
+_COPIES_OF_ROW = 6
+_PRODUCTS_IN_TRANSFORMS = 60  # of each row, besides its inner products with the others
+
 # What the samples of a curve leave open is measured on comparison curves that fit them as well.
 _COMPARISON_SEEDS = (1, 2)
 _COMPARISON_SAFETY = 5  # two random disturbances may both be several times milder than the true one
 _VISIBLE_NOISE = 1e-10  # a smaller disturbance is magnified to this, which doubles show, and its effect is scaled back
 _NOISE_MARGIN = 0.9  # digits: the curve's share of the error is at most an eighth of the tolerance
+_BELOW_UNCERTAINTY = 8  # refinement stops at this many times below the curve's share, where it adds little to the error
 _PERIMETER_MODES = 20  # about as many coefficients as move the perimeter to first order
 
 
@@ -113,11 +119,13 @@ class _Step(NamedTuple):
 
 
 class _Refinement:
+    """`uncertainty` is how far the curve's data leave the values open."""
+
     def __init__(self, contours: Sequence[Contour], accuracy: Accuracy, task: Task, uncertainty: Error) -> None:
         self.contours, self.accuracy, self.task, self.uncertainty = contours, accuracy, task, uncertainty
         self.ar = accuracy.arithmetic
         self.digits = max(accuracy.aim(in_doubles=DOUBLE_DIGITS, spare=1), _LEAST_DIGITS)
-        useful_digits = min(self.digits, 1 - log10(uncertainty))
+        useful_digits = min(self.digits, 1 - log10(uncertainty))  # one more than the curve's data support
         self.plans = plan_grids(contours, useful_digits, task.demand, accuracy.bits)
 
     def run(self) -> Converged:
@@ -128,7 +136,7 @@ class _Refinement:
         previous: _Step | None = None
         while True:
             counts = _grown(self.plans, counts, growth)
-            check_grids(self.ar, counts, self.task, previous and previous.change)
+            check_grids(self.ar, counts, self.task, None if previous is None else previous.change)
             step = self._compare(level, self._solve(counts))
             if self._has_converged(step, previous):
                 return self._result(step)
@@ -152,15 +160,16 @@ class _Refinement:
         count = sum(fine.boundary.counts)
         is_integral = self.accuracy.is_double and not self.task.demand.pointwise
         amplification = count**0.5 if is_integral else count
-        return _Step(coarse, fine, scale, change, scale * ROUNDING_ULPS * mpf(2) ** -self.ar.bits * amplification)
+        rounding = scale * ROUNDING_ULPS * mpf(2) ** -self.ar.bits * amplification
+        return _Step(coarse, fine, scale, change, rounding)
 
     def _tolerance(self, step: _Step) -> mpf:
-        """Doubles are relative to the values, and digits are decimals."""
+        """It is relative to the values in doubles, and absolute when digits are asked for."""
         return mpf(10) ** -self.digits * (step.scale if self.accuracy.is_double else 1)
 
     def _target(self, step: _Step) -> mpf:
         """There is no use in going far below what the curve's data leave open."""
-        return max(self._tolerance(step), mpf(self.uncertainty) / 8)
+        return max(self._tolerance(step), mpf(self.uncertainty) / _BELOW_UNCERTAINTY)
 
     def _has_converged(self, step: _Step, previous: _Step | None) -> bool:
         if not self.accuracy.is_double:
@@ -169,7 +178,7 @@ class _Refinement:
         return SAFETY * step.change <= self._target(step) or step.change < step.rounding or has_stalled
 
     def _next_growth(self, step: _Step) -> float:
-        """The grid that would be enough, if the error fell geometrically from about 1 to the coarse grid's."""
+        """The factor to a grid that would be enough, if the digits reached grow in proportion to the grid."""
         digits_reached = max(-log10(step.change / step.scale), 1)
         digits_wanted = -log10(self._target(step) / step.scale / _OVERSHOOT)
         enough = step.coarse.boundary.counts[0] * digits_wanted / digits_reached
@@ -177,16 +186,17 @@ class _Refinement:
 
     def _result(self, step: _Step) -> Converged:
         boundary = step.fine.boundary
-        # The plan lets through only what lies below the digits, and in doubles a further digit below them.
-        let_through = self._tolerance(step) / (10 if self.accuracy.is_double else 1)
+        # The modes that the plan leaves off the grid lie below the tolerance, and in doubles a further digit below it.
+        most_omitted = self._tolerance(step) / (10 if self.accuracy.is_double else 1)
         aliased = max(map(_aliased_slope, boundary.grids)) * step.scale
         budget = ErrorBudget(
             discretisation=SAFETY * step.change,
             rounding=step.rounding,
-            unresolved_modes=min(aliased, let_through),
+            unresolved_modes=min(aliased, most_omitted),
         )
         size_change = self.ar.largest(np.array([step.coarse.boundary.size / boundary.size - 1]))
-        return Converged(step.fine.values, budget, boundary, size_change + _SIZE_ULPS * mpf(2) ** -self.ar.bits)
+        size_rounding = _SIZE_ULPS * mpf(2) ** -self.ar.bits
+        return Converged(step.fine.values, budget, boundary, size_change + size_rounding)
 
 
 def _grown(plans: Sequence[GridPlan], counts: Sequence[int], growth: float) -> list[int]:
@@ -210,11 +220,10 @@ def check_grids(ar: Arithmetic, counts: Sequence[int], task: Task, change: Error
     count = sum(counts)
     if task.solver:
         task.solver.check_size(ar, count, advice)
-    # Rough counts for each node: the geometry and six copies of each row; each row's transforms and inner products.
-    numbers = 20 + 6 * task.rows
-    products = task.rows * (60 + task.rows)
-    size, seconds = limits.number_cost(ar.bits)
-    limits.check_cost(size * count * numbers, seconds * count * products, advice)
+    numbers = _NUMBERS_OF_GEOMETRY + _COPIES_OF_ROW * task.rows
+    products = task.rows * (_PRODUCTS_IN_TRANSFORMS + task.rows)
+    bytes_per_number, seconds_per_product = limits.number_cost(ar.bits)
+    limits.check_cost(bytes_per_number * count * numbers, seconds_per_product * count * products, advice)
 
 
 class _Uncertainty(NamedTuple):
@@ -227,20 +236,21 @@ def _effect_of_curve_data(contours: Sequence[Contour], task: Task, bits: int) ->
     noise = max(to_mpmath(contour.curve.loop.parametrisation.noise(bits)) for contour in contours)
     if not noise:
         return _Uncertainty(0, 0)
-    step = max(float(noise), _VISIBLE_NOISE)
+    disturbance = max(float(noise), _VISIBLE_NOISE)
     with DOUBLE.working() as ar:
         plans = plan_grids(contours, min(_LEAST_DIGITS, 1 - log10(noise)), task.demand, ar.bits)
         counts = [plan.first for plan in plans]
         check_grids(ar, counts, task)
         values = task.compute(Boundary(ar, contours, counts))
-        comparisons = [[_perturbed(contour, step, seed) for contour in contours] for seed in _COMPARISON_SEEDS]
+        comparisons = [[_perturbed(contour, disturbance, seed) for contour in contours] for seed in _COMPARISON_SEEDS]
         change = max(ar.largest(task.compute(Boundary(ar, each, counts)) - values) for each in comparisons)
-        sensitivity = change / step + ar.largest(values)
+        sensitivity = change / disturbance + ar.largest(values)
 
         # To second order the perimeter grows with the mean square of the noise's slope.
-        length = len(comparisons[0][0].curve.loop.parametrisation.series(ar.bits))
-        slope = 2 * noise * random_slope(length)
-        return _Uncertainty(_COMPARISON_SAFETY * sensitivity * noise, _PERIMETER_MODES * noise + slope**2)
+        outer_boundary = comparisons[0][0].curve.loop
+        disturbed_modes = len(outer_boundary.parametrisation.series(ar.bits))
+        slope = 2 * noise * random_slope(disturbed_modes)
+        return _Uncertainty(values=_COMPARISON_SAFETY * sensitivity * noise, size=_PERIMETER_MODES * noise + slope**2)
 
 
 def _perturbed(contour: Contour, size: float, seed: int) -> Contour:

@@ -1,6 +1,7 @@
 """Which Fourier modes a user's function holds on a smooth curve, and what a grid leaves open about its slope.
 
-Errors here are those of d/dt, since Λ differentiates once.
+Errors here are those of the slope d/dt, since Λ differentiates once. A kink is a point where the function is not
+analytic. A ripple is a small oscillation that is too fast for the grid. `top` is the highest mode of a series.
 """
 
 import math
@@ -44,10 +45,10 @@ _DENSE_BANDWIDTH = 400  # its grid is solved in a tenth of a second, and leaves 
 
 @dataclass(frozen=True)
 class Remainder:
-    """What a grid lacks of a function with kinks. That is largest at them, and falls like 1/distance."""
+    """The truncation error of a function with kinks. It is largest at them, and falls like 1/distance."""
 
     t: Array  # where the result is wanted
-    found: Resolved
+    found: Resolved  # the function's series, and its residuals at test points
     everywhere: Error  # the part of the slope's error that does not fall with the distance
 
     def bandwidth(self, is_dense: bool) -> int:
@@ -60,8 +61,9 @@ class Remainder:
         series, unit = rescaled(BALLS, self.found.series)
         residuals = doubles(self.found.residuals / unit).real
         top = fourier.degree(series)
-        tail = _TAIL_SAFETY * max(self._lost_slope(series, count), top * self._nearby(residuals, top))
-        ripple = _RIPPLE_SAFETY * top * self._between_kinks(residuals)
+        # A residual oscillates at about the top mode, so its slope is `top` times as large.
+        tail = _TAIL_SAFETY * max(self._lost_slope(series, count), top * self._residual_nearby(residuals, top))
+        ripple = _RIPPLE_SAFETY * top * self._residual_between_kinks(residuals)
         return to_mpmath(unit) * float(tail + ripple) + self.everywhere
 
     def _lost_slope(self, series: Series, count: int) -> float:
@@ -71,20 +73,21 @@ class Remainder:
         size = fourier.grid_size(4 * top)
         slope = fourier.derivative(DOUBLES, series)
         envelope = fourier.envelope(slope, first_lost, size)
-        reach = _WINDOW * size // (2 * first_lost)
+        reach = _WINDOW * size // (2 * first_lost)  # in samples of the envelope: a grid step is π/first_lost
         nodes = np.unique(np.rint(self.t * size / (2 * np.pi)).astype(int))
-        return float(envelope[(nodes[:, None] + np.arange(-reach, reach + 1)) % size].max())
+        windows = (nodes[:, None] + np.arange(-reach, reach + 1)) % size
+        return float(envelope[windows].max())
 
-    def _nearby(self, residuals: Array, top: int) -> float:
+    def _residual_nearby(self, residuals: Array, top: int) -> float:
         """The largest residual at a test point, each weakened by its distance from `t`."""
         steps_away = _distances(self.found.test_points, self.t) * top / np.pi
         return float((residuals / np.maximum(steps_away / _WINDOW, 1)).max())
 
-    def _between_kinks(self, residuals: Array) -> float:
+    def _residual_between_kinks(self, residuals: Array) -> float:
         """A ripple that the grid aliases shows at every point off it. The farther from a kink, the more clearly."""
-        is_plain = np.isin(self.found.test_points, fourier.OFF_GRID)
-        clearance = _distances(self.found.test_points[is_plain], np.array(self.found.singularities))
-        return float((residuals[is_plain] * clearance).max() / clearance.max())
+        is_generic = np.isin(self.found.test_points, fourier.OFF_GRID)  # the others crowd towards the kinks
+        clearance = _distances(self.found.test_points[is_generic], np.array(self.found.singularities))
+        return float((residuals[is_generic] * clearance).max() / clearance.max())
 
 
 def _distances(angles: Array, others: Array) -> Array:
@@ -104,15 +107,16 @@ class Content:
 
 
 def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_at: Array | None) -> Content:
-    """`scale` is that of the data on the whole boundary. Doubles are relative to it, and digits are decimals.
+    """The `Content` of a function, from its Fourier series. One that is not smooth enough is refused.
 
+    `scale` is that of the data on the whole boundary. Errors are relative to it in doubles, and otherwise absolute.
     If a result is wanted `only_at` some parameters, a kink counts as much as it matters there.
     """
     digits = accuracy.aim(_DOUBLE_DIGITS, _SPARE_DIGITS)
     bits = bits_for(digits) + _SLOPE_BITS if accuracy.is_double else accuracy.bits - _TRANSFORM_BITS
     for_curve = plan_curve(loop.parametrisation, digits, Demand(pointwise=True), accuracy.bits).first
-    most = max(limits.CURVE_SAMPLES, fourier.grid_size(2 * for_curve))
-    found = _series(data, bits, most, scale if accuracy.is_double else scale.min(1))
+    most_samples = max(limits.CURVE_SAMPLES, fourier.grid_size(2 * for_curve))
+    found = _series(data, bits, most_samples, scale if accuracy.is_double else scale.min(1))
     top = fourier.degree(found.series)
     height = to_mpmath(scale.max(_peak(found.series)))
 
@@ -133,13 +137,14 @@ def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_
         raise _not_smooth(data, found)
     imaginary_part = BALLS.largest(found.series - BALLS.conj(found.series)[::-1])
     is_real = imaginary_part <= height * mpf(2) ** -(bits + _SLOPE_BITS)
-    return Content(bandwidth, height, is_real, unresolved + (top - bandwidth) * negligible + rounding, remainder)
+    beyond_bandwidth = (top - bandwidth) * negligible
+    return Content(bandwidth, height, is_real, unresolved + beyond_bandwidth + rounding, remainder)
 
 
-def _series(data: DataOnPiece, bits: int, most: int, scale: arb) -> Resolved:
-    limits.check_cost(_BYTES_PER_SAMPLE * most, 0, "lower the digits, or choose a rounder domain")
+def _series(data: DataOnPiece, bits: int, most_samples: int, scale: arb) -> Resolved:
+    limits.check_cost(_BYTES_PER_SAMPLE * most_samples, 0, "lower the digits, or choose a rounder domain")
     goal = periodic.Goal(bits, scale, data.function.rounding, _NOISE_SAFETY * data.magnitude.noise)
-    grids = periodic.GridLimits(usual=most, proved=limits.FUNCTION_SAMPLES)
+    grids = periodic.GridLimits(usual=most_samples, proved=limits.FUNCTION_SAMPLES)
 
     def sampler(t: Array, is_grid: bool) -> Array:
         return data.raw_values(Nodes(t, is_grid=is_grid))
@@ -148,6 +153,7 @@ def _series(data: DataOnPiece, bits: int, most: int, scale: arb) -> Resolved:
 
 
 def _peak(series: Series) -> arb:
+    """About the largest modulus of the function, from four samples in each period of its top mode."""
     rough, unit = rescaled(BALLS, series)
     return unit * float(np.abs(fourier.synthesize(DOUBLES, rough, 4 * fourier.degree(series))).max())
 

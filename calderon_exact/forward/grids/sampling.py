@@ -1,4 +1,8 @@
-"""A problem's data on the grids of a smooth boundary: Fourier modes, functions, or tables of values."""
+"""A problem's data on the grids of a smooth boundary: Fourier modes, functions, or tables of values.
+
+A table comes with comparison data, which is its series truncated. The two solutions differ by about what the table's
+values leave open.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +37,7 @@ _COMPARISON_SHARE = 0.75  # of the modes, that the comparison series keeps: the 
 
 
 class _OnCurve(NamedTuple):
-    """`sample` gives complex rows on a grid, over a unit: the data, and then any comparison data."""
+    """`sample(grid, unit)` gives complex rows, divided by `unit`: the data, and then any comparison data."""
 
     sample: Callable[[CurveGrid, Error], Samples]
     content: Content
@@ -49,9 +53,11 @@ class Sampled:
 
 
 def sampled(shape: Domain, problem: Problem, accuracy: Accuracy) -> Sampled:
+    """The data, ready for any grids. Complex data has a row for its real part and one for its imaginary part."""
     if problem.modes is not None:
         rows = (2 * problem.modes + 1) * len(shape.parts)
-        return Sampled(partial(_fourier_modes, problem.modes), rows, Content(0, 1, is_real=True, slope_error=0))
+        of_modes = Content(bandwidth=0, height=1, is_real=True, slope_error=0)  # modes in s have a demand of their own
+        return Sampled(partial(_fourier_modes, problem.modes), rows, of_modes)
     curves = [_from_table(table, accuracy) for table in problem.tables] or _from_functions(shape, problem, accuracy)
     content = Content(
         bandwidth=max(curve.content.bandwidth for curve in curves),
@@ -71,7 +77,7 @@ def sampled(shape: Domain, problem: Problem, accuracy: Accuracy) -> Sampled:
 
 
 def _fourier_modes(modes: int, boundary: Boundary, unit: Error) -> Samples:
-    """Their height, and so the unit, is 1."""
+    """The modes in arc length of each boundary curve, with 0 on the others. Their height, and so the unit, is 1."""
     blocks = [fourier.real_modes(boundary.ar, grid.s, modes) for grid in boundary.parts]
     return np.block([[block if block is own else block * 0 for block in blocks] for own in blocks])
 
@@ -101,7 +107,8 @@ def _from_table(table: Tabulated, accuracy: Accuracy) -> _OnCurve:
     misfit = mpf(0)
     if table.is_equispaced:
         series = ar.mid(fourier.interpolate(ar, values))
-        shorter = fourier.resize(ar, series, int(_COMPARISON_SHARE * ((len(values) - 1) // 2)))
+        below_nyquist = (len(values) - 1) // 2
+        shorter = fourier.resize(ar, series, int(_COMPARISON_SHARE * below_nyquist))
     elif accuracy.is_double:
         top = _stable_degree(table)
         series = _fit(table, top)
@@ -120,10 +127,12 @@ def _from_table(table: Tabulated, accuracy: Accuracy) -> _OnCurve:
     def sample(grid: CurveGrid, unit: Error) -> Samples:
         return fourier.synthesize(grid.ar, grid.ar.array(times(both, 1 / mpf(unit))), grid.count)
 
-    return _OnCurve(sample, Content(top, height, not doubles(values).imag.any(), slope_error))
+    is_real = not doubles(values).imag.any()
+    return _OnCurve(sample, Content(top, height, is_real, slope_error))
 
 
 def _stable_degree(table: Tabulated) -> int:
+    """The highest mode that a least-squares fit at the table's parameters can hold."""
     ordered = np.sort(table.t % (2 * np.pi))
     widest_gap = np.diff(ordered, append=ordered[0] + 2 * np.pi).max()
     top = min(int(_MODES_PER_GAP / widest_gap), (len(ordered) - 1) // 2, _MOST_FITTED_MODES)

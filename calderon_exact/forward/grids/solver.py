@@ -1,4 +1,7 @@
-"""Λ and its relatives on one set of grids. A method supplies the conjugate function, and the rest follows from it."""
+"""The DtN map Λ, its inverse and the Hilbert transform H on one set of grids.
+
+A method supplies the conjugate function, and the rest follows from it.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple, Self
@@ -53,7 +56,7 @@ class Solver(ABC):
     def traces(self, u: Samples) -> Traces:
         """What Cauchy's integral needs to give u inside."""
         ar = self.ar
-        stream = self.conjugate(u) * self.boundary.grids[0].contrast
+        stream = self.conjugate(u) * self.boundary.grids[0].contrast  # the contrast is 1, or −1 for an exterior
         trace = ar.array(u) + ar.array(stream) * ar.number(1j)
         return Traces([Sides(trace, trace)])
 
@@ -79,6 +82,7 @@ class Solver(ABC):
         return -self.conjugate(ar.real(fourier.synthesize(ar, stream, self.boundary.count)))
 
     def _by_inversion(self, flux: Samples) -> Samples:
+        """On several curves, by iterative refinement with the inverse of Λ's matrix in doubles."""
         ar = self.ar
         identity = reals(DOUBLES, np.eye(self.boundary.count))
         inverse = np.linalg.inv(doubles(self.in_doubles()._invertible_flux(identity)).real)
@@ -104,6 +108,7 @@ class Solver(ABC):
         ar = self.ar
         i = self.ar.number(1j)
         act = {"dtn": self.flux, "hilbert": self.conjugate, "ntd": self.potential}[operator]
-        of_real, of_imaginary = np.split(ar.array(act(np.vstack([ar.real(u), ar.imag(u)]))), 2)
+        real_rows = np.vstack([ar.real(u), ar.imag(u)])
+        of_real, of_imaginary = np.split(ar.array(act(real_rows)), 2)
         images = of_real + of_imaginary * i
         return (images - self.boundary.mean(images)) * i if operator == "hilbert" else images

@@ -1,1 +1,7 @@
-"""The boundary integral equation, for any smooth curve."""
+"""The boundary integral equation, for any smooth curve.
+
+    nystrom               the equation, and its solution on one set of grids
+    kernel                its two dense matrices
+    entries, eigenvalues  the DtN matrix and the Steklov eigenpairs, on grids that are refined
+    method                the same as a `Method`
+"""

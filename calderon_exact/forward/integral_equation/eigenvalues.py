@@ -1,6 +1,7 @@
 """Steklov eigenpairs from the integral equation: a dense solve in doubles, refined at the working precision.
 
-A row holds the coefficients of cas kt on each boundary curve in turn, with all the modes that its grid holds.
+A row holds the coefficients in Hartley's real basis cas kt = cos kt + sin kt, on each boundary curve in turn, with
+all the modes that its grid holds.
 """
 
 from dataclasses import replace
@@ -59,7 +60,7 @@ def _pairs(boundary: Boundary, count: int) -> tuple[Array, Array]:
     stiffness = (stiffness + stiffness.T) / 2
     last = min(count + spare_eigenvalues(count), len(mass) - 1)
     values, vectors = eigh(stiffness, mass, subset_by_index=(0, last))
-    size = block_size(values, count)
+    size = block_size(values, count)  # of the block of eigenvectors that are refined together
 
     rough = JoinedPencil(DOUBLES, lambda rows: rows @ stiffness, speeds, _ends(boundary))
     precise_speeds = tuple(grid.speed_series for grid in boundary.parts)
@@ -68,12 +69,13 @@ def _pairs(boundary: Boundary, count: int) -> tuple[Array, Array]:
     wavenumbers = np.concatenate([fourier.wavenumbers(_modes(grid)) for grid in boundary.parts])
     diagonal = np.abs(wavenumbers) + values[size] * mass.diagonal()
     digits = boundary.ar.bits * np.log10(2) / 2 - _RESIDUAL_MARGIN
-    theta, rows = improve(pencil, rough, lambda rows: rows / diagonal, reals(boundary.ar, vectors[:, :size].T), digits)
-    return theta[:count], doubles(rows[:count]).real
+    start = reals(boundary.ar, vectors[:, :size].T)
+    ritz_values, rows = improve(pencil, rough, lambda rows: rows / diagonal, start, digits)
+    return ritz_values[:count], doubles(rows[:count]).real
 
 
 def curve_spectrum(shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
-    """With an estimated error."""
+    """The first `count` eigenpairs, with an estimated error."""
     latest: list[Array] = []  # the rows on the last grids
 
     def compute(boundary: Boundary) -> Array:

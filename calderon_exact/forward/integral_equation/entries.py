@@ -48,6 +48,6 @@ def curve_matrix(contours: Sequence[Contour], modes: int, accuracy: Accuracy, sh
         budget = result.budget + ErrorBudget(perimeter=result.size_error * ar.largest(result.values))
         size = BALLS.number(result.boundary.size).real.mid()
         values = assemble(ar, ar.mid(result.values / result.boundary.size))
-        perimeter = 2 * arb.pi() * size * arb(1, arb(result.size_error))
+        perimeter = 2 * arb.pi() * size * arb(1, rad=arb(result.size_error))
         error = upper(arb(budget.total) / size)
         return DtNMatrix(values, "dtn", "estimated", accuracy.digits, error, perimeter, shape)

@@ -1,6 +1,9 @@
 """The two dense matrices of the equation in `nystrom.py`, in doubles or as exact stacks of limbs.
 
 Both come from one complex matrix: its real part is the right side's, and its imaginary part the left side's.
+
+Beyond double precision an entry is a fixed-point number, split into limbs: digits to a large base, each held in a
+double. Products of limbs are exact, so BLAS can form them. `arithmetic/limbs.py` has that arithmetic.
 """
 
 from abc import ABC, abstractmethod
@@ -33,11 +36,15 @@ class _Terms(NamedTuple):
 
 
 def _terms(ar: Arithmetic, grids: Sequence[ContourGrid]) -> _Terms:
-    """The weight 2π/M of the trapezoid rule is in each."""
+    """Of the kernel c·z′(τ)/(π(z(t) − z(τ))), with c the contrast, times the weight 2π/M of the trapezoid rule.
+
+    On the diagonal stands the limit that is left once its pole is taken away, −c·z″/(2πz′).
+    """
     numerators = [grid.jets.velocity * grid.contrast * 2 / grid.count for grid in grids]
-    limits = [-grid.jets.acceleration / grid.jets.velocity * grid.contrast / grid.count for grid in grids]
+    diagonals = [-grid.jets.acceleration / grid.jets.velocity * grid.contrast / grid.count for grid in grids]
     z = np.concatenate([grid.jets.position for grid in grids])
-    return _Terms(z, np.concatenate(numerators), np.concatenate(limits), [_circulant_column(ar, g) for g in grids])
+    circulants = [_circulant_column(ar, grid) for grid in grids]
+    return _Terms(z, np.concatenate(numerators), np.concatenate(diagonals), circulants)
 
 
 def _circulant_column(ar: Arithmetic, grid: ContourGrid) -> Array:
@@ -87,8 +94,8 @@ class _DoubleKernel(Kernel):
     """It uses numpy's LAPACK and not scipy's, as alternating between their two pools of threads is slow."""
 
     def __init__(self, terms: _Terms) -> None:
-        both = terms.z[:, None] - terms.z
-        np.fill_diagonal(both, 1)
+        both = terms.z[:, None] - terms.z  # it becomes right + i·left in place, to save memory
+        np.fill_diagonal(both, 1)  # anything but 0: the diagonal is set below
         np.divide(terms.numerators, both, out=both)
         np.fill_diagonal(both, terms.diagonal)
         for own, column in zip(_blocks(terms), terms.circulants):
@@ -132,13 +139,13 @@ class _LimbKernel(Kernel):
         z = _complex_limbs(terms.z * _FIRST_LIMB, count + 1)  # a quotient has one limb fewer
         numerators = _complex_limbs(terms.numerators * _FIRST_LIMB, count + 1)
         diagonal = _complex_limbs(terms.diagonal, count)
-        height = max(_CACHED_ENTRIES // size, 1)
+        block_rows = max(_CACHED_ENTRIES // size, 1)
 
         self.right, self.left = np.empty((2, count, size, size))
         for curve, column in zip(_blocks(terms), terms.circulants):
             circulant = _circulant(_complex_limbs(column, count))
-            for start in track(range(curve.start, curve.stop, height), "boundary kernel"):
-                rows = slice(start, min(start + height, curve.stop))
+            for start in track(range(curve.start, curve.stop, block_rows), "boundary kernel"):
+                rows = slice(start, min(start + block_rows, curve.stop))
                 own = np.arange(size)[rows]
                 differences = z[:, rows, None] - z[:, None, :]
                 differences[0, own - start, own] = _FIRST_LIMB  # anything but 0: the diagonal is set below
@@ -153,6 +160,7 @@ class _LimbKernel(Kernel):
         return np.linalg.inv(limbs.estimate(self.left))
 
     def _columns(self, rows: Samples, scale: arb) -> Array:
+        """The limbs of rows/scale, with a column for each row."""
         return limbs.split(rows.T / scale, len(self.right) + 1)
 
     def times(self, matrix: Array, rows: Samples) -> Samples:

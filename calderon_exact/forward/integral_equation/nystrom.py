@@ -1,8 +1,11 @@
 """The stream function on any smooth curves, from one boundary integral equation of the second kind.
 
-Let F = u + iv/κ, with v the stream function. It is the Cauchy integral of its own jumps: ±(u + iv) on the boundary, and
-an imaginary one on each interface. Write the jump on curve j as c_j(u + iν), with u = 0 on interfaces and c_j the
-contrast: 1 on the outer boundary, −1 on an inner one. With P(t, τ) = c·z′(τ)/(π(z(t) − z(τ))), all conditions become
+Let F = u + iv/κ, with κ the conductivity and v the stream function. F is holomorphic between the curves, so it is the
+Cauchy integral of its own jumps: ±(u + iv) on the boundary, and an imaginary one on each interface. Write the jump on
+curve j as c_j(u + iν), with u = 0 on interfaces. The density ν is the unknown. The contrast c_j is 1 on the outer
+boundary, −1 on an inner one, and (κ_out − κ_in)/(κ_out + κ_in) on an interface.
+
+With P(t, τ) = c·z′(τ)/(π(z(t) − z(τ))), all conditions become
 
     ν + ∫ Im P ν dτ + mean(ν) = ∫ Re P u dτ,        or on the grids    left·ν = right·u.
 
@@ -48,6 +51,8 @@ class _Solution(NamedTuple):
 
 
 class Nystrom(Solver):
+    """Nyström's method for that equation, with the trapezoid rule."""
+
     is_dense = True
 
     def __init__(self, boundary: Boundary) -> None:
@@ -65,7 +70,8 @@ class Nystrom(Solver):
         limits.check_cost(memory, size**2 * limbs**2 * _SECONDS_PER_LIMB_PRODUCT, advice)
 
     def conjugate(self, u: Samples) -> Samples:
-        return self._density(u)[:, : u.shape[1]] * self.boundary.grids[0].contrast
+        on_boundary = self._density(u)[:, : u.shape[1]]  # the interfaces come after it
+        return on_boundary * self.boundary.grids[0].contrast
 
     def flux_series(self, u: Samples) -> list[Series]:
         ar = self.ar
@@ -157,6 +163,7 @@ class Nystrom(Solver):
         return self._excess(self._logarithms.data, self._logarithms.density)
 
     def _solution(self, u: Samples) -> _Solution:
+        """Solve the equation, and add the logarithms whose strengths cancel the excess on each inner boundary."""
         ar = self.ar
         density = self._density(u)
         if len(self.boundary.parts) == 1:
