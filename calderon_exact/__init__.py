@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     from .forward.number_list import Values
     from .forward.solve import Solution, solve
     from .forward.steklov import Spectrum, steklov
+    from .inverse.curve import Reconstruction
     from .inverse.distance import distance
     from .inverse.reconstruct import reconstruct
-    from .inverse.subspace import subspace
+    from .inverse.subspace import Subspace, subspace
     from .verify.check import check
     from .verify.check_solution import check_solution
     from .verify.convergence import Convergence, convergence
@@ -44,9 +45,11 @@ _HOMES = {
     "Ellipse": "domains.ellipse",
     "Polygon": "domains.polygon",
     "PolynomialMap": "domains.polynomial",
+    "Reconstruction": "inverse.curve",
     "Report": "verify.report",
     "Solution": "forward.solve",
     "Spectrum": "forward.steklov",
+    "Subspace": "inverse.subspace",
     "Values": "forward.number_list",
     "apply": "forward.apply",
     "check": "verify.check",
@@ -77,9 +80,11 @@ __all__ = [
     "Ellipse",
     "Polygon",
     "PolynomialMap",
+    "Reconstruction",
     "Report",
     "Solution",
     "Spectrum",
+    "Subspace",
     "Values",
     "__version__",
     "apply",

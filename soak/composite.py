@@ -164,5 +164,5 @@ def fits(rng: Generator) -> Iterator[Claim]:
     noisy = np.asarray(matrix) + noise * np.exp(2j * np.pi * rng.random((2 * modes + 1,) * 2))
     curve = ce.reconstruct(noisy, "fit", noise=noise, perimeter="2pi") if noise else ce.reconstruct(matrix, "fit")
     yield Claim(
-        f"the fit of {text!r}, {modes}, {noise}", "estimated", float(ce.distance(curve.shape, shape) / curve.error)
+        f"the fit of {text!r}, {modes}, {noise}", "estimated", float(ce.distance(curve, shape) / curve.error)
     )

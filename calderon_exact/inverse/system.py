@@ -15,35 +15,41 @@ class System:
     """The equations k = 0…N − 1 of the paper, or with `least_squares` all k ≤ 2N."""
 
     def __init__(self, extension: Extension, least_squares: bool = False) -> None:
-        self.ar, self.extension, self.least_squares = extension.ar, extension, least_squares
+        self.ar = extension.ar
+        self.extension = extension
+        self.least_squares = least_squares
         self.modes = extension.modes
-        self.last = 2 * self.modes if least_squares else self.modes - 1
-        self.size = fourier.grid_size(2 * self.modes + self.last + 1)  # no aliasing below `last`
-        self.weights = np.array([1] + [2] * (2 * self.last))  # with these, the sum of squares is an L² norm
+        self.last_equation = 2 * self.modes if least_squares else self.modes - 1
+        self.count = fourier.grid_size(2 * self.modes + self.last_equation + 1)  # points, so that no equation aliases
+        # F_k stands for F_−k too. With these weights the sum of squares is an L² norm.
+        self.weights = np.array([1] + [2] * (2 * self.last_equation))
+        self._positive_modes = np.arange(1, self.modes + 1)
 
     def _complex(self, rows: Array) -> Array:
-        half = rows.shape[1] // 2
-        return self.ar.array(rows[:, :half]) + self.ar.array(rows[:, half:]) * self.ar.number(1j)
+        real, imaginary = np.hsplit(rows, 2)
+        return self.ar.array(real) + self.ar.array(imaginary) * self.ar.number(1j)
 
     def _real(self, rows: Array) -> Array:
         return np.hstack([self.ar.real(rows), self.ar.imag(rows)])
 
     def unknowns(self, coordinates: Array) -> Array:
         """x from the coordinates in e_k, which are γ̂_1…γ̂_N."""
-        return self._real(coordinates[None] * np.arange(1, self.modes + 1))
+        return self._real(coordinates[None] * self._positive_modes)
 
     def series(self, x: Array) -> Array:
         """γ̂."""
-        return self.extension.extend(self._complex(x) / np.arange(1, self.modes + 1))
+        return self.extension.extend(self._complex(x) / self._positive_modes)
 
     def velocity(self, series: Array) -> Array:
         """−iγ′ on the grid."""
-        return self.ar.mid(fourier.synthesize(self.ar, series * fourier.wavenumbers(self.modes), self.size))
+        return self.ar.mid(fourier.synthesize(self.ar, series * fourier.wavenumbers(self.modes), self.count))
 
     def product(self, first: Array, second: Array) -> Array:
         """The equations' bilinear part: the coefficients of Re(first · conj second)."""
-        series = fourier.analyze(self.ar, self.ar.real(first * self.ar.conj(second)), self.last)[:, self.last :]
-        return self.ar.mid(np.hstack([self.ar.real(series[:, :1]), self._real(series[:, 1:])]))
+        ar = self.ar
+        series = fourier.analyze(ar, ar.real(first * ar.conj(second)), self.last_equation)
+        mean, positive = np.hsplit(series[:, self.last_equation :], [1])
+        return ar.mid(np.hstack([ar.real(mean), self._real(positive)]))
 
     def equations(self, velocity: Array) -> Array:
         """F."""
@@ -52,10 +58,11 @@ class System:
         return values
 
     def gradient(self, velocity: Array, equations: Array) -> Array:
-        """The transposed Jacobian at `velocity`, applied to weighted rows of equations."""
+        """The transposed Jacobian at `velocity`, applied to weighted rows of equations: the steps above, reversed."""
         ar = self.ar
         positive = self._complex(equations[:, 1:])
-        function = np.hstack([ar.conj(positive)[:, ::-1], ar.array(equations[:, :1]), positive])
-        series = fourier.analyze(ar, fourier.synthesize(ar, function, self.size) * velocity * 2, self.modes)
-        pulled = self.extension.pull_back(ar.mid(series * fourier.wavenumbers(self.modes)))
-        return ar.mid(self._real(pulled / np.arange(1, self.modes + 1)))
+        defect_series = np.hstack([ar.conj(positive)[:, ::-1], ar.array(equations[:, :1]), positive])
+        defect = fourier.synthesize(ar, defect_series, self.count)
+        by_velocity = fourier.analyze(ar, defect * velocity * 2, self.modes)
+        by_coordinates = self.extension.pull_back(ar.mid(by_velocity * fourier.wavenumbers(self.modes)))
+        return ar.mid(self._real(by_coordinates / self._positive_modes))

@@ -9,9 +9,9 @@ import calderon_exact as ce
 from calderon_exact.arithmetic import fourier
 from calderon_exact.arithmetic.backends import DOUBLES
 from calderon_exact.errors import InputError
+from calderon_exact.inverse.fit.descent import State, Target
 from calderon_exact.inverse.fit.lowering import truncated
 from calderon_exact.inverse.fit.model import Model
-from calderon_exact.inverse.fit.search import State, Target
 
 
 @pytest.mark.parametrize(
@@ -26,13 +26,15 @@ def test_the_shape_from_ten_modes(text, within):
     matrix = ce.dtn(unit(text), 10, digits="double")
     curve = ce.reconstruct(matrix, "fit")
     assert ce.distance(curve.shape, unit(text)) < min(within, curve.error)
-    assert abs(gap(quick(curve.shape, 10), matrix) - curve.misfit) < 1e-11 and len(curve.iterates) > 1
+    assert abs(gap(quick(curve.shape, 10), matrix) - curve.misfit) < 1e-11
+    assert len(curve.iterates) > 1
 
 
 @pytest.mark.parametrize("text", ["example1", "example2", "example3"])
 def test_thirty_digits(text):
     curve = ce.reconstruct(ce.dtn(text, 10), "fit")
-    assert curve.trusted and ce.distance(curve.shape, text) < curve.error < 1e-25
+    assert curve.trusted
+    assert ce.distance(curve.shape, text) < curve.error < 1e-25
 
 
 @pytest.mark.parametrize(
@@ -93,7 +95,8 @@ def test_a_thin_ellipse_from_four_modes(text):
 def test_noise_on_every_entry(text):
     noise = 1e-3 * np.exp(2j * np.pi * np.random.default_rng(1).random((21, 21)))
     curve = ce.reconstruct(quick(unit(text), 10) + noise, "fit", noise=1e-3, perimeter="2pi")
-    assert curve.trusted and ce.distance(curve.shape, unit(text)) < min(2e-3, curve.error)
+    assert curve.trusted
+    assert ce.distance(curve.shape, unit(text)) < min(2e-3, curve.error)
 
 
 def test_any_input_that_the_other_methods_take():
@@ -106,7 +109,9 @@ def test_any_input_that_the_other_methods_take():
 def test_a_fit_that_does_not_explain_the_data_is_not_trusted():
     for text, options in (("example4", {"degree": 2}), ("polygon(0, 2, 1 + 1.5i)", {})):
         curve = ce.reconstruct(ce.dtn(text, 5, digits="double"), "fit", **options)
-        assert not curve.trusted and "leaves" in curve.summary() and ce.distance(curve, text) < curve.error
+        assert not curve.trusted
+        assert "leaves" in curve.summary()
+        assert ce.distance(curve, text) < curve.error
 
 
 def test_a_matrix_of_no_domain_is_refused():

@@ -60,13 +60,15 @@ def ellipse():
 def test_the_ellipse_to_28_digits(ellipse, options):
     matrix, truth = ellipse
     curve = ce.reconstruct(matrix, **options)
-    assert gap(curve, truth) < curve.error < 1e-28 and curve.trusted
+    assert gap(curve, truth) < curve.error < 1e-28
+    assert curve.trusted
 
 
 def test_a_precise_plain_matrix_gives_its_perimeter(ellipse):
     matrix, truth = ellipse
     curve = ce.reconstruct(matrix.to_mpmath())
-    assert gap(curve, truth) < 1e-28 and ce.distance(curve, "example1") < curve.error
+    assert gap(curve, truth) < 1e-28
+    assert ce.distance(curve, "example1") < curve.error
     assert gap(curve.perimeter, matrix.domain.perimeter(45)) < 1e-40
 
 
@@ -74,7 +76,8 @@ def test_a_precise_plain_matrix_gives_its_perimeter(ellipse):
 def test_newton_is_quadratic_and_its_residual_is_not_its_error(least_squares):
     matrix = ce.dtn(unit("example3"), 12, digits=120)
     curve = ce.reconstruct(matrix, "newton", start=[1], least_squares=least_squares)
-    assert len(curve.residuals) < 12 and 1e-4 < ce.distance(curve, matrix.domain) < curve.error
+    assert len(curve.residuals) < 12
+    assert 1e-4 < ce.distance(curve, matrix.domain) < curve.error
     if not least_squares:
         assert curve.residual < 1e-120
         assert all(new < max(100 * old**2, 1e-120) for old, new in zip(curve.residuals, curve.residuals[1:]))
@@ -85,7 +88,8 @@ def test_descent_and_newton_find_the_same_root():
     root = ce.reconstruct(matrix, "newton")
     assert gap(ce.reconstruct(matrix, "descent", digits=25), root) < 1e-23
     curve = ce.reconstruct(matrix, "descent")
-    assert gap(curve, root) < 1e-11 and len(curve.iterates) == len(curve.residuals) > 5
+    assert gap(curve, root) < 1e-11
+    assert len(curve.iterates) == len(curve.residuals) > 5
     assert np.allclose(curve.iterates[0], ce.subspace(matrix).basis[0] * float(curve.perimeter) / (2 * np.pi))
     assert gap(ce.reconstruct(matrix, "descent", threshold=0.3), root) < 0.02
 
@@ -93,7 +97,8 @@ def test_descent_and_newton_find_the_same_root():
 def test_the_two_bases_of_w_agree():
     matrix = ce.dtn("example1", 40)
     by_solve, by_threshold = ce.subspace(matrix, digits=30), ce.subspace(matrix, threshold=0.1)
-    assert by_threshold.dimension == 40 and gap(by_solve.basis[:3], by_threshold.basis[:3]) < 1e-10
+    assert by_threshold.dimension == 40
+    assert gap(by_solve.basis[:3], by_threshold.basis[:3]) < 1e-10
     h = np.asarray(matrix.hilbert())
     assert np.abs(h @ by_threshold.basis[0] - by_threshold.basis[0]).max() < 1e-10
     assert ce.subspace(ce.dtn("example4", 10), threshold=1e-4).dimension < 10
@@ -125,30 +130,40 @@ def test_wrong_solutions_are_named(text, method):
     matrix, zeta = ce.dtn(text, 16), ce.exact.zeta_solution("0.4")
     for start, turns in (([zeta.coefficient(n) for n in range(1, 17)], 2), ([0.01, 0.5], 2), ([0.01, 0, 1 / 3], 3)):
         curve = ce.reconstruct(matrix, method, start=start)
-        assert curve.turning_number == turns and curve.is_wrong_solution and not curve.is_simple and not curve.trusted
-        assert "WRONG" in repr(curve) and curve.error > ce.distance(curve, text) > 0.5
+        assert curve.turning_number == turns
+        assert curve.is_wrong_solution
+        assert not curve.is_simple
+        assert not curve.trusted
+        assert "WRONG" in repr(curve)
+        assert curve.error > ce.distance(curve, text) > 0.5
 
 
 def test_noise_moves_the_curve_by_about_itself():
     matrix, noise = quick(unit("example3"), 20), np.random.default_rng(0).normal(size=(2, 41, 41)) * 1e-3
     noisy = ce.reconstruct(matrix + noise[0] + 1j * noise[1])
-    assert ce.distance(noisy, ce.reconstruct(matrix)) < 4e-3 and ce.distance(noisy, unit("example3")) < noisy.error
+    assert ce.distance(noisy, ce.reconstruct(matrix)) < 4e-3
+    assert ce.distance(noisy, unit("example3")) < noisy.error
 
 
 def test_size_geometry_and_independence_of_the_domain():
     matrix = ce.dtn("ellipse(3e-7, 2e-7)", 60, digits="double")
     matrix.domain = ce.Disk()
     curve = pickle.loads(pickle.dumps(ce.reconstruct(matrix)))
-    assert np.allclose(curve.points(4), [3e-7, 2e-7j, -3e-7, -2e-7j], rtol=1e-10, atol=0) and curve.is_simple
-    assert np.allclose(curve.tangent(4), [1j, -1, -1j, 1]) and np.allclose(curve.curvature(4)[:2], [3e7 / 4, 2e7 / 9])
-    assert float(curve.area) == pytest.approx(6e-14 * np.pi, rel=1e-10, abs=0) and curve[0] == 0 and curve[1] > 0
+    assert np.allclose(curve.points(4), [3e-7, 2e-7j, -3e-7, -2e-7j], rtol=1e-10, atol=0)
+    assert curve.is_simple
+    assert np.allclose(curve.tangent(4), [1j, -1, -1j, 1])
+    assert np.allclose(curve.curvature(4)[:2], [3e7 / 4, 2e7 / 9])
+    assert float(curve.area) == pytest.approx(6e-14 * np.pi, rel=1e-10, abs=0)
+    assert curve[0] == 0
+    assert curve[1] > 0
     assert ce.reconstruct(np.asarray(matrix.hilbert()), perimeter=10).perimeter == pytest.approx(10)
 
 
 def test_several_sheets():
     shape = ce.PolynomialMap("(z + 1.3)^4", multisheet=True)
     curve = ce.reconstruct(ce.dtn(shape, 300, digits="double"))
-    assert curve.turning_number == 1 and ce.distance(curve, shape) < curve.error
+    assert curve.turning_number == 1
+    assert ce.distance(curve, shape) < curve.error
 
 
 def test_distance_ignores_rigid_motions():

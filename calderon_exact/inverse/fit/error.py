@@ -7,14 +7,18 @@ from mpmath import mpf
 
 from ...arithmetic.backends import DOUBLES
 from ..distance import series_distance
+from .descent import FINEST_DIGITS, State
 from .model import Model, in_arclength
-from .search import FINEST, State, at_degree
+from .search import at_degree
 
 EXPLAINED = 2  # times the noise: the true curve misfits by the noise, and the fit can differ from it by as much again
 _SAFETY = 3  # on first-order estimates, which take the entries' errors to be independent
 _LARGEST_CHANGE = 0.3  # of a coefficient; it bounds the directions that the matrix cannot see
 _UNSEEN = 1e-8  # singular values below this share of the largest belong to changes of parameter, or of position
 _NOISY = 1e-10  # data with a larger error has been rounded or measured, and is not just held in doubles
+_MORE_DEGREES = 2  # at the least; a curve with a centre of symmetry has no even ones
+_COMPARED_POINTS = 1024  # of two fits; their truncations in arc length are alike, and cancel in the distance
+_WATCHED_POINTS = 200  # at least, where the sensitivity is taken: five for each period of the highest degree
 
 
 class Residuals(NamedTuple):
@@ -30,18 +34,32 @@ class Residuals(NamedTuple):
         return bool(self.misfit <= EXPLAINED * (max(self.noise, self.resolution) + self.computed))
 
 
-def shape_error(state: State, degree: int, residuals: Residuals, most: int, is_polished: bool) -> mpf:
+class ShapeError(NamedTuple):
+    """The estimated error is the sum of these. docs/reconstruction.md has them in a table."""
+
+    propagated: mpf  # the errors of the entries, carried through the Jacobian
+    degree: mpf  # the change that more degrees make
+    unexplained_misfit: mpf  # a ripple that would leave it
+    hidden_by_noise: mpf
+
+    @property
+    def total(self) -> mpf:
+        return sum(self, mpf(0))
+
+
+def shape_error(state: State, degree: int, residuals: Residuals, most: int, is_polished: bool) -> ShapeError:
     """`degree` is that of the result, which polishing may have raised, and `most` the highest allowed."""
-    uncertainty = max(residuals.noise, residuals.computed, 2 * residuals.misfit)
-    free_degree = max(min(degree + max(2, degree // 2), most), degree)
-    error = _SAFETY * _sensitivity(state, free_degree) * uncertainty
-    if not is_polished and state.degree + 2 <= most:
-        error += _SAFETY * _change_with_degree(state)
-    if not residuals.is_explained:
-        error += _ripple(residuals.misfit)
-    if residuals.noise > _NOISY:
-        error += _hidden_by_noise(state, residuals.noise)
-    return error
+    uncertainty = max(residuals.noise, residuals.computed, EXPLAINED * residuals.misfit)
+    # The true curve may have higher degrees than the fit, so half as many again are left free.
+    raised = degree + max(_MORE_DEGREES, degree // 2)
+    free_degree = max(min(raised, most), degree)
+    can_go_higher = not is_polished and state.degree + _MORE_DEGREES <= most
+
+    propagated = _SAFETY * _sensitivity(state, free_degree) * uncertainty
+    by_degree = _SAFETY * _change_with_degree(state) if can_go_higher else mpf(0)
+    unexplained = mpf(0) if residuals.is_explained else _ripple(residuals.misfit)
+    hidden = _hidden_by_noise(state, residuals.noise) if residuals.noise > _NOISY else mpf(0)
+    return ShapeError(propagated, by_degree, unexplained, hidden)
 
 
 def _ripple(misfit: mpf) -> mpf:
@@ -64,19 +82,25 @@ def _hidden_by_noise(state: State, noise: mpf) -> mpf:
 
 
 def _change_with_degree(state: State) -> mpf:
-    """How far the curve moves when it gets two more degrees."""
-    further = at_degree(state.degree + 2, state.target, None, state)
+    """How far the curve moves when it gets more degrees."""
+    further = at_degree(state.degree + _MORE_DEGREES, state.target, None, state)
     if further is None:
         return mpf(0)
-    return series_distance(DOUBLES, *(in_arclength(each.model.scaled, 1024) for each in (state, further)))
+    before = in_arclength(state.model.scaled, _COMPARED_POINTS)
+    after = in_arclength(further.model.scaled, _COMPARED_POINTS)
+    return series_distance(DOUBLES, before, after)
 
 
 def _sensitivity(state: State, degree: int) -> float:
     """How far the curve can move if the entries move by 1 in norm, with the coefficients up to `degree` free."""
-    fine = Model(state.model.scaled, state.target.modes, FINEST)
-    jacobian, moves = (State(fine, state.target) if fine.is_affordable else state).linearised(degree)
+    fine = Model(state.model.scaled, state.target.modes, FINEST_DIGITS)
+    on_best_grid = State(fine, state.target) if fine.is_affordable else state
+    jacobian, moves = on_best_grid.linearised(degree)
+
     left, values, right = np.linalg.svd(jacobian, full_matrices=False)
-    least = max(max(state.target.noise, state.misfit) / _LARGEST_CHANGE, _UNSEEN * values[0])
-    inverse = (right.T * (values / (values**2 + least**2))) @ (left.T * state.target.weights)
-    sampled = moves[:, :: max(moves.shape[1] // 200, 1)]
-    return float(np.linalg.norm(sampled.T @ inverse, axis=1).max())
+    regularisation = max(max(state.target.noise, state.misfit) / _LARGEST_CHANGE, _UNSEEN * values[0])
+    reciprocals = values / (values**2 + regularisation**2)  # Tikhonov's
+    inverse = (right.T * reciprocals) @ (left.T * state.target.weights)
+
+    stride = max(moves.shape[1] // _WATCHED_POINTS, 1)
+    return float(np.linalg.norm(moves[:, ::stride].T @ inverse, axis=1).max())

@@ -12,12 +12,13 @@ import numpy as np
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES
 from ...arithmetic.types import Array, Series
+from .descent import State, begin, descend
 from .model import Model
-from .search import State, begin, descend
 
 _SMALL_TAIL = 0.1  # modes that add up to more than this, at perimeter 2π, are too large to drop from a start
 _MAP_TAIL = 1e-5  # a polynomial map that is this near to the curve is worth a descent
 _SHAPE_PER_COST = 300  # so is one within this many times the fit's cost, which is as well as the curve is known
+_WORST_MAP = 1e-2  # but none that is farther than this
 _CENTRES = 24  # along each axis, in the search for a point well inside
 
 
@@ -38,7 +39,7 @@ def _first_as_good(state: State, starts: Iterable[Series]) -> State:
     for series in starts:
         start = begin(series, state.target, state.model.digits, state.path)
         if start is not None:
-            lower = descend(start, rival=state.cost)
+            lower = descend(start, to_beat=state.cost)
             if lower.misfit <= max(state.misfit, state.target.noise):
                 return lower
     return state
@@ -51,13 +52,14 @@ def _conformal_starts(state: State) -> Iterator[Series]:
     Möbius map. So β is a root of the coefficient of w^(d+1) in (1 − βw)^d F(w).
     """
     model = Model(state.model.scaled, state.target.modes + state.degree, state.model.digits)
-    if state.degree < 3 or not model.is_affordable:
+    degrees = range(2, state.degree)  # of degree 1 there is only the disk
+    if not degrees or not model.is_affordable:
         return
     z = model.boundary.points()
     w = _on_circle(model)
-    tolerance = np.clip(_SHAPE_PER_COST * state.cost, _MAP_TAIL, _SMALL_TAIL / 10)
+    tolerance = np.clip(_SHAPE_PER_COST * state.cost, _MAP_TAIL, _WORST_MAP)
     taylor = _taylor(z, w, state.degree)
-    for degree in range(2, state.degree):
+    for degree in degrees:
         condition = [(-1) ** j * math.comb(degree, j) * taylor[degree + 1 - j] for j in range(degree + 1)]
         for beta in np.polynomial.polynomial.polyroots(condition):
             if abs(beta) >= 1:

@@ -8,6 +8,7 @@ arc length at fixed t, η = δs − V_τ, and u_n = e^{ins}. Then, with no furth
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,35 +25,65 @@ from ...domains.polyline import first_crossing, winding_number
 from ...forward.grids.boundary import Boundary
 from ...forward.integral_equation.nystrom import Nystrom
 
+# A fit takes hundreds of solves, each of cubic cost, so a trial curve that needs a larger grid is rejected.
 _MOST_POINTS = 1600
+_MORE_POINTS_PER_MODE = 4
+_MOST_SPEED_RATIO = 200  # of |z′(t)|; a curve beyond it is next to a cusp, where the grid is too large anyway
+
+# The polygon on which a trial curve is tested for crossings.
+_TEST_POINTS_PER_COEFFICIENT = 16
+_LEAST_TEST_POINTS = 512
+_ARC_LENGTH_DIGITS = 12  # the grid planned for these gives the arc length to about the precision of doubles
 
 
 def independent(modes: int) -> tuple[Array, Array]:
     """The modes m ≥ |n| > 0, whose entries fix the rest."""
-    m, n = np.nonzero(np.abs(fourier.wavenumbers(modes)) <= np.arange(modes + 1)[:, None])
-    return m[n != modes], n[n != modes] - modes
+    m, n = np.meshgrid(np.arange(modes + 1), fourier.wavenumbers(modes), indexing="ij")
+    is_kept = (np.abs(n) <= m) & (n != 0)
+    return m[is_kept], n[is_kept]
 
 
 def independent_entries(ar: Arithmetic, matrix: Array) -> Array:
     """The independent entries, each the mean of the four that the symmetries make equal."""
     top = fourier.degree(matrix)
     m, n = independent(top)
-    direct = matrix[top + m, top + n] + matrix[top - n, top - m]
-    return (direct + ar.conj(matrix[top + n, top + m] + matrix[top - m, top - n])) / 4
+    equal = matrix[top + m, top + n] + matrix[top - n, top - m]
+    conjugate = matrix[top + n, top + m] + matrix[top - m, top - n]
+    return (equal + ar.conj(conjugate)) / 4
 
 
 def in_arclength(series: Series, count: int) -> Series:
     """The series in arc length at perimeter 2π, from this many points."""
-    grid = CurveGrid(DOUBLES, doubles(series), plan_curve(FixedSeries(series), 12, Demand()).first)
-    return fourier.upright(DOUBLES, fourier.analyze(DOUBLES, grid.equispaced(count)))
+    plan = plan_curve(FixedSeries(series), _ARC_LENGTH_DIGITS, Demand())
+    points = CurveGrid(DOUBLES, doubles(series), plan.first).equispaced(count)
+    return fourier.upright(DOUBLES, fourier.analyze(DOUBLES, points))
 
 
 def is_acceptable(series: Series) -> bool:
-    """Whether it is simple, runs counter-clockwise and keeps its speed."""
-    size = fourier.grid_size(max(512, 16 * len(series)))
-    velocity = fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, series), size)
-    is_regular = np.abs(velocity).min() > 5e-3 * np.abs(velocity).max() and winding_number(velocity) == 1
-    return bool(is_regular) and first_crossing(fourier.synthesize(DOUBLES, series, size)) is None
+    """Whether the curve keeps its speed, runs counter-clockwise and is simple."""
+    if not np.isfinite(series).all():
+        return False
+    count = fourier.grid_size(max(_LEAST_TEST_POINTS, _TEST_POINTS_PER_COEFFICIENT * len(series)))
+    velocity = fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, series), count)
+    speed = np.abs(velocity)
+    if speed.max() >= _MOST_SPEED_RATIO * speed.min() or winding_number(velocity) != 1:
+        return False
+    return first_crossing(fourier.synthesize(DOUBLES, series, count)) is None
+
+
+class _FourierModes(NamedTuple):
+    """On the grid, with a row for each u_n, n = −N…N."""
+
+    slope: Array  # du_n/ds
+    conjugate: Array  # the conjugate harmonic function of u_n
+    flux: Array  # Λu_n
+
+
+class Derivatives(NamedTuple):
+    """A row for each unknown: the real parts of the c_k, 0 < |k| ≤ degree, and then their imaginary parts."""
+
+    of_entries: Array
+    of_points: Array  # at equal s, once a shift and a turn are taken out
 
 
 @dataclass
@@ -65,60 +96,79 @@ class Model:
 
     @cached_property
     def count(self) -> int:
+        """The points of the grid."""
         return plan_curve(FixedSeries(self.series), self.digits, Demand(self.modes)).first
 
     @property
     def is_affordable(self) -> bool:
-        return self.count <= min(_MOST_POINTS + 4 * self.modes, limits.CURVE_GRID)
+        return self.count <= min(_MOST_POINTS + _MORE_POINTS_PER_MODE * self.modes, limits.CURVE_GRID)
 
     @cached_property
     def boundary(self) -> Boundary:
         return Boundary(DOUBLES, [Contour(BoundaryCurve.of_series(self.series))], [self.count])
+
+    @property
+    def scaled(self) -> Series:
+        """The series at perimeter 2π."""
+        return doubles(self.boundary.grids[0].series)
 
     @cached_property
     def solver(self) -> Nystrom:
         return Nystrom(self.boundary)
 
     @cached_property
-    def _waves(self) -> tuple[Array, Array, Array]:
-        """For n = −N…N: u_n′, the conjugate function of u_n, and Λu_n."""
-        boundary, rows = self.boundary, fourier.real_modes(DOUBLES, self.boundary.s, self.modes)
-        stream = fourier.from_real_modes(DOUBLES, self.solver.conjugate(rows))
-        flux = (
-            fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, fourier.analyze(DOUBLES, stream)), self.count)
-            / boundary.speed
-        )
-        return fourier.from_real_modes(DOUBLES, rows) * 1j * fourier.wavenumbers(self.modes)[:, None], stream, flux
+    def _fourier_modes(self) -> _FourierModes:
+        real_modes = fourier.real_modes(DOUBLES, self.boundary.s, self.modes)
+        slope = fourier.from_real_modes(DOUBLES, real_modes) * 1j * fourier.wavenumbers(self.modes)[:, None]
+        conjugate = fourier.from_real_modes(DOUBLES, self.solver.conjugate(real_modes))
+        by_t = fourier.derivative(DOUBLES, fourier.analyze(DOUBLES, conjugate))
+        flux = fourier.synthesize(DOUBLES, by_t, self.count) / self.boundary.speed
+        return _FourierModes(slope, conjugate, flux)
 
     @cached_property
     def entries(self) -> Array:
-        """The independent ones."""
-        (slopes, stream, _), (m, n) = self._waves, independent(self.modes)
-        return (-(slopes.conj() * self.boundary.weights) @ stream.T)[m + self.modes, n + self.modes]
+        """The independent ones. Λu_n is the derivative of the conjugate function, so they are integrated by parts."""
+        u = self._fourier_modes
+        matrix = -(u.slope.conj() * self.boundary.weights) @ u.conjugate.T
+        m, n = independent(self.modes)
+        return matrix[m + self.modes, n + self.modes]
 
-    def derivatives(self, degree: int) -> tuple[Array, Array]:
-        """A row for the real and then the imaginary part of each c_k, 0 < |k| ≤ degree, of the curve at perimeter 2π:
-        the change of the entries, and that of the points of equal s once a shift and a turn are taken out."""
-        boundary, (slopes, _, flux), (m, n) = self.boundary, self._waves, independent(self.modes)
-        k = np.delete(fourier.wavenumbers(degree), degree)
-        k, (z, dz, _), weights = np.tile(k, 2)[:, None], boundary.grids[0].jets, boundary.weights
-        move, tangent = np.exp(1j * k * boundary.t) * np.repeat([1, 1j], 2 * degree)[:, None], dz / boundary.speed
-        stretch = (1j * k * move / tangent).real
-        growth = stretch.mean(axis=1, keepdims=True)  # the perimeter is held, by scaling
-        move, stretch = move - growth * z, stretch - growth * boundary.speed
-        shift = fourier.synthesize(
-            DOUBLES, fourier.antiderivative(DOUBLES, fourier.analyze(DOUBLES, stretch)), self.count
-        ).real
-        shift -= shift[:, :1]
-        normal, slip = -(move / tangent).imag, shift - (move / tangent).real
-        du, lu, dv, lv = (rows[index + self.modes] for index in (m, n) for rows in (slopes, flux))
-        change = (normal * weights) @ (du.conj() * dv - lu.conj() * lv).T + (slip * weights) @ (
-            lu.conj() * dv + du.conj() * lv
-        ).T
-        move = move - shift * tangent
-        move, z = move - (move @ weights)[:, None], z - z @ weights
-        return change, move - 1j * np.outer((move * z.conj()).imag @ weights, z) / (np.abs(z) ** 2 @ weights)
+    def derivatives(self, degree: int) -> Derivatives:
+        """By the coefficients up to `degree`, with the perimeter held at 2π by scaling."""
+        boundary = self.boundary
+        z, velocity, _ = boundary.grids[0].jets
+        tangent = velocity / boundary.speed
 
-    @property
-    def scaled(self) -> Series:
-        return doubles(self.boundary.grids[0].series)
+        orders = np.delete(fourier.wavenumbers(degree), degree)
+        k = np.tile(orders, 2)[:, None]
+        move = np.exp(1j * k * boundary.t) * np.repeat([1, 1j], len(orders))[:, None]
+        stretch = (1j * k * move / tangent).real  # the change of the speed
+        growth = stretch.mean(axis=1, keepdims=True)  # of the perimeter, relative
+        move = move - growth * z
+        stretch = stretch - growth * boundary.speed
+
+        integral = fourier.antiderivative(DOUBLES, fourier.analyze(DOUBLES, stretch))
+        arc_change = fourier.synthesize(DOUBLES, integral, self.count).real
+        arc_change -= arc_change[:, :1]  # δs
+        along_tangent = move / tangent  # V_τ − iV_ν
+        return Derivatives(
+            of_entries=self._change_of_entries(normal=-along_tangent.imag, slip=arc_change - along_tangent.real),
+            of_points=self._without_rigid_motion(move - arc_change * tangent),
+        )
+
+    def _change_of_entries(self, normal: Array, slip: Array) -> Array:
+        """The formula at the top, for rows of V_ν and of η."""
+        u = self._fourier_modes
+        m, n = (index + self.modes for index in independent(self.modes))
+        by_normal = u.slope[m].conj() * u.slope[n] - u.flux[m].conj() * u.flux[n]
+        by_slip = u.flux[m].conj() * u.slope[n] + u.slope[m].conj() * u.flux[n]
+        weights = self.boundary.weights
+        return (normal * weights) @ by_normal.T + (slip * weights) @ by_slip.T
+
+    def _without_rigid_motion(self, moves: Array) -> Array:
+        weights = self.boundary.weights
+        z = self.boundary.points()
+        z = z - z @ weights
+        moves = moves - (moves @ weights)[:, None]
+        angular_momenta = (moves * z.conj()).imag @ weights
+        return moves - 1j * np.outer(angular_momenta, z) / (np.abs(z) ** 2 @ weights)

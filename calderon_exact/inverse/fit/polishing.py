@@ -21,14 +21,15 @@ from ...forward.integral_equation.entries import curve_matrix
 from ...forward.matrix import DtNMatrix
 from ...limits import Digits
 from ...progress import announce
+from .descent import State, as_real, stepped
 from .model import independent_entries
-from .search import State, as_real, stepped
 
 _DOUBLE_DIGITS = 13.0  # about what the fit in doubles has reached
 _LOOKAHEAD = 18  # a step gains at most 16 digits, so the next matrix needs no more than these beyond the last misfit
 _NEGLIGIBLE = 1e-10  # singular values below this share of the largest belong to scaling, turning or a new parameter
 _NEARLY_MAP = 1e-6  # negative modes below this may be the uncertainty of the parameter in doubles
-_MORE_DEGREES = 2
+_GAIN = 10  # a step that divides the misfit by less has failed; a good one gains about ten digits
+_MORE_DEGREES = 2  # a curve with a centre of symmetry has no even ones
 _HIGHEST_RAISED = 14  # each try costs a precise matrix, and a shape of higher degree is seldom a polynomial
 
 
@@ -39,6 +40,10 @@ class Polished(NamedTuple):
     factor: Scalar
     misfits: list[mpf]
     is_map: bool = False  # whether the series is held to have no negative modes
+
+    @property
+    def is_beyond_doubles(self) -> bool:
+        return bool(self.misfits)
 
     @property
     def misfit(self) -> mpf:
@@ -71,24 +76,24 @@ def _polished(state: State, start: Polished, given: Array, digits: int, most: in
     """
     degrees = iter(range(state.degree + _MORE_DEGREES, min(most, _HIGHEST_RAISED) + 1, _MORE_DEGREES))
     best = trial = start
-    have = _DOUBLE_DIGITS
+    reached = _DOUBLE_DIGITS
     degree: int | None = state.degree
     with contextlib.suppress(CalderonError):  # the matrix is out of reach, or a step has made a cusp
         while True:
-            announce("refining", int(have), digits)
-            wanted = min(digits + 1, int(have) + _LOOKAHEAD)
+            announce("refining", int(reached), digits)
+            wanted = min(digits + 1, int(reached) + _LOOKAHEAD)
             own = trial.matrix(state.target.modes, wanted).midpoints()
             residual = given - independent_entries(BALLS, own) * trial.factor
             misfit = BALLS.largest(residual)
-            if not best.misfits or misfit < best.misfit / 10:
+            if not best.is_beyond_doubles or misfit < best.misfit / _GAIN:
                 best = trial._replace(misfits=[*best.misfits, misfit])
                 best_residual = residual
-                have = min(-log10(misfit), wanted)
-            elif have > digits - 1:  # the data's own error is reached
+                reached = min(-log10(misfit), wanted)
+            elif reached > digits - 1:  # the data's own error is reached
                 break
             else:
                 degree = next(degrees, None)
-            if degree is None or have > digits:
+            if degree is None or reached > digits:
                 break
             trial = _step(state, degree, best, best_residual)
     return best
@@ -96,7 +101,7 @@ def _polished(state: State, start: Polished, given: Array, digits: int, most: in
 
 def _step(state: State, degree: int, fit: Polished, residual: Array) -> Polished:
     """The next curve and factor, by the Jacobian at `state` with the coefficients up to `degree` free."""
-    jacobian = state.linearised(degree)[0]
+    jacobian = state.linearised(degree).jacobian
     is_free = np.ones(jacobian.shape[1], bool)
     if fit.is_map:
         is_free[:degree] = is_free[2 * degree : 3 * degree] = False  # the two parts of each negative mode

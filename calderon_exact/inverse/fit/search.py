@@ -1,130 +1,111 @@
-"""Damped Gauss–Newton at one degree, and the climb through the degrees. All of it is in double precision."""
-
-from dataclasses import dataclass, field
+"""The search in doubles: the starts at one degree, and the climb through the degrees."""
 
 import numpy as np
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES
-from ...arithmetic.types import Array, Series
+from ...arithmetic.types import Series
 from ...progress import announce
+from .descent import COARSEST_DIGITS, State, Target, begin, descend
 from .ellipses import nearest_ellipse
-from .model import Model, independent, is_acceptable
+from .lowering import as_polynomial_map
 
-FINEST = 15.0  # the digits that the finest grid is planned for
-_STEPS = 40
+CONVERGED = 30  # times the noise of doubles: their rounding can leave this misfit on a large grid
+
+_CIRCLE = np.array([0, 0, 1 + 0j])
+_BETTER_START = 0.9  # the fit from a later start replaces one from an earlier if its cost is below this share
 _FAR = 0.3  # a first fit of a larger cost may have begun in the wrong valley; a circle costs that against a 3:2 ellipse
 
+# A fit is in the right valley, and a second start is spared, if its cost is tiny, or is small and has just fallen far.
+_TINY_COST = 1e-5
+_SMALL_COST = 1e-2
+_STEEP_FALL = 0.2
 
-def as_real(entries: Array) -> Array:
-    return np.concatenate([entries.real, entries.imag], axis=-1)
+# A higher degree is kept if its cost is below this share of the last. Near the rounding, small gains come by chance.
+_GAIN = 0.8
+_GAIN_NEAR_ROUNDING = 0.1
+_NEAR_ROUNDING = 1e-10
 
-
-def stepped(series: Series, step: Array) -> Series:
-    """With a step in the unknowns of `Model.derivatives` added."""
-    top = fourier.degree(series)
-    return series + np.insert(step[: 2 * top] + 1j * step[2 * top : 4 * top], top, 0)
-
-
-@dataclass(frozen=True)
-class Target:
-    """The independent entries of Λ at perimeter 2π, within `noise`; or, `is_scaled`, of an unknown multiple of it."""
-
-    entries: Array
-    modes: int
-    noise: float
-    is_scaled: bool
-
-    @property
-    def weights(self) -> Array:
-        m, n = independent(self.modes)
-        return np.tile(1 / np.sqrt(np.abs(m * n)), 2)
-
-
-@dataclass
-class State:
-    """A curve, the factor from its matrix to the target, and how it was reached."""
-
-    model: Model
-    target: Target
-    path: list[tuple[Series, float]] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        own, given = (as_real(entries) * self.target.weights for entries in (self.model.entries, self.target.entries))
-        self.factor = float(own @ given / (own @ own)) if self.target.is_scaled else 1.0
-        self.residual: Array = given - self.factor * own
-        self.cost = float(np.linalg.norm(self.residual))
-        self.misfit = float(np.abs(self.target.entries - self.factor * self.model.entries).max())
-        self.path = [*self.path, (self.model.scaled, self.misfit)]
-
-    @property
-    def degree(self) -> int:
-        return fourier.degree(self.model.series)
-
-    def linearised(self, degree: int) -> tuple[Array, Array]:
-        """The weighted Jacobian with a column for each unknown, and the rows of moves. A free factor is the last."""
-        change, moves = self.model.derivatives(degree)
-        if self.target.is_scaled:  # a larger factor means a smaller curve
-            change, moves = np.vstack([change, self.model.entries]), np.vstack([moves, -self.model.boundary.points()])
-        return (as_real(change) * self.factor * self.target.weights).T, moves
-
-
-def begin(series: Series, target: Target, digits: float, path: list[tuple[Series, float]]) -> State | None:
-    """None unless the curve is acceptable."""
-    model = Model(series, target.modes, digits)
-    return (
-        State(model, target, path)
-        if np.isfinite(series).all() and is_acceptable(series) and model.is_affordable
-        else None
-    )
-
-
-def descend(state: State, rival: float = np.inf) -> State:
-    """To the nearest minimum. A run that is plainly falling behind the cost of a `rival` is given up."""
-    damping, target, slow = 1e-2, state.target, 0
-    k = np.abs(np.delete(fourier.wavenumbers(state.degree), state.degree))
-    scales = np.append(np.tile(k, 2), [1] * target.is_scaled)
-    for steps in range(_STEPS):
-        digits = float(np.clip(2 - 2 * np.log10(state.cost + 1e-300), 5, min(FINEST, 4 - np.log10(target.noise))))
-        if (
-            digits > state.model.digits + 1 or digits == FINEST > state.model.digits
-        ):  # costs compare only on grids that are alike
-            state = begin(state.model.scaled, target, digits, state.path[:-1]) or state
-        left, values, right = np.linalg.svd(state.linearised(state.degree)[0] / scales, full_matrices=False)
-        along = (left.T @ state.residual) * (values > 1e-11 * values[0])  # scaling and turning change nothing
-        if np.linalg.norm(along) < 0.03 * state.cost or state.cost < 1e-14:
-            break
-        for _ in range(10):
-            step = right.T @ (along * values / (values**2 + (damping * state.cost) ** 2 + 1e-300)) / scales
-            trial = begin(stepped(state.model.scaled, step), target, state.model.digits, state.path)
-            if trial is not None and trial.cost < state.cost:
-                break
-            damping *= 6
-        else:
-            break
-        slow = slow + 1 if trial.cost > 0.9 * state.cost else 0
-        state, damping = trial, max(damping / 5, 1e-3)
-        if slow > 3 or steps > 5 and state.cost > 30 * rival or state.cost < 1e-12 and slow:
-            break
-    return state
+_EVERY_DEGREE_UP_TO = 8  # beyond it only the even ones are tried, to save time
+_STANDSTILL = 3  # degrees tried, over which the cost has not halved
+_STANDSTILL_AT_ROUNDING = 1e-11  # below this cost a standstill ends the climb at any degree
+_COSTLY_GRID = 600  # points; from here on, looking for a polynomial map costs less than the degrees that it can save
 
 
 def at_degree(degree: int, target: Target, direct: Series | None, last: State | None) -> State | None:
-    """The better of the fits from the last one and from the direct formula's curve; from a circle if neither serves."""
+    """The best of the fits from the last one, from the direct formula's curve, and if need be from an ellipse."""
     announce("fitting", degree, 2 * target.modes)
+
+    def best_with(series: Series, best: State | None, to_beat: float = np.inf) -> State | None:
+        start = begin(fourier.resize(DOUBLES, series, degree), target, COARSEST_DIGITS, [])
+        if start is None:
+            return best
+        found = descend(start, to_beat)
+        return found if best is None or found.cost < _BETTER_START * best.cost else best
+
     best = None
     if last is not None:
-        start = begin(fourier.resize(DOUBLES, last.model.scaled, degree), target, last.model.digits, last.path[:-1])
-        best = start and descend(start)
-    is_near = best is not None and last is not None and (best.cost < 1e-5 or best.cost < 0.2 * last.cost < 2e-3)
-    if direct is not None and not is_near and (start := begin(fourier.resize(DOUBLES, direct, degree), target, 5, [])):
-        other = descend(start, np.inf if best is None else best.cost)
-        best = other if best is None or other.cost < 0.9 * best.cost else best
-    if best is None and (start := begin(fourier.resize(DOUBLES, np.array([0, 0, 1 + 0j]), degree), target, 5, [])):
-        best = descend(start)
+        best = _continued(last, degree)
+        if best is not None and _is_in_right_valley(best, last):
+            return best
+    if direct is not None:
+        best = best_with(direct, best, to_beat=np.inf if best is None else best.cost)
+    if best is None:
+        best = best_with(_CIRCLE, best)
     if last is None and (best is None or best.cost > _FAR):
-        ellipse = fourier.resize(DOUBLES, nearest_ellipse(target.entries, target.modes), degree)
-        if start := begin(ellipse, target, 5, []):
-            other = descend(start)
-            best = other if best is None or other.cost < 0.9 * best.cost else best
+        best = best_with(nearest_ellipse(target.entries, target.modes), best)
     return best
+
+
+def _continued(last: State, degree: int) -> State | None:
+    series = fourier.resize(DOUBLES, last.model.scaled, degree)
+    start = begin(series, last.target, last.model.digits, last.path[:-1])
+    return None if start is None else descend(start)
+
+
+def _is_in_right_valley(state: State, last: State) -> bool:
+    fell_far = last.cost < _SMALL_COST and state.cost < _STEEP_FALL * last.cost
+    return state.cost < _TINY_COST or fell_far
+
+
+def _degrees(most: int) -> list[int]:
+    return [d for d in range(1, most + 1) if d <= _EVERY_DEGREE_UP_TO or d % 2 == 0 or d == most]
+
+
+def climb_to(target: Target, direct: Series | None, degree: int) -> State | None:
+    """The fit of a degree that the caller has chosen, by way of the lower ones."""
+    best = None
+    for each in _degrees(degree):
+        best = at_degree(each, target, direct, best) or best
+    return best
+
+
+def climb(target: Target, direct: Series | None, most: int) -> State | None:
+    """The fit of the least degree that explains the data, or after which more degrees stop helping."""
+    best = None
+    costs = []
+    for degree in _degrees(most):
+        state = at_degree(degree, target, direct, best)
+        if state is not None and (best is None or _is_gain(state, best)):
+            best = state
+            if best.model.count > _COSTLY_GRID and best.misfit > CONVERGED * target.noise:
+                as_map = as_polynomial_map(best)
+                if as_map.misfit < CONVERGED * target.noise:
+                    return as_map
+        costs.append(np.inf if best is None else best.cost)
+        if best is not None and (best.misfit <= target.noise or _is_stuck(costs, degree, target.modes)):
+            break
+    return best
+
+
+def _is_gain(state: State, last: State) -> bool:
+    share = _GAIN if last.cost > _NEAR_ROUNDING else _GAIN_NEAR_ROUNDING
+    return state.cost < share * last.cost
+
+
+def _is_stuck(costs: list[float], degree: int, modes: int) -> bool:
+    """A symmetry of order p leaves p − 1 degrees idle, and the matrix sees p up to 2N. So a standstill counts only
+    beyond that, or at the rounding."""
+    if len(costs) <= _STANDSTILL or costs[-1] <= costs[-1 - _STANDSTILL] / 2:
+        return False
+    return degree > max(2 * modes + 2, _EVERY_DEGREE_UP_TO) or costs[-1] < _STANDSTILL_AT_ROUNDING
