@@ -1,18 +1,27 @@
 """Figures, axes and closed curves, for all the pictures."""
 
 import io
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..arithmetic.convert import log10
-from ..arithmetic.types import Array, Error, Given
+from ..arithmetic.types import Array, Error
 from ..errors import InputError
 from ..files.atomic import PICTURES, FilePath, check_writable, replacing
 
-BLUE, RED, GREY = "#1f77b4", "#d62728", "#b8b8b8"
+BLUE = "#1f77b4"
+RED = "#d62728"
+GREY = "#b8b8b8"
+TITLE_SIZE = 10  # in points
+LEGEND_SIZE = 8
+
+_PANEL_INCHES = (4.4, 3.8)  # two panels side by side fit the width of a notebook
+_DOTS_PER_INCH = 110
 
 
 class Picture(Figure):
@@ -24,11 +33,12 @@ class Picture(Figure):
         return buffer.getvalue()
 
 
-def panels(count: int = 1, columns: int = 5, size: tuple[float, float] = (4.4, 3.8)) -> tuple[Picture, list[Axes]]:
+def panels(count: int = 1, columns: int = 5, size: tuple[float, float] = _PANEL_INCHES) -> tuple[Picture, list[Axes]]:
     """A figure and `count` axes."""
     columns = min(count, columns)
-    rows = -(-count // columns)
-    figure = Picture(figsize=(size[0] * columns, size[1] * rows), dpi=110, layout="constrained")
+    rows = math.ceil(count / columns)
+    width, height = size
+    figure = Picture(figsize=(width * columns, height * rows), dpi=_DOTS_PER_INCH, layout="constrained")
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
@@ -41,16 +51,17 @@ def finish(figure: Figure, path: FilePath | None) -> Figure:
     return figure
 
 
-def draw(axes: Axes, points: Array, title: str | None = None, **style: Given) -> None:
-    """A closed curve, to scale."""
+def draw(axes: Axes, points: Array, title: str | None = None, **style: Any) -> None:
+    """A closed curve, to scale. `style` goes to matplotlib's `plot`."""
     closed = np.append(points, points[0])
     axes.plot(closed.real, closed.imag, **style)
     axes.set_aspect("equal", adjustable="datalim")
     if title is not None:
-        axes.set_title(title, fontsize=10, parse_math=False)
+        axes.set_title(title, fontsize=TITLE_SIZE, parse_math=False)
 
 
 def expect(value: object, kind: type | tuple[type, ...], source: str) -> None:
+    """Refuse a value of another kind, and name the `source` of the right one."""
     if not isinstance(value, kind):
         raise InputError(f"this plot takes a result of {source}, not a {type(value).__name__}")
 

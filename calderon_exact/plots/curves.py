@@ -6,14 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ..arithmetic import fourier
+from ..arithmetic.accuracy import DOUBLE
 from ..arithmetic.backends import BALLS, DOUBLES, doubles
 from ..arithmetic.convert import elementwise
-from ..arithmetic.fourier import synthesize
-from ..arithmetic.precision import precision
 from ..arithmetic.types import Array
-from ..domains.base import Domain
+from ..domains.base import DomainLike
 from ..exact.wrong import WrongSolution
 from ..expressions.enclosures import compile_expression, require_numbers
 from ..expressions.numbers import Z
@@ -24,7 +24,29 @@ from ..forward.methods import numeric_domain
 from ..inverse.curve import Reconstruction
 from ..inverse.distance import aligned, distance
 from ..inverse.reconstruct import reconstruct
-from .canvas import BLUE, GREY, RED, draw, expect, exponents, finish, panels
+from ..keywords import shape_or_domain
+from .canvas import BLUE, GREY, LEGEND_SIZE, RED, TITLE_SIZE, draw, expect, exponents, finish, panels
+
+# A panel is about 400 pixels wide, so these leave every curve smooth to the eye.
+_MODES = 400  # of an original
+_POINTS = 4 * _MODES
+_VELOCITY_POINTS = 2000  # it may go round several times
+_CIRCLE_POINTS = 400
+_FRAME_POINTS = 800
+_FORMULA_SAMPLES = 4096  # of a wrong solution, whose poles may lie near the circle
+
+_THIN_LINE = 0.9  # widths, in points
+_LINE = 1.2
+_BACKGROUND_LINE = 4
+_SPIRAL_RADII = (0.8, 1.2)
+
+_FIRST_FRAMES = 16  # show every step, as the curve moves most then
+_LATER_FRAMES = 24  # are spaced geometrically
+_FRAME_MILLISECONDS = 350
+_LAST_FRAME_MILLISECONDS = 1500
+_FRAME_INCHES = (3.6, 3.6)
+_MARGIN = 1.15  # of the axes round the largest curve
+_LARGEST_SPEED = 2  # that the axes show
 
 
 class _Sampled:
@@ -32,16 +54,19 @@ class _Sampled:
 
     def __init__(self, solution: WrongSolution) -> None:
         require_numbers(solution.map.free_symbols - {Z})
-        with precision(64):
+        with DOUBLE.working():
             function = compile_expression(solution.map)
-            values = elementwise(lambda z: function({"z": z}), fourier.roots_of_unity(BALLS, 4096, 4096))
-        self.series, self.turning_number = fourier.analyze(DOUBLES, doubles(values)), solution.turning_number
+            circle = fourier.roots_of_unity(BALLS, _FORMULA_SAMPLES, _FORMULA_SAMPLES)
+            values = elementwise(lambda z: function({"z": z}), circle)
+        self.series = fourier.analyze(DOUBLES, doubles(values))
+        self.turning_number = solution.turning_number
 
     def points(self, count: int) -> Array:
-        return synthesize(DOUBLES, self.series, count)
+        return fourier.synthesize(DOUBLES, self.series, count)
 
     def tangent(self, count: int) -> Array:
-        return np.sign(synthesize(DOUBLES, fourier.derivative(DOUBLES, self.series), count))
+        velocity = fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, self.series), count)
+        return np.sign(velocity)
 
 
 def _drawable(curve: Reconstruction | WrongSolution) -> Reconstruction | _Sampled:
@@ -49,31 +74,70 @@ def _drawable(curve: Reconstruction | WrongSolution) -> Reconstruction | _Sample
     return _Sampled(curve) if isinstance(curve, WrongSolution) else curve
 
 
-def _original(shape: Domain | str, curve: Reconstruction | _Sampled) -> Array:
+def _original(shape: DomainLike, curve: Reconstruction | _Sampled) -> Array:
     """The true boundary, moved onto the curve."""
-    series = np.asarray(coefficients(numeric_domain(shape), 400, digits="double"), dtype=complex)
-    return synthesize(DOUBLES, aligned(DOUBLES, series, fourier.analyze(DOUBLES, curve.points(1600), 400)), 1600)
+    series = doubles(coefficients(numeric_domain(shape), _MODES, digits="double"))
+    target = fourier.analyze(DOUBLES, curve.points(_POINTS), _MODES)
+    return fourier.synthesize(DOUBLES, aligned(DOUBLES, series, target), _POINTS)
+
+
+def _title(curve: Reconstruction | _Sampled) -> str:
+    if isinstance(curve, _Sampled):
+        return "true solution" if curve.turning_number == 1 else "wrong solution"
+    trust = "trusted" if curve.trusted else "not trusted"
+    verdict = "wrong solution" if curve.is_wrong_solution else trust
+    return f"N = {curve.modes}, {verdict}, estimated error {float(curve.error):.1e}"
 
 
 def draw_comparison(
-    axes: Axes, curve: Reconstruction | _Sampled, original: Domain | str | None, title: str | None = None
+    axes: Axes, curve: Reconstruction | _Sampled, original: DomainLike | None, title: str | None = None
 ) -> None:
     """A curve over its original."""
     if original is not None:
-        draw(axes, _original(original, curve), color=GREY, linewidth=4, label="original")
-    is_wrong, label = curve.turning_number != 1, "reconstruction" if isinstance(curve, Reconstruction) else "solution"
-    if title is None and isinstance(curve, Reconstruction):
-        verdict = "wrong solution" if is_wrong else "trusted" if curve.trusted else "not trusted"
-        title = f"N = {curve.modes}, {verdict}, estimated error {float(curve.error):.1e}"
-    title = title or ("wrong solution" if is_wrong else "true solution")
-    draw(axes, curve.points(1600), title, color=RED if is_wrong else BLUE, linewidth=1.2, label=label)
+        draw(axes, _original(original, curve), color=GREY, linewidth=_BACKGROUND_LINE, label="original")
+    label = "reconstruction" if isinstance(curve, Reconstruction) else "solution"
+    colour = BLUE if curve.turning_number == 1 else RED
+    draw(axes, curve.points(_POINTS), title or _title(curve), color=colour, linewidth=_LINE, label=label)
+
+
+def _draw_velocity(axes: Axes, tangent: Array, turns: int | None = None) -> None:
+    """A velocity that goes round several times would hide itself, so it is drawn as a spiral."""
+    circle = np.exp(2j * np.pi * np.arange(_CIRCLE_POINTS) / _CIRCLE_POINTS)
+    draw(axes, circle, color=GREY, linewidth=_BACKGROUND_LINE - 1, label="unit circle")
+    title = "velocity" if turns is None else f"velocity, turning number {turns}"
+    if turns is not None and abs(turns) > 1:
+        spiral = tangent * np.linspace(*_SPIRAL_RADII, len(tangent))
+        axes.plot(spiral.real, spiral.imag, color="black", linewidth=_THIN_LINE, label="velocity (spread out)")
+        axes.set_title(title, fontsize=TITLE_SIZE)
+    else:
+        draw(axes, tangent, title, color="black", linewidth=_THIN_LINE)
+    axes.legend(loc="center", fontsize=LEGEND_SIZE, frameon=False)
 
 
 def shapes(
-    curve: Reconstruction | WrongSolution, original: Domain | str | None = None, *, path: FilePath | None = None
+    curve: Reconstruction | WrongSolution, original: DomainLike | None = None, *, path: FilePath | None = None
 ) -> Figure:
-    """A reconstruction or a wrong solution γ(s), over the original if one is given, beside its velocity curve dγ/ds.
+    """A curve γ(s), beside its velocity dγ/ds.
 
+    Parameters
+    ----------
+    curve : Reconstruction or WrongSolution
+    original : Domain or text, optional
+        It is drawn underneath, shifted and turned onto the curve.
+    path : str or Path, optional
+        Where to save the picture.
+
+    Returns
+    -------
+    Figure
+
+    Raises
+    ------
+    CalderonError
+        If the curve is of another kind or holds symbols, or the path cannot be written.
+
+    Examples
+    --------
     >>> import calderon_exact as ce
     >>> len(shapes(ce.reconstruct(ce.dtn("kite", digits="double")), "kite", path="kite.png").axes)
     2
@@ -82,45 +146,72 @@ def shapes(
     figure, (left, right) = panels(2)
     draw_comparison(left, drawn, original)
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower left", ncols=2, frameon=False)
-    _draw_velocity(right, drawn.tangent(2000), drawn.turning_number)
+    _draw_velocity(right, drawn.tangent(_VELOCITY_POINTS), drawn.turning_number)
     return finish(figure, path)
-
-
-def _draw_velocity(axes: Axes, tangent: Array, turns: int | None = None) -> None:
-    """A velocity that goes round several times would hide itself, so it is drawn as a spiral."""
-    draw(axes, np.exp(2j * np.pi * np.arange(400) / 400), color=GREY, linewidth=3, label="unit circle")
-    title = "velocity" if turns is None else f"velocity, turning number {turns}"
-    if turns is not None and abs(turns) > 1:
-        spiral = tangent * np.linspace(0.8, 1.2, len(tangent))
-        axes.plot(spiral.real, spiral.imag, color="black", linewidth=0.9, label="velocity (spread out)")
-        axes.set_title(title, fontsize=10)
-    else:
-        draw(axes, tangent, title, color="black", linewidth=0.9)
-    axes.legend(loc="center", fontsize=8, frameon=False)
 
 
 def velocity(curve: Reconstruction | WrongSolution, *, path: FilePath | None = None) -> Figure:
     """The curve s ↦ dγ/ds over the unit circle. It doubles back where the curvature changes sign.
 
+    Parameters
+    ----------
+    curve : Reconstruction or WrongSolution
+    path : str or Path, optional
+        Where to save the picture.
+
+    Returns
+    -------
+    Figure
+
+    Raises
+    ------
+    CalderonError
+        As `shapes` does.
+
+    Examples
+    --------
     >>> import calderon_exact as ce
     >>> velocity(ce.reconstruct(ce.dtn("example2", modes=20))).axes[0].get_title()
     'velocity, turning number 1'
     """
     drawn = _drawable(curve)
     figure, (axes,) = panels()
-    _draw_velocity(axes, drawn.tangent(2000), drawn.turning_number)
+    _draw_velocity(axes, drawn.tangent(_VELOCITY_POINTS), drawn.turning_number)
     return finish(figure, path)
 
 
+@shape_or_domain
 def error_against_modes(
-    shape: Domain | str,
+    shape: DomainLike,
     modes: Sequence[int] = (5, 10, 20, 40, 80),
     *,
     method: str = "direct",
     path: FilePath | None = None,
 ) -> Figure:
-    """The true distance of the reconstruction from the shape, and its own estimate, for each cut N.
+    """The true distance of a reconstruction from the shape, and its own estimate, for several truncations.
 
+    Parameters
+    ----------
+    shape : Domain or text
+        It may also be given as `domain=`.
+    modes : sequence of int
+        The truncations N of its matrix, which is computed in doubles.
+    method : str
+        As for `reconstruct`.
+    path : str or Path, optional
+        Where to save the picture.
+
+    Returns
+    -------
+    Figure
+
+    Raises
+    ------
+    CalderonError
+        As `dtn` and `reconstruct` do.
+
+    Examples
+    --------
     >>> len(error_against_modes("example3", [4, 8]).axes[0].lines)
     2
     """
@@ -134,37 +225,64 @@ def error_against_modes(
     return finish(figure, path)
 
 
-def animation(curve: Reconstruction, path: FilePath, original: Domain | str | None = None) -> None:
-    """A GIF of the iterates of "newton", "descent" or "fit" and their velocity curves; at most 40 of them.
+def animation(curve: Reconstruction, path: FilePath, original: DomainLike | None = None) -> None:
+    """A GIF of the iterates and their velocity curves; at most 40 of them.
 
+    Parameters
+    ----------
+    curve : Reconstruction
+        By the method "newton", "descent" or "fit".
+    path : str or Path
+        Ending in .gif.
+    original : Domain or text, optional
+        It is drawn underneath, shifted and turned onto the last iterate.
+
+    Raises
+    ------
+    CalderonError
+        If the curve is of another kind, or the path cannot be written.
+
+    Examples
+    --------
     >>> import calderon_exact as ce
     >>> animation(ce.reconstruct(ce.dtn("example1"), "newton", start=[1]), "steps.gif")
     """
-    from PIL import Image
-
     expect(curve, Reconstruction, "ce.reconstruct")
     check_writable(path, (".gif",))
-    count = len(curve.iterates)
-    steps = range(count) if count <= 40 else sorted({*range(16), *np.geomspace(16, count - 1, 24).round().astype(int)})
-    truth = None if original is None else _original(original, curve)
+    first, *later = _frames(curve, None if original is None else _original(original, curve))
+    durations = [_FRAME_MILLISECONDS] * len(later) + [_LAST_FRAME_MILLISECONDS]
+    with replacing(path) as stream:
+        first.save(stream, format="GIF", save_all=True, append_images=later, duration=durations, loop=0)
+
+
+def _steps_shown(count: int) -> Sequence[int]:
+    if count <= _FIRST_FRAMES + _LATER_FRAMES:
+        return range(count)
+    later = np.geomspace(_FIRST_FRAMES, count - 1, _LATER_FRAMES).round().astype(int)
+    return sorted({*range(_FIRST_FRAMES), *later})
+
+
+def _frames(curve: Reconstruction, truth: Array | None) -> list[Image.Image]:
     size = float(curve.perimeter) / (2 * np.pi)
-    figure, (left, right) = panels(2, size=(3.6, 3.6))
-    canvas, frames = FigureCanvasAgg(figure), []
-    reach = 1.15 * max(np.abs(curve.points()).max(), 0 if truth is None else np.abs(truth).max(), size)
-    for step in steps:
-        series = curve.iterates[step]
-        tangent = synthesize(DOUBLES, fourier.derivative(DOUBLES, series) / size, 800)
-        for axes in (left, right):
-            axes.clear()
+    extent = max(np.abs(curve.points()).max(), size)
+    if truth is not None:
+        extent = max(extent, np.abs(truth).max())
+
+    figure, (left, right) = panels(2, size=_FRAME_INCHES)
+    canvas = FigureCanvasAgg(figure)
+    frames = []
+    for step in _steps_shown(len(curve.iterates)):
+        left.clear()
+        right.clear()
         if truth is not None:
-            draw(left, truth, color=GREY, linewidth=4)
-        draw(left, synthesize(DOUBLES, series, 800), f"step {step}, residual {float(curve.residuals[step]):.1e}")
-        _draw_velocity(right, tangent)
-        for axes, limit in ((left, reach), (right, 2)):
+            draw(left, truth, color=GREY, linewidth=_BACKGROUND_LINE)
+        series = curve.iterates[step]
+        title = f"step {step}, residual {float(curve.residuals[step]):.1e}"
+        draw(left, fourier.synthesize(DOUBLES, series, _FRAME_POINTS), title)
+        _draw_velocity(right, fourier.synthesize(DOUBLES, fourier.derivative(DOUBLES, series) / size, _FRAME_POINTS))
+        for axes, limit in ((left, _MARGIN * extent), (right, _LARGEST_SPEED)):
             axes.set(adjustable="box", xlim=(-limit, limit), ylim=(-limit, limit))
         canvas.draw()
-        figure.set_layout_engine("none")
+        figure.set_layout_engine("none")  # the first frame's layout stays, or the picture would shake
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
-    with replacing(path) as stream:
-        durations = [350] * (len(frames) - 1) + [1500]
-        frames[0].save(stream, format="GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+    return frames
