@@ -13,6 +13,7 @@ from ..errors import InputError, LimitError
 from .base import Domain
 
 REACH = 0.05  # how far off, at perimeter 2π, a point is still served: the midpoints of a regular 10-gon on a circle
+_NEAR_CENTRE = 0.9  # of the way to a centre of curvature: a foot there moves ten times as far as its point does
 
 
 def as_points(ar: Arithmetic, points: object) -> Array:
@@ -76,6 +77,21 @@ def require_near(gaps: Array, reach: float = REACH) -> None:
     """Refuse points that lie further outside the domain than `reach`, at perimeter 2π."""
     if gaps.max() > reach:
         raise InputError(f"point {gaps.argmax()} lies outside the domain: check the domain's size and position")
+
+
+def require_clear_feet(shape: Domain, places: Places, gaps: Array) -> None:
+    """Refuse a point next to a centre of curvature, where a slight move of it sends its nearest boundary point far."""
+    for k, contour in enumerate(shape.parts):
+        here = np.flatnonzero(places.part == k)
+        if not (contour.curve.is_smooth and here.size):
+            continue
+        depths = -gaps[here] * contour.side * rough_size(shape)  # inside the curve, at its own size
+        share_of_radius = depths * contour.curve.loop.curvature(doubles(places.t[here]).real)
+        if share_of_radius.max() > _NEAR_CENTRE:
+            raise InputError(
+                f"point {here[share_of_radius.argmax()]} lies next to a centre of curvature of the boundary, so no one "
+                "boundary point is clearly the nearest: give a point nearer to the boundary, or its parameter t"
+            )
 
 
 class ArcLengths(NamedTuple):

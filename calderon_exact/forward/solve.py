@@ -73,7 +73,8 @@ class Solution:
         Raises
         ------
         CalderonError
-            If a point lies outside the domain, or the digits are not reached at these points.
+            If a point lies outside the domain, or the digits are not reached at these points. Beyond a smooth
+            boundary u is continued for 0.8% of the perimeter, with an error that grows quickly.
 
         Examples
         --------

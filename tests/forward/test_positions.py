@@ -105,11 +105,17 @@ def at_the_notch(request):
     return shift, ce.solve(ce.domain(NOTCH).moved(shift), f"re((z - ({shift}))^(2/3))", digits="double")
 
 
+def assert_near_the_notch(found, truth):
+    """The error must also allow for a shallower corner, so here it is some hundred times the true one."""
+    assert gap(found, truth) < 1e-3
+    assert gap(found, truth) <= found.error < 1e-5 * np.abs(np.asarray(found)).max()
+
+
 @pytest.mark.parametrize("distance", ["1e-11", "1e-13"])
 def test_the_gradient_next_to_a_corner(at_the_notch, distance):
     shift, u = at_the_notch
     found = u.gradient([f"{shift} + {distance}"])
-    assert gap(found, [[2 / (3 * mp.cbrt(distance)), 0]]) <= found.error < 1e-3
+    assert_near_the_notch(found, [[2 / (3 * mp.cbrt(distance)), 0]])
 
 
 def test_the_gradient_at_a_double_next_to_a_corner(at_the_notch):
@@ -125,7 +131,47 @@ def test_the_gradient_at_a_double_next_to_a_corner(at_the_notch):
 def test_the_flux_next_to_a_corner(at_the_notch):
     shift, u = at_the_notch
     found = u.flux([f"{shift} + 1e-12(-1 + i)"])
-    assert gap(found, [-2 / (3 * mp.cbrt(mp.sqrt(2) / 10**12))]) <= found.error < 1e-3
+    assert_near_the_notch(found, [-2 / (3 * mp.cbrt(mp.sqrt(2) / 10**12))])
+
+
+def test_the_gradient_next_to_a_shallow_corner():
+    """At 217° the singular power is nearly z, which a residual hardly shows."""
+    u = ce.solve("polygon(-9i, 2, 9i, -1+3i, 0, -1-3i)", "re(z^(pi/(2(pi - atan(3)))))", digits="double")
+    power = mp.pi / (2 * (mp.pi - mp.atan(3)))
+    found = u.gradient(["1e-13"])
+    assert gap(found, [[power * mp.mpf("1e-13") ** (power - 1), 0]]) <= found.error < 1e-5
+
+
+@pytest.mark.filterwarnings("ignore:points up to")
+@pytest.mark.parametrize("a, point", [(20, "19.97+0.003i"), (5, "4.88+0.01i")])
+def test_the_flux_at_the_foot_of_a_point_inside_a_sharp_tip(a, point):
+    z = mp.mpmathify(point.replace("i", "j"))
+
+    def slope_of_distance(t):
+        return (z.imag - mp.sin(t)) * mp.cos(t) - (z.real - a * mp.cos(t)) * a * mp.sin(t)
+
+    t = mp.findroot(slope_of_distance, (0, 0.5), solver="anderson", maxsteps=500)
+    found = ce.apply(ce.Ellipse(a, 1), "y", points=[point], digits=20)
+    assert gap(found, [a * mp.sin(t) / mp.hypot(a * mp.sin(t), mp.cos(t))]) <= found.error
+
+
+def test_a_centre_of_curvature_has_no_one_foot():
+    with pytest.raises(ce.CalderonError, match="point 1 lies next to a centre of curvature"):
+        ce.apply("ellipse(20, 1)", "y", points=[20, "19.951"], digits="double")
+
+
+@pytest.mark.parametrize("text", ["star", "kite", "ellipse(2, 1)"])
+def test_the_error_covers_the_continuation_outside(text):
+    shape = ce.domain(text)
+    u = ce.solve(shape, "x^2 - y^2", digits="double")
+    outline = shape.points(4000)
+    normals = -1j * np.sign(np.roll(outline, -1) - np.roll(outline, 1))
+    ratios = []
+    for point in outline[::100] + normals[::100] * np.geomspace(1e-4, 0.04, 40):
+        value, gradient = u.values([point]), u.gradient([point])
+        ratios.append(gap(value, [(point**2).real]) / value.error)
+        ratios.append(gap(gradient, [[2 * point.real, -2 * point.imag]]) / gradient.error)
+    assert max(ratios) < 1
 
 
 @pytest.mark.parametrize("digits", ["double", None])

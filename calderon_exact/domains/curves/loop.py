@@ -29,8 +29,8 @@ _DRAWN_POINTS = 400
 # The search for the nearest point starts from the nearest of many samples, so that it starts in the right valley.
 _FEWEST_STARTS, _MOST_STARTS = 8192, 2**21
 _STARTS_PER_SPEED_RATIO = 16  # at the tip of a thin ellipse, a valley is 1/ratio wide
-_MOST_NEWTON_STEPS = 60
-_SAFE_BEND = -0.5  # halfway to a centre of curvature, where the bend is −1 and Newton's step is infinite
+_MOST_NEWTON_STEPS = 60  # a guard only: each step doubles the digits, so even 300 digits need about ten
+_SAFE_BEND = -0.99  # at a centre of curvature the bend is −1, and Newton's step is infinite
 
 # For boundary data.
 _TRACE_GUARD_BITS = 27  # so that the rounding of the points stays below the error of the curve's own series
@@ -125,6 +125,14 @@ class Loop(Piece):
         z, tangent = fourier.evaluate(ar, jets[:2], t)
         return Feet(ar.mid(t / (2 * ar.pi).real), doubles(points - z) * float(unit), doubles(tangent))
 
+    def curvature(self, t: Array) -> Array:
+        """In doubles, at its own size. It is positive where the curve is convex."""
+        _, series = fourier.split_mean(self.series(DOUBLES.bits))
+        unit = periodic.variation(series)
+        first = fourier.derivative(DOUBLES, doubles(series / unit))
+        velocity, acceleration = fourier.evaluate(DOUBLES, np.stack([first, fourier.derivative(DOUBLES, first)]), t)
+        return (velocity.conj() * acceleration).imag / np.abs(velocity) ** 3 / float(unit)
+
     def arc_length(self, accuracy: Accuracy, shares: Array) -> ArcLength:
         ar = accuracy.arithmetic
         grid, given_size, budget = self._arc_length_grid(accuracy)
@@ -163,8 +171,8 @@ def _nearest_samples(ar: Arithmetic, series: Series, points: Array) -> Array:
 def _descend(ar: Arithmetic, jets: Array, points: Array, t: Array) -> Array:
     """Newton's method for the least of |z(t) − point|², from the series of z, z′ and z″.
 
-    A point that lies over halfway to the centre of curvature gets one Gauss–Newton step and no more. Its t is then
-    little better than that of the nearest sample.
+    A point next to a centre of curvature gets one Gauss–Newton step and no more. Its distance is then still good, as it
+    hardly depends on t. Whoever needs t itself calls `locate.require_clear_feet`.
     """
     moving = np.arange(len(t))
     for _ in range(_MOST_NEWTON_STEPS):

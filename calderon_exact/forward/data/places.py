@@ -12,7 +12,7 @@ from ...arithmetic.positions import POINT_BITS, reduced_angles
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
 from ...domains.base import Domain
-from ...domains.locate import REACH, Places, as_points
+from ...domains.locate import REACH, Places, as_points, require_clear_feet
 from ...domains.validity.position import on_boundary
 from ...errors import InputError, Note
 from ...expressions.enclosures import ball
@@ -65,6 +65,7 @@ def given_places(ar: Arithmetic, shape: Domain, points: object, t: object) -> Pl
     if points is None:
         return None
     places, gaps = on_boundary(ar, shape, exact_points(ar, points), REACH)
+    require_clear_feet(shape, places, gaps)
     if (worst := np.abs(gaps).max()) > _SILENT_REACH:
         message = f"points up to {worst / (2 * np.pi):.1%} of the perimeter off the boundary were taken to it"
         warnings.warn(message, Note, stacklevel=4)

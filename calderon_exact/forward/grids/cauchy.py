@@ -10,9 +10,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from mpmath import mpf
 
 from ...arithmetic import fourier
-from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic
+from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
 from ...arithmetic.positions import relative
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array, Samples
@@ -30,8 +31,15 @@ _BLOCK = 2**17  # distances that are held at once: 2 MB of doubles, which stays 
 _SMALLEST_EXPONENT = 900  # 1/2^−900 leaves room for a weight within the range of doubles
 
 
-def regions_of(boundary: Boundary, points: Array, precisions: Sequence[int]) -> Array:
-    """The region of each point. Next to an interface, the side is decided in balls at each of `precisions` in turn."""
+class Located(NamedTuple):
+    """For each of some points."""
+
+    regions: Array
+    is_outside: Array  # the domain, by a little. Such a point counts to the region next to it.
+
+
+def regions_of(boundary: Boundary, points: Array, precisions: Sequence[int]) -> Located:
+    """Next to an interface, the side is decided in balls at each of `precisions` in turn."""
     contours = boundary.contours
     if contours[0].curve.has_several_sheets:
         raise InputError(
@@ -39,13 +47,16 @@ def regions_of(boundary: Boundary, points: Array, precisions: Sequence[int]) -> 
         )
     size = complex(boundary.size).real
     regions = np.full(len(points), 0 if contours[0].side > 0 else OUTSIDE)
+    is_outside = np.zeros(len(points), bool)
     for k in sorted(range(len(contours)), key=lambda index: depth(contours, index)):
         contour = contours[k]
         if contour.is_boundary:
-            require_near(contour.curve.nearest(DOUBLES, points).gap * contour.side / size)
+            beyond = contour.curve.nearest(DOUBLES, points).gap * contour.side / size
+            require_near(beyond)
+            is_outside |= beyond > 2.0 ** (_LOST_BITS - DOUBLES.bits)
         else:
             regions[_gaps(contour.curve, points, size, precisions) < 0] = k
-    return regions
+    return Located(regions, is_outside)
 
 
 def _gaps(interface: BoundaryCurve, points: Array, size: float, precisions: Sequence[int]) -> Array:
@@ -103,6 +114,30 @@ def steepest(boundary: Boundary, traces: Traces, order: int) -> float:
     return largest
 
 
+def extrapolation_error(boundary: Boundary, traces: Traces, points: Array, regions: Array, order: int) -> mpf:
+    """The rounding error at points outside the domain, where the formula is a rational extrapolation.
+
+    Both integrals vanish there but for their quadrature errors. So the rounding is amplified by the Lebesgue function
+    Σ|terms|/|Σ terms| of the denominator, which grows exponentially with the distance and with the grid.
+    """
+    ar = boundary.ar
+    points = on_grids(boundary, points)
+    largest = mpf(0)
+    for region in np.unique(regions).tolist():
+        nodes, weights, on_curves = _quadrature(boundary, traces, region, order)
+        # A node's value has the rounding of a sum over the grid, and each derivative multiplies it by a wavenumber.
+        noise = mpf(2) ** -ar.bits * len(nodes) ** (order + 0.5) * ar.largest(on_curves)
+        for block in _blocks(np.flatnonzero(regions == region), nodes):
+            terms = ar.mid(weights / (nodes - points[block, None]))
+            lebesgue = np.abs(doubles(terms)).sum(axis=1) / terms.sum(axis=1)
+            largest = max(largest, noise * ar.largest(lebesgue))
+    return largest
+
+
+def _blocks(indices: Array, nodes: Array) -> list[Array]:
+    return np.array_split(indices, 1 + len(indices) * len(nodes) // _BLOCK)
+
+
 def _derivative(ar: Arithmetic, grid: ContourGrid, trace: Samples, order: int) -> Samples:
     """Of a holomorphic function in z, from its values on a curve."""
     for _ in range(order):
@@ -126,9 +161,7 @@ def _holomorphic_part(boundary: Boundary, traces: Traces, points: Array, regions
     for region in np.unique(regions).tolist():
         nodes, weights, on_curves = _quadrature(boundary, traces, region, order)
         integrands = np.vstack([on_curves * weights, weights]).T  # a column for each row of F, and the last for 1
-        chosen = np.flatnonzero(regions == region)
-        blocks = np.array_split(chosen, 1 + len(chosen) * len(nodes) // _BLOCK)
-        for block in track(blocks, "interior points"):
+        for block in track(_blocks(np.flatnonzero(regions == region), nodes), "interior points"):
             away = ar.mid(nodes - points[block, None])
             away[away == 0] = tiny_distance
             integrals = ar.mid(ar.matmul(1 / away, integrands))

@@ -166,16 +166,16 @@ class GridField(Field):
     def values(self, points: Array) -> Estimate:
         # A value is continuous across an interface, so its side matters only down to the working precision.
         precisions = [] if self._accuracy.is_double else [BALLS.bits]
-        regions = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
-        coarse, fine = (cauchy.values(level.boundary, level.traces, points, regions) for level in self._levels)
-        return self._estimate(coarse, fine, order=0, budget=self._budget_inside(points, order=0))
+        located = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
+        coarse, fine = (cauchy.values(each.boundary, each.traces, points, located.regions) for each in self._levels)
+        return self._estimate(coarse, fine, order=0, budget=self._budget_inside(points, located, order=0))
 
     def gradient(self, points: Array) -> Estimate:
         # A gradient jumps across an interface, so its side matters however near the point is.
         precisions = [BALLS.bits, max(BALLS.bits, NEAREST_BITS)]
-        regions = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
-        coarse, fine = (cauchy.gradient(level.boundary, level.traces, points, regions) for level in self._levels)
-        return self._estimate(coarse, fine, order=1, budget=self._budget_inside(points, order=1))
+        located = cauchy.regions_of(self._levels[-1].boundary, points, precisions)
+        coarse, fine = (cauchy.gradient(each.boundary, each.traces, points, located.regions) for each in self._levels)
+        return self._estimate(coarse, fine, order=1, budget=self._budget_inside(points, located, order=1))
 
     def energy(self) -> Estimate:
         ar = self._ar
@@ -213,12 +213,17 @@ class GridField(Field):
             largest = max(largest, float((slopes * in_t).max()))
         return largest
 
-    def _budget_inside(self, points: Array, order: int) -> ErrorBudget:
+    def _budget_inside(self, points: Array, located: cauchy.Located, order: int) -> ErrorBudget:
         """The error on the boundary; and in doubles the uncertainty of the points, times the next derivative."""
         inherited = self._budget * _INSIDE_FACTOR
+        last = self._levels[-1]
+        regions, is_outside = located
+        if is_outside.any():
+            outside = points[is_outside]
+            lost = cauchy.extrapolation_error(last.boundary, last.traces, outside, regions[is_outside], order)
+            inherited += ErrorBudget(rounding=lost)
         if not self._accuracy.is_double:
             return inherited
-        last = self._levels[-1]
         extent = max(np.abs(grid.jets.position).max() for grid in last.boundary.grids)
         uncertainty = _ROUNDINGS * UNIT_ROUNDOFF * extent + ambiguity(points) / float(self.size)
         distances = np.abs(cauchy.on_grids(last.boundary, points))
