@@ -7,7 +7,7 @@ from mpmath import mp
 from numpy.random import Generator
 
 import calderon_exact as ce
-from calderon_exact.arithmetic.types import Given
+from calderon_exact.limits import Digits
 
 from . import specimens
 from .specimens import DIGITS, Specimen, written
@@ -16,7 +16,7 @@ from .trials import Claim, claim, pick, trial
 TRUTH_ERROR = 1e-45  # of a closed form, whose constants and points reach us as decimals
 
 
-def digits_for(rng: Generator, specimen: Specimen) -> Given:
+def digits_for(rng: Generator, specimen: Specimen) -> Digits:
     """One solution on a polygon has fewer digits than on a smooth curve."""
     return pick(rng, "double", "double", 6 if specimen.is_polygon else 18)
 

@@ -3,13 +3,14 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import mpmath
 import numpy as np
 from numpy.random import Generator
 
 import calderon_exact as ce
-from calderon_exact.arithmetic.types import Error, Given
+from calderon_exact.arithmetic.types import Error
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def trial(function: Trial) -> Trial:
     return function
 
 
-def pick(rng: Generator, *options: Given) -> Given:
+def pick(rng: Generator, *options: Any) -> Any:
     return options[rng.integers(len(options))]
 
 
@@ -40,13 +41,13 @@ def size(rng: Generator, low: float, high: float) -> str:
     return f"{10 ** rng.uniform(low, high):.2e}"
 
 
-def claim(case: str, result: Given, truth: Given, doubt: Error | None = None) -> Claim:
-    """`result` against `truth`. The truth's own error, or `doubt`, is not held against it."""
+def claim(case: str, result: Any, truth: Any, truth_error: Error | None = None) -> Claim:
+    """`result` against `truth`. The truth's own error is not held against it."""
     with mpmath.workdps(120):
         gaps = [abs(x) for x in np.ravel(np.asarray(result, dtype=object) - np.asarray(truth, dtype=object))]
         if not all(map(mpmath.isfinite, gaps)):  # `max` would pass over a NaN
             return Claim(case, result.grade, np.inf)
-        gap = max(max(gaps) - (getattr(truth, "error", 1e-100) if doubt is None else doubt), 0)
+        gap = max(max(gaps) - (getattr(truth, "error", 1e-100) if truth_error is None else truth_error), 0)
         return Claim(case, result.grade, float(gap / result.error) if result.error else np.inf if gap else 0.0)
 
 

@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import inspect
 import subprocess
 import sys
@@ -40,7 +41,52 @@ def test_imports_run_one_way():
         for path in PACKAGE.rglob("*.py")
         for part in imported_parts(path)
     }
-    assert ("verify", "inverse") in edges and [(a, b) for a, b in edges if RANK[a] > RANK[b]] == []
+    assert ("verify", "inverse") in edges
+    assert [(a, b) for a, b in edges if RANK[a] > RANK[b]] == []
+
+
+def imported_files(path):
+    """The package's files that one imports, also inside functions and for type checking."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            home = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                candidates = [home / f"{alias.name}.py", home / alias.name / "__init__.py"]
+                candidates += [home.with_suffix(".py"), home / "__init__.py"]
+                yield next(candidate for candidate in candidates if candidate.exists())
+
+
+def import_cycle(graph):
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+@pytest.fixture(scope="module")
+def imports():
+    return {path: set(imported_files(path)) for path in PACKAGE.rglob("*.py")}
+
+
+def test_no_files_import_each_other(imports):
+    assert import_cycle(imports) is None
+
+
+def test_a_cycle_would_show(imports):
+    base, body = PACKAGE / "domains" / "base.py", PACKAGE / "domains" / "composite" / "body.py"
+    assert body in import_cycle(imports | {base: imports[base] | {body}})
+
+
+def test_every_deferred_import_says_that_it_is_for_start_up_time():
+    silent = []
+    for path in PACKAGE.rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        functions = [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef)]
+        defers = any(isinstance(node, ast.Import | ast.ImportFrom) for each in functions for node in ast.walk(each))
+        if defers and "start-up" not in text:
+            silent.append(path.name)
+    assert silent == []
 
 
 def test_text_never_reaches_an_evaluator():
@@ -50,7 +96,8 @@ def test_text_never_reaches_an_evaluator():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Call)
     }
-    assert "parse" in calls and not calls & {"exec", "sympify", "parse_expr", "lambdify", "S"}
+    assert "parse" in calls
+    assert not calls & {"exec", "sympify", "parse_expr", "lambdify", "S"}
 
 
 @pytest.mark.parametrize("code", ["import calderon_exact", "from calderon_exact.cli import run; run(['--help'])"])

@@ -5,8 +5,7 @@ on both; whatever differs is a method here. `Balls` must be used inside `precisi
 """
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -16,9 +15,7 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx, fmpz_poly
 from mpmath import mpf
 
-from ..limits import Digits
 from .convert import PIECE, elementwise, log10, objects, to_ball, to_mpmath
-from .precision import bits_for, precision
 from .types import Array, Error, Scalar
 
 Shape = int | tuple[int, ...]
@@ -263,10 +260,3 @@ def _fixed_point(values: Array) -> _FixedPoint:
 def _are_real_balls(values: Array) -> bool:
     """An array holds `arb` throughout, or `acb` throughout."""
     return bool(values.size) and isinstance(values.flat[0], arb)
-
-
-@contextmanager
-def working(digits: Digits, guard_bits: int = 30) -> Iterator[Arithmetic]:
-    """The arithmetic for `digits`. With doubles, the few scalars that pass through Arb get 80 bits."""
-    with precision(80 if digits == "double" else max(bits_for(digits) + guard_bits, 64)):
-        yield DOUBLES if digits == "double" else BALLS

@@ -23,9 +23,6 @@ Array: TypeAlias = NDArray[Any]
 
 Grade: TypeAlias = Literal["certified", "estimated"]
 
-# What a caller may write for a number, a matrix or a list, before it is checked.
-Given: TypeAlias = Any
-
 if TYPE_CHECKING:
     from sympy import Expr
 

@@ -1,6 +1,6 @@
 """The lightning method as a `Method`: its limits, the grade of each result, and its refusals.
 
-The files that fit need scipy. They are imported inside the functions, so that starting the package does not load it.
+The files that fit need scipy. They are imported inside the functions, only for start-up time.
 """
 
 import math
