@@ -34,8 +34,11 @@ from .solver import Solver, Traces
 _SPARE_DIGITS = 2  # the gradient and the energy inherit some tens of times the error on the boundary
 _COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few times its top quarter
 _INSIDE_FACTOR = 2  # a holomorphic function has the errors of u and of its conjugate
-_VALUE_ERROR_SHARE = 0.01  # of the flux's: a value lacks the factor of the wavenumber, which is a hundred or so
 _ROUNDINGS = 4  # that a position undergoes: as it is read, moved, scaled, and multiplied by a wavenumber
+
+# Λ is symmetric, so to first order the energy errs by 2∫ u·δ(Λu) ds, and max|u| is factor enough at any wavenumber.
+# This share of max|Λu| takes its place if it is larger, as for wavenumbers above 100. So it only adds a margin.
+_VALUE_ERROR_SHARE = 0.01
 
 # In doubles, convergence is also tested beside the places that are wanted.
 _MOST_WITH_NEIGHBOURS = 8  # if there are more places, they are enough by themselves
@@ -118,6 +121,7 @@ class GridField(Field):
         accuracy = self._accuracy
         if self._problem.only is None:
             accuracy = accuracy.finer(_SPARE_DIGITS, most=limits.CURVE_DIGITS)
+        # The rows only predict the cost. A table brings up to 2 more: the two parts of its comparison data.
         task = Task(self._solve, demand, rows=self._data.rows + 2, solver=self._solver)
         return converge(active_contours(shape), accuracy, task)
 

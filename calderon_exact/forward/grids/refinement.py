@@ -45,7 +45,11 @@ _COMPARISON_SAFETY = 5  # two random disturbances may both be several times mild
 _VISIBLE_NOISE = 1e-10  # a smaller disturbance is magnified to this, which doubles show, and its effect is scaled back
 _NOISE_MARGIN = 0.9  # digits: the curve's share of the error is at most an eighth of the tolerance
 _BELOW_UNCERTAINTY = 8  # refinement stops at this many times below the curve's share, where it adds little to the error
-_PERIMETER_MODES = 20  # about as many coefficients as move the perimeter to first order
+
+# To first order, errors δc_k move the perimeter by Σ k·δc_k times the tangent's coefficients, so only low modes count.
+# The number is a margin. For four curves, from 32 or 128 samples with 3 to 8 decimals, the perimeter's relative error
+# was at most 1.7 times the noise.
+_PERIMETER_MODES = 20
 
 
 @dataclass(frozen=True)
@@ -246,7 +250,8 @@ def _effect_of_curve_data(contours: Sequence[Contour], task: Task, bits: int) ->
         change = max(ar.largest(task.compute(Boundary(ar, each, counts)) - values) for each in comparisons)
         sensitivity = change / disturbance + ar.largest(values)
 
-        # To second order the perimeter grows with the mean square of the noise's slope.
+        # To second order the perimeter grows with the mean square of the noise's slope. The 2 is a further margin,
+        # which the trials of `_PERIMETER_MODES` did not need.
         outer_boundary = comparisons[0][0].curve.loop
         disturbed_modes = len(outer_boundary.parametrisation.series(ar.bits))
         slope = 2 * noise * random_slope(disturbed_modes)

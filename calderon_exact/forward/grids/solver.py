@@ -16,7 +16,10 @@ from .boundary import Boundary
 
 Operator = Literal["dtn", "hilbert", "ntd"]
 
-_INVERSION_LOSS = 12  # digits: Λ amplifies the rounding of a grid of 4096 points by 1e7 and more, so this is in reach
+# Digits of the working precision that the inversion of Λ gives up, as Λ amplifies rounding. On two domains with a hole
+# and 270 to 720 points, the residual stalled after losing 3 to 5.4. The rest is a margin for larger grids, and comes
+# out of the 24 guard digits of a solution.
+_INVERSION_LOSS = 12
 
 
 class Sides(NamedTuple):

@@ -41,7 +41,9 @@ _SHOWN_MODES = 16  # whose errors are listed, where that is cheap,
 _UNKNOWNS_PER_SHOWN_MODE = 8  # with this many in a period
 _MODES_FOR_THE_FORM = 3  # whose size tells the form
 
-_OUTLINE_SAFETY = 2  # tuned: times the change from a curve through half the points, which is itself much worse
+# Times the change from a curve through half the points. For right matrices on three domains, with 32 to 96 uneven
+# points, the error against the true images on the outline was 0.1 to 1.6 times that change.
+_OUTLINE_SAFETY = 2
 
 # When the sum of one row stands out. Tuned: lower values would blame a row for the rounding of a printed matrix, and
 # higher ones would let a wrong entry pass.

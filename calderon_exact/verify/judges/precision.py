@@ -13,7 +13,10 @@ _LEAST_DOUBLE_TOLERANCE = 1e-10  # below it, a reference in doubles is seldom cl
 _NEGLIGIBLE = 30  # if the reference's error is this far below the tolerance, the user's error lies at the very limit
 _SPARE_DIGITS = 3  # of the reference, past the tolerance
 _FEWEST_DIGITS = 12  # fewer would not improve on doubles
-_GUARD_BITS = 60  # 18 digits, for the comparison and for the solutions whose data are Fourier modes
+
+# 18 digits: the reference solves for Fourier modes at this precision, and inverting Λ gives up 12. It is a margin.
+# On three domains at tol=1e-13, 30 bits gave the same verdicts, with a reference error up to 17 times as large.
+_GUARD_BITS = 60
 
 
 def as_precisely_as_needed(

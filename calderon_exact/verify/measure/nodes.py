@@ -31,7 +31,10 @@ _BASIS_CONDITION = 1e10  # the fit in doubles keeps six digits
 _GRAM_CONDITION = 1e6  # the modes are orthonormal, so a true mass matrix gives nearly 1
 
 _FAR_FROM_CORNERS = 0.1  # at perimeter 2π: all points beyond it share one error
-_WEIGHT_SAFETY = 2  # tuned, on the trapezoid weights: more only widens the range of "undecided"
+
+# The user's mass matrix may weigh a point more than the trapezoid rule does: by 1.33 times for quadratic elements, and
+# by at most 1.94 for equispaced nodes up to degree 7. A larger factor only widens the range of "undecided".
+_WEIGHT_SAFETY = 2
 
 
 class Nodes:
