@@ -1,5 +1,7 @@
 """The fit against the shapes that the matrices came from."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 from helpers import gap, quick, unit
@@ -13,21 +15,36 @@ from calderon_exact.inverse.fit.descent import State, Target
 from calderon_exact.inverse.fit.lowering import truncated
 from calderon_exact.inverse.fit.model import Model
 
+# The largest distance that the fit from ten modes may leave.
+WITHIN = {
+    **dict.fromkeys(["example1", "example2", "example3", "example4", "kite", "ellipse(20, 1)"], 1e-11),
+    "horseshoe": 1e-6,
+    "z/(1 - 0.5z) + 0.1z^3": 1e-6,
+}
 
-@pytest.mark.parametrize(
-    ("text", "within"),
-    [
-        *((text, 1e-11) for text in ("example1", "example2", "example3", "example4", "kite", "ellipse(20, 1)")),
-        ("horseshoe", 1e-6),
-        ("z/(1 - 0.5z) + 0.1z^3", 1e-6),
-    ],
-)
-def test_the_shape_from_ten_modes(text, within):
-    matrix = ce.dtn(unit(text), 10, digits="double")
-    curve = ce.reconstruct(matrix, "fit")
-    assert ce.distance(curve.shape, unit(text)) < min(within, curve.error)
-    assert abs(gap(quick(curve.shape, 10), matrix) - curve.misfit) < 1e-11
-    assert len(curve.iterates) > 1
+
+class Fit(NamedTuple):
+    text: str
+    matrix: object
+    curve: object
+
+
+@pytest.fixture(scope="module", params=WITHIN)
+def fit(request):
+    matrix = ce.dtn(unit(request.param), 10, digits="double")
+    return Fit(request.param, matrix, ce.reconstruct(matrix, "fit"))
+
+
+def test_the_shape_from_ten_modes(fit):
+    assert ce.distance(fit.curve.shape, unit(fit.text)) < min(WITHIN[fit.text], fit.curve.error)
+
+
+def test_the_misfit_is_that_of_the_fitted_shape(fit):
+    assert abs(gap(quick(fit.curve.shape, 10), fit.matrix) - fit.curve.misfit) < 1e-11
+
+
+def test_the_fit_keeps_its_iterates(fit):
+    assert len(fit.curve.iterates) > 1
 
 
 @pytest.mark.parametrize("text", ["example1", "example2", "example3"])
@@ -99,10 +116,14 @@ def test_noise_on_every_entry(text):
     assert ce.distance(curve.shape, unit(text)) < min(2e-3, curve.error)
 
 
-def test_any_input_that_the_other_methods_take():
+def test_the_fit_reads_a_file():
     matrix = ce.dtn("example2", 8, digits="double")
     np.savetxt("m.txt", np.asarray(matrix))
     assert ce.distance(ce.reconstruct("m.txt", "fit").shape, "example2") < 1e-10
+
+
+def test_the_fit_takes_a_hilbert_matrix():
+    matrix = ce.dtn("example2", 8, digits="double")
     assert ce.distance(ce.reconstruct(np.asarray(matrix.hilbert()), "fit").shape, unit("example2")) < 1e-10
 
 

@@ -1,4 +1,8 @@
+"""The direct formula and the iterations against the shapes that the matrices came from."""
+
 import pickle
+from itertools import product
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -40,9 +44,9 @@ def test_true_coefficients_against_quadrature():
         quarter = 2 * mpmath.ellipe(m)
 
         def integrand(t):
-            wave = mpmath.expj(mpmath.pi * mpmath.ellipe(t, m) / quarter)
+            mode = mpmath.expj(mpmath.pi * mpmath.ellipe(t, m) / quarter)
             return (
-                (mpmath.mpc(3 * mpmath.cos(t), 2 * mpmath.sin(t)) * wave).real
+                (mpmath.mpc(3 * mpmath.cos(t), 2 * mpmath.sin(t)) * mode).real
                 * 2
                 * mpmath.sqrt(1 - m * mpmath.sin(t) ** 2)
             )
@@ -64,44 +68,102 @@ def test_the_ellipse_to_28_digits(ellipse, options):
     assert curve.trusted
 
 
-def test_a_precise_plain_matrix_gives_its_perimeter(ellipse):
-    matrix, truth = ellipse
-    curve = ce.reconstruct(matrix.to_mpmath())
-    assert gap(curve, truth) < 1e-28
-    assert ce.distance(curve, "example1") < curve.error
-    assert gap(curve.perimeter, matrix.domain.perimeter(45)) < 1e-40
+@pytest.fixture(scope="module")
+def from_plain_matrix(ellipse):
+    matrix, _ = ellipse
+    return ce.reconstruct(matrix.to_mpmath())
+
+
+def test_a_precise_plain_matrix_gives_the_curve(ellipse, from_plain_matrix):
+    _, truth = ellipse
+    assert gap(from_plain_matrix, truth) < 1e-28
+    assert ce.distance(from_plain_matrix, "example1") < from_plain_matrix.error
+
+
+def test_a_precise_plain_matrix_gives_its_perimeter(ellipse, from_plain_matrix):
+    matrix, _ = ellipse
+    assert gap(from_plain_matrix.perimeter, matrix.domain.perimeter(45)) < 1e-40
+
+
+@pytest.fixture(scope="module")
+def newton_runs():
+    """By whether they use least squares."""
+    matrix = ce.dtn(unit("example3"), 12, digits=120)
+    return {each: ce.reconstruct(matrix, "newton", start=[1], least_squares=each) for each in (False, True)}
 
 
 @pytest.mark.parametrize("least_squares", [False, True])
-def test_newton_is_quadratic_and_its_residual_is_not_its_error(least_squares):
-    matrix = ce.dtn(unit("example3"), 12, digits=120)
-    curve = ce.reconstruct(matrix, "newton", start=[1], least_squares=least_squares)
-    assert len(curve.residuals) < 12
-    assert 1e-4 < ce.distance(curve, matrix.domain) < curve.error
-    if not least_squares:
-        assert curve.residual < 1e-120
-        assert all(new < max(100 * old**2, 1e-120) for old, new in zip(curve.residuals, curve.residuals[1:]))
+def test_newton_takes_few_steps(newton_runs, least_squares):
+    assert len(newton_runs[least_squares].residuals) < 12
 
 
-def test_descent_and_newton_find_the_same_root():
-    matrix = ce.dtn("example4", 10)
-    root = ce.reconstruct(matrix, "newton")
-    assert gap(ce.reconstruct(matrix, "descent", digits=25), root) < 1e-23
-    curve = ce.reconstruct(matrix, "descent")
-    assert gap(curve, root) < 1e-11
-    assert len(curve.iterates) == len(curve.residuals) > 5
-    assert np.allclose(curve.iterates[0], ce.subspace(matrix).basis[0] * float(curve.perimeter) / (2 * np.pi))
-    assert gap(ce.reconstruct(matrix, "descent", threshold=0.3), root) < 0.02
+@pytest.mark.parametrize("least_squares", [False, True])
+def test_the_error_of_newton_counts_the_truncation(newton_runs, least_squares):
+    curve = newton_runs[least_squares]
+    assert 1e-4 < ce.distance(curve, unit("example3")) < curve.error
 
 
-def test_the_two_bases_of_w_agree():
-    matrix = ce.dtn("example1", 40)
-    by_solve, by_threshold = ce.subspace(matrix, digits=30), ce.subspace(matrix, threshold=0.1)
+def test_newton_converges_quadratically(newton_runs):
+    curve = newton_runs[False]
+    assert curve.residual < 1e-120
+    assert all(new < max(100 * old**2, 1e-120) for old, new in zip(curve.residuals, curve.residuals[1:]))
+
+
+@pytest.fixture(scope="module")
+def ten_modes():
+    return ce.dtn("example4", 10)
+
+
+@pytest.fixture(scope="module")
+def newton_root(ten_modes):
+    return ce.reconstruct(ten_modes, "newton")
+
+
+@pytest.fixture(scope="module")
+def descended(ten_modes):
+    return ce.reconstruct(ten_modes, "descent")
+
+
+def test_descent_and_newton_find_the_same_root(descended, newton_root):
+    assert gap(descended, newton_root) < 1e-11
+
+
+def test_the_descent_goes_beyond_doubles(ten_modes, newton_root):
+    assert gap(ce.reconstruct(ten_modes, "descent", digits=25), newton_root) < 1e-23
+
+
+def test_the_descent_with_a_threshold_ends_near_the_root(ten_modes, newton_root):
+    assert gap(ce.reconstruct(ten_modes, "descent", threshold=0.3), newton_root) < 0.02
+
+
+def test_the_descent_keeps_an_iterate_for_each_residual(descended):
+    assert len(descended.iterates) == len(descended.residuals) > 5
+
+
+def test_the_descent_starts_from_the_first_basis_function(ten_modes, descended):
+    size = float(descended.perimeter) / (2 * np.pi)
+    assert np.allclose(descended.iterates[0], ce.subspace(ten_modes).basis[0] * size)
+
+
+@pytest.fixture(scope="module")
+def forty_modes():
+    return ce.dtn("example1", 40)
+
+
+def test_the_two_bases_of_w_agree(forty_modes):
+    by_solve = ce.subspace(forty_modes, digits=30)
+    by_threshold = ce.subspace(forty_modes, threshold=0.1)
     assert by_threshold.dimension == 40
     assert gap(by_solve.basis[:3], by_threshold.basis[:3]) < 1e-10
-    h = np.asarray(matrix.hilbert())
-    assert np.abs(h @ by_threshold.basis[0] - by_threshold.basis[0]).max() < 1e-10
-    assert ce.subspace(ce.dtn("example4", 10), threshold=1e-4).dimension < 10
+
+
+def test_the_hilbert_transform_fixes_the_first_basis_function(forty_modes):
+    first = ce.subspace(forty_modes, threshold=0.1).basis[0]
+    assert np.abs(np.asarray(forty_modes.hilbert()) @ first - first).max() < 1e-10
+
+
+def test_a_small_threshold_loses_dimensions(ten_modes):
+    assert ce.subspace(ten_modes, threshold=1e-4).dimension < 10
 
 
 @settings(max_examples=60)
@@ -119,22 +181,42 @@ def test_random_shapes_come_back_and_the_error_errs_large(shape, modes, plain):
     assert curve.turning_number == 1 or too_thin and not curve.trusted
 
 
-def test_a_ripple_beyond_the_cut_shows_in_the_error():
+def test_a_ripple_beyond_the_truncation_shows_in_the_error():
     curve = ce.reconstruct(ce.dtn("z + 0.001z^30", 8))
     assert 5e-4 < ce.distance(curve, "z + 0.001z^30") < curve.error
 
 
-@pytest.mark.parametrize("text", ["disk", "example3"])
-@pytest.mark.parametrize("method", ["newton", "descent"])
-def test_wrong_solutions_are_named(text, method):
-    matrix, zeta = ce.dtn(text, 16), ce.exact.zeta_solution("0.4")
-    for start, turns in (([zeta.coefficient(n) for n in range(1, 17)], 2), ([0.01, 0.5], 2), ([0.01, 0, 1 / 3], 3)):
-        curve = ce.reconstruct(matrix, method, start=start)
+class WrongSolution(NamedTuple):
+    text: str
+    turns: int
+    curve: object
+
+
+@pytest.fixture(scope="module", params=list(product(["disk", "example3"], ["newton", "descent"])), ids="-".join)
+def wrong_solutions(request):
+    """From starts whose tangents turn more than once."""
+    text, method = request.param
+    matrix = ce.dtn(text, 16)
+    zeta = ce.exact.zeta_solution("0.4")
+    starts = (([zeta.coefficient(n) for n in range(1, 17)], 2), ([0.01, 0.5], 2), ([0.01, 0, 1 / 3], 3))
+    return [WrongSolution(text, turns, ce.reconstruct(matrix, method, start=start)) for start, turns in starts]
+
+
+def test_a_wrong_solution_keeps_the_turns_of_its_start(wrong_solutions):
+    for _, turns, curve in wrong_solutions:
         assert curve.turning_number == turns
-        assert curve.is_wrong_solution
         assert not curve.is_simple
+
+
+def test_a_wrong_solution_is_named(wrong_solutions):
+    for _, _, curve in wrong_solutions:
+        assert curve.is_wrong_solution
         assert not curve.trusted
         assert "WRONG" in repr(curve)
+
+
+def test_the_error_of_a_wrong_solution_covers_its_distance(wrong_solutions):
+    for text, _, curve in wrong_solutions:
         assert curve.error > ce.distance(curve, text) > 0.5
 
 
@@ -145,18 +227,47 @@ def test_noise_moves_the_curve_by_about_itself():
     assert ce.distance(noisy, unit("example3")) < noisy.error
 
 
-def test_size_geometry_and_independence_of_the_domain():
+@pytest.fixture(scope="module")
+def tiny_matrix():
+    """It names a wrong domain, which a reconstruction must not use."""
     matrix = ce.dtn("ellipse(3e-7, 2e-7)", 60, digits="double")
     matrix.domain = ce.Disk()
-    curve = pickle.loads(pickle.dumps(ce.reconstruct(matrix)))
-    assert np.allclose(curve.points(4), [3e-7, 2e-7j, -3e-7, -2e-7j], rtol=1e-10, atol=0)
-    assert curve.is_simple
-    assert np.allclose(curve.tangent(4), [1j, -1, -1j, 1])
-    assert np.allclose(curve.curvature(4)[:2], [3e7 / 4, 2e7 / 9])
-    assert float(curve.area) == pytest.approx(6e-14 * np.pi, rel=1e-10, abs=0)
-    assert curve[0] == 0
-    assert curve[1] > 0
-    assert ce.reconstruct(np.asarray(matrix.hilbert()), perimeter=10).perimeter == pytest.approx(10)
+    return matrix
+
+
+@pytest.fixture(scope="module")
+def tiny_ellipse(tiny_matrix):
+    """It has been through a pickle, which must keep all that the geometry needs."""
+    return pickle.loads(pickle.dumps(ce.reconstruct(tiny_matrix)))
+
+
+def test_the_points_have_the_size_that_the_matrix_gives(tiny_ellipse):
+    assert np.allclose(tiny_ellipse.points(4), [3e-7, 2e-7j, -3e-7, -2e-7j], rtol=1e-10, atol=0)
+
+
+def test_an_ellipse_is_simple(tiny_ellipse):
+    assert tiny_ellipse.is_simple
+
+
+def test_the_tangent_has_unit_length_and_runs_counter_clockwise(tiny_ellipse):
+    assert np.allclose(tiny_ellipse.tangent(4), [1j, -1, -1j, 1])
+
+
+def test_the_curvature_at_the_ends_of_the_axes(tiny_ellipse):
+    assert np.allclose(tiny_ellipse.curvature(4)[:2], [3e7 / 4, 2e7 / 9])
+
+
+def test_the_area_of_an_ellipse(tiny_ellipse):
+    assert float(tiny_ellipse.area) == pytest.approx(6e-14 * np.pi, rel=1e-10, abs=0)
+
+
+def test_the_curve_is_centred_and_upright(tiny_ellipse):
+    assert tiny_ellipse[0] == 0
+    assert tiny_ellipse[1] > 0
+
+
+def test_a_hilbert_matrix_takes_the_given_perimeter(tiny_matrix):
+    assert ce.reconstruct(np.asarray(tiny_matrix.hilbert()), perimeter=10).perimeter == pytest.approx(10)
 
 
 def test_several_sheets():
@@ -171,6 +282,9 @@ def test_distance_ignores_rigid_motions():
     moved = series * np.exp(2j)
     moved[20] = 7
     assert ce.distance(series, moved) < 1e-14
+
+
+def test_the_distance_of_two_disks_is_that_of_their_radii():
     assert ce.distance("disk(2)", "disk(3)") == pytest.approx(1)
 
 

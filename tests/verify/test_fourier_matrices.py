@@ -177,13 +177,24 @@ def off_by_3e_41():
     return matrix
 
 
-def test_an_error_far_below_doubles_is_measured(off_by_3e_41):
-    report = ce.check(off_by_3e_41, unit("example3"), tol=1e-45)
-    assert report.verdict == "fail"
-    assert report.digits == 40
-    assert report.worst[0] == (1, -1)
-    assert not report.causes
-    assert json.loads(json.dumps(report.to_dict()))["error"] == pytest.approx(3e-41, abs=float(report.reference_error))
+@pytest.fixture(scope="module")
+def report_of_3e_41(off_by_3e_41):
+    return ce.check(off_by_3e_41, unit("example3"), tol=1e-45)
+
+
+def test_an_error_far_below_doubles_is_measured(report_of_3e_41):
+    assert report_of_3e_41.verdict == "fail"
+    assert report_of_3e_41.digits == 40
+
+
+def test_an_error_far_below_doubles_is_traced_to_its_entry(report_of_3e_41):
+    assert report_of_3e_41.worst[0] == (1, -1)
+    assert not report_of_3e_41.causes
+
+
+def test_an_error_far_below_doubles_survives_json(report_of_3e_41):
+    written = json.loads(json.dumps(report_of_3e_41.to_dict()))
+    assert written["error"] == pytest.approx(3e-41, abs=float(report_of_3e_41.reference_error))
 
 
 def test_a_tolerance_far_below_doubles_can_be_met(off_by_3e_41):
