@@ -22,7 +22,7 @@ from .grids.refinement import Task, converge
 from .methods import request
 from .number_list import Values
 
-_POLYGON_GUARD_BITS = 64  # a wide margin, which costs little in a closed form
+_ROWS_HELD = 4  # by `_on_grid`: the curve, its conjugate, and two Fourier modes. It only predicts the cost.
 _ULPS_PER_VERTEX = 32  # the phase n·t loses those of n, which the division by n² gives back
 
 
@@ -99,7 +99,7 @@ def coefficients_of(curve: BoundaryCurve, modes: int, accuracy: Accuracy) -> Est
 
 def _of_loop(curve: BoundaryCurve, modes: int, accuracy: Accuracy) -> Estimate:
     """By the trapezoid rule in t. The integrand has one Fourier mode, where that of a matrix entry has two."""
-    task = Task(partial(_on_grid, modes), Demand(modes=(modes + 1) // 2), rows=4)
+    task = Task(partial(_on_grid, modes), Demand(modes=(modes + 1) // 2), rows=_ROWS_HELD)
     with accuracy.working():
         result = converge([Contour(curve)], accuracy, task)
         size = to_mpmath(result.boundary.size)
@@ -124,7 +124,7 @@ def _on_grid(modes: int, boundary: Boundary) -> Array:
 
 def _of_polygon(curve: BoundaryCurve, modes: int, accuracy: Accuracy) -> Estimate:
     """γ″ is a sum of point masses, the jumps of the tangent, and γ̂_n is its coefficient over −n²."""
-    with accuracy.with_guard(_POLYGON_GUARD_BITS).working() as ar:
+    with accuracy.working() as ar:
         tangents = ar.array([side.chord() / side.length() for side in curve.segments])
         jumps = tangents - np.roll(tangents, 1)
         n = fourier.wavenumbers(modes)

@@ -24,8 +24,12 @@ _BITS_STEP = 8  # requests are rounded up to this, so that nearby ones share a s
 _POSITION_BITS = 200  # added for numbers, which may lie 1e30 times their size from the origin and cancel further
 _DOUBLE_DIGITS = 17  # a decimal of at most this length may have been a double
 _DOUBLE_ROUNDING = 2.0**-55  # of a coefficient: a quarter of the samples' own, as a mean of eight or more
-_UNSEEN_MODES = 32  # beyond twice the degree, that a comparison curve also disturbs
-_CHOPPED_BELOW = 4  # the ends of a series are dropped where they lie this many times below the rounding of its samples
+
+# Samples have noise in all their modes, also in those that the series in doubles has dropped. So a comparison curve
+# disturbs this many modes beyond twice the degree. For three curves from 128 samples with 22 digits, that made the
+# curve's share of the error up to 60 times larger than with none. Disturbing every mode gave up to 4.4 times more.
+# The whole error covered the true one in each case.
+_UNSEEN_MODES = 32
 
 
 class _Resolved(NamedTuple):
@@ -122,7 +126,7 @@ class Samples(Written):
             series = self.interpolant()
             rounding = self._rounding_of_doubles()
             uncertainty = periodic.tail_size(series).max(rounding).max(self._rounding_of_decimals(series))
-            return _Resolved(_chopped(series, bits, rounding / _CHOPPED_BELOW), uncertainty)
+            return _Resolved(_chopped(series, bits, rounding), uncertainty)
 
     def _rounding_of_doubles(self) -> arb:
         """Samples short enough to have been doubles are no better than doubles, whatever their spectrum shows."""

@@ -26,6 +26,10 @@ _MODES_PER_DIGIT = 0.3  # of those between the two levels: a quarter, and some m
 _UNALIASED_SHARE = 0.3  # of a grid, that the spectrum may fill: clear of the Nyquist mode at a half
 _MOST_SPEED_SAMPLES = 2**22  # 64 MB of complex doubles
 
+# The spectrum is read this far past the digits wanted. On six curves in doubles, 0 gave first grids up to an eighth
+# smaller and errors up to 27 times larger. With 1, five of the six grids stayed the same.
+_SPARE_SPEED_DIGITS = 0.5
+
 # Samples in doubles that show the shape of a loop: enough for a simple one, and more for a long series.
 _FEWEST_SAMPLES = 1024
 SAMPLES_PER_COEFFICIENT = 8
@@ -105,7 +109,7 @@ def _speed_and_spectrum(series: Series, digits: float) -> tuple[Array, Array]:
     """The speed on a grid that resolves it, and its relative spectrum down to the second level."""
     velocity = fourier.derivative(DOUBLES, doubles(series))
     size = sample_count(velocity)
-    level = min(digits + 0.5, _SECOND_LEVEL)
+    level = min(digits + _SPARE_SPEED_DIGITS, _SECOND_LEVEL)
     while True:
         speed = np.abs(fourier.synthesize(DOUBLES, velocity, size))
         spectrum = np.abs(np.fft.rfft(speed)) / speed.sum()

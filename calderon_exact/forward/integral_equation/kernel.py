@@ -21,7 +21,11 @@ from ...arithmetic.types import Array, Samples
 from ...progress import track
 from ..grids.boundary import ContourGrid
 
-_LOST_BITS = 11  # an entry is held to this many bits below the working precision, all of them guard bits
+# An entry may be up to 10 bits short of the working precision. This is the least that saves a limb at the default of 30
+# digits, which is 130 bits. For the kite, rounding then left 6e-36 in place of 2e-37, within an estimate of 4e-34.
+# With a further limb fewer, its grids no longer converged.
+_LOST_BITS = 11
+
 _FIRST_LIMB = 2**17  # positions are scaled by it, so that differences below 8 fill the first limb without overflow
 _CACHED_ENTRIES = 4096  # of each limb, for a block of rows that stays in the cache
 

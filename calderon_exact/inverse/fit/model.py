@@ -28,7 +28,7 @@ from ...forward.integral_equation.nystrom import Nystrom
 # A fit takes hundreds of solves, each of cubic cost, so a trial curve that needs a larger grid is rejected.
 _MOST_POINTS = 1600
 _MORE_POINTS_PER_MODE = 4
-_MOST_SPEED_RATIO = 200  # of |z′(t)|; a curve beyond it is next to a cusp, where the grid is too large anyway
+_MOST_SPEED_RATIO = 200  # of |z′(t)|. An ellipse with this ratio already needs 3500 points for 15 digits.
 
 # The polygon on which a trial curve is tested for crossings.
 _TEST_POINTS_PER_COEFFICIENT = 16

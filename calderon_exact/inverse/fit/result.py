@@ -98,7 +98,7 @@ def fitted(data: Data, accuracy: Accuracy, degree: int | None, noise_is_stated: 
 
 
 def _highest_degree(modes: int) -> int:
-    """Degree d has 4d real unknowns, and the matrix has 2N(N + 1) real numbers: this leaves one and a half for each.
+    """Degree d has 4d real unknowns, and the matrix has about 2N(N + 1) real numbers: this leaves 1.5 for each.
     The matrix sees orders above 2N only through their products with lower ones, so 3N is ample."""
     return min(3 * modes, modes * (modes + 1) // 3, limits.FIT_DEGREE)
 
