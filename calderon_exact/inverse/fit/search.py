@@ -29,7 +29,7 @@ _NEAR_ROUNDING = 1e-10
 _EVERY_DEGREE_UP_TO = 8  # beyond it only the even ones are tried, to save time
 _STANDSTILL = 3  # degrees tried, over which the cost has not halved
 _STANDSTILL_AT_ROUNDING = 1e-11  # below this cost a standstill ends the climb at any degree
-_COSTLY_GRID = 600  # points; from here on, looking for a polynomial map costs less than the degrees that it can save
+_COSTLY_GRID = 600  # points. Near a cusp each further degree is slow, so a polynomial map is looked for at once.
 
 
 def at_degree(degree: int, target: Target, direct: Series | None, last: State | None) -> State | None:
