@@ -1,5 +1,7 @@
 """A user's number or expression as exact sympy. A number is taken as it was written: 0.1 is one tenth."""
 
+import bisect
+import math
 import sys
 from collections.abc import Iterable
 from decimal import Decimal
@@ -25,14 +27,14 @@ T = sympy.Symbol("t", real=True)
 EPS = sympy.Symbol("eps", real=True)
 
 _LARGEST_EXPONENT = 10**6  # of ten, in a binary number: its fraction of 3 million bits is still quick to build
-_SHORTEST_DIGITS = (15, 16, 17)  # a decimal of up to 15 survives 53 bits, and 17 tell any two such numbers apart
+_ROUND_TRIP_DIGITS = 2  # beyond those that the bits hold: one for the leading digit, and one to tell neighbours apart
 
 
 def exact(value: object, name: str, symbols: Iterable[Expr] = (EPS,), *, long: bool = False) -> Expr:
     """`value` as a vetted sympy expression with no Float in it. `name` says what it is, for the error.
 
-    A Python or numpy float stands for its shortest decimal; an mpmath or Arb number for its binary value. Text may use
-    `symbols`. `long` admits numbers of any length, for values that are never saved.
+    A Python, numpy or sympy float stands for its shortest decimal; an mpmath or Arb number for its binary value. Text
+    may use `symbols`. `long` admits numbers of any length, for values that are never saved.
     """
     if isinstance(value, str):
         return parse(value, symbols)
@@ -59,15 +61,27 @@ def _converted(value: object, name: str) -> Expr:
 
 
 def _from_sympy_float(x: sympy.Float, name: str) -> Expr:
-    """One no longer than a double stands for its shortest decimal, also beyond the range of doubles."""
-    binary = _real(x, name)
-    if x._prec > sys.float_info.mant_dig:
-        return binary
-    if sys.float_info.min <= abs(float(x)) <= sys.float_info.max:
+    """The shortest decimal that gives `x` at its own precision."""
+    is_double = x._prec == sys.float_info.mant_dig and sys.float_info.min <= abs(float(x)) <= sys.float_info.max
+    if is_double:
         return _real(float(x), name)
-    decimals = (libmp.to_str(x._mpf_, digits) for digits in _SHORTEST_DIGITS)
-    shortest = next(text for text in decimals if libmp.from_str(text, sys.float_info.mant_dig, "n") == x._mpf_)
-    return _real(Decimal(shortest), name)
+    binary = _real(x, name)
+    if binary is sympy.nan or binary == 0:
+        return binary
+    value = fraction(x)
+    leading_place = math.floor(log10(x))
+
+    def rounded(digits: int) -> fmpq:
+        unit = fmpq(10) ** (leading_place + 1 - digits)
+        return (value / unit + fmpq(1, 2)).floor() * unit
+
+    def gives_x(digits: int) -> bool:
+        decimal = rounded(digits)
+        return bool(libmp.from_rational(int(decimal.p), int(decimal.q), x._prec, libmp.round_nearest) == x._mpf_)
+
+    enough = math.ceil(x._prec * math.log10(2)) + _ROUND_TRIP_DIGITS
+    fewest = bisect.bisect_left(range(enough), True, lo=1, key=gives_x)
+    return _real(rounded(fewest), name)
 
 
 def _real(value: object, name: str) -> Expr:
@@ -84,7 +98,7 @@ def _real(value: object, name: str) -> Expr:
     if isinstance(value, arb) or hasattr(value, "_mpf_"):
         if not to_ball(value).is_finite():
             return sympy.nan
-        if value != 0 and abs(log10(value)) > _LARGEST_EXPONENT:
+        if to_ball(value).mid() != 0 and abs(log10(value)) > _LARGEST_EXPONENT:
             raise LimitError(f"{name} is too large or too small: use a number nearer to 1")
         return _real(fraction(value), name)
     raise InputError(f"{name} must be a number, text or a sympy expression, not {quoted(value)}")

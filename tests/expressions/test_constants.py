@@ -157,3 +157,14 @@ def test_a_wrong_rewriting_of_a_product_is_caught(monkeypatch):
     square = build(sympy.Pow, sympy.Abs(sympy.log(7), evaluate=False), sympy.Integer(2))
     sympy.core.cache.clear_cache()
     assert float(square) == pytest.approx(float(mp.log(7) ** 2))
+
+
+@pytest.mark.parametrize("digits", [5, 15, 20, 500])
+@pytest.mark.parametrize("text", ["0.1", "-123.45", "1e-400", "9.9999e30", "1000", "0"])
+def test_a_float_of_any_precision_is_its_shortest_decimal(text, digits):
+    assert exact(sympy.Float(text, digits), "a number") == sympy.Rational(text)
+
+
+def test_a_long_float_keeps_all_its_digits():
+    text = "0.123456789012345678901234567891"
+    assert exact(sympy.Float(text, 30), "a number") == sympy.Rational(text)
