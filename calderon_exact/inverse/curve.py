@@ -44,7 +44,9 @@ class Reconstruction(Coefficients):
     Attributes
     ----------
     error : mpf
-        An estimate of the largest distance from the true curve, the truncation included.
+        An estimate of the largest distance from the true curve, the truncation included. It is no bound. Detail that
+        changes the matrix by less than the data's error δ is assumed absent, and with N modes it can be as high as
+        √δ/N: about 1e-7 for a matrix in doubles, however small `error` is.
     method : str
     perimeter : mpf
     residual : mpf

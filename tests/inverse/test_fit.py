@@ -145,3 +145,11 @@ def test_a_matrix_of_no_domain_is_refused():
 def test_the_direct_formula_is_honest_on_polygons(shape):
     curve = ce.reconstruct(ce.dtn(shape, 16, digits="double"))
     assert ce.distance(curve, shape) < curve.error
+
+
+@pytest.mark.parametrize(
+    ("text", "modes"), [("z + 0.2z^2 + 1e-6z^9", 4), ("z + 0.2z^2 + 3e-7z^7", 3), ("z + 0.3z^2 + 1e-7z^11", 5)]
+)
+def test_detail_that_doubles_hide_counts_in_the_error(text, modes):
+    curve = ce.reconstruct(ce.dtn(text, modes, digits="double"), "fit")
+    assert ce.distance(curve, text) < curve.error < 1e-6

@@ -58,7 +58,9 @@ def shape_error(state: State, degree: int, residuals: Residuals, most: int, is_p
     propagated = _SAFETY * _sensitivity(state, free_degree) * uncertainty
     by_degree = _SAFETY * _change_with_degree(state) if can_go_higher else mpf(0)
     unexplained = mpf(0) if residuals.is_explained else _ripple(residuals.misfit)
-    hidden = _hidden_by_noise(state, residuals.noise) if residuals.noise > _NOISY else mpf(0)
+    # A fit that has used up its degrees cannot show that it needs no more.
+    may_hide_detail = residuals.noise > _NOISY or degree + _MORE_DEGREES > most
+    hidden = _hidden_by_noise(state, residuals.noise) if may_hide_detail else mpf(0)
     return ShapeError(propagated, by_degree, unexplained, hidden)
 
 
@@ -77,7 +79,8 @@ def _hidden_by_noise(state: State, noise: mpf) -> mpf:
     It is limited by its effect in first order, and by that on λ_NN in second order.
     """
     modes = state.target.modes
-    first_order = _SAFETY * _sensitivity(state, max(2 * modes, state.degree)) * noise
+    degree = max(2 * modes + 1, state.degree)  # the term z^(k+1) of a map moves the boundary by a ripple of order k
+    first_order = _SAFETY * _sensitivity(state, degree) * noise
     return min(first_order, _ripple(noise) / modes)
 
 
