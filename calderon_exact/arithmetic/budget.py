@@ -30,11 +30,15 @@ class ErrorBudget:
 
 
 class Estimate(NamedTuple):
-    """Numbers with one error for all. `unit` is the size of one that would be 1 at perimeter 2π."""
+    """Numbers with one error for all. `unit` is the size of one that would be 1 at perimeter 2π.
+
+    Small boundary data makes them smaller by the further factor `data_unit`.
+    """
 
     values: Array
     budget: ErrorBudget
     unit: Error = 1
+    data_unit: Error = 1
 
     @property
     def error(self) -> Error:

@@ -83,7 +83,10 @@ def _long_division(remainder: Array, guess: Callable[[Array], Array], times: Cal
         remainder = remainder[1:]
     parts = quotient.view(float)
     if not -BASE <= parts.min() <= parts.max() <= BASE:  # a poor guess makes the next digit large, and products inexact
-        raise ConvergenceError("the integral equation is too ill-conditioned: the curve nearly touches itself")
+        raise ConvergenceError(
+            "the integral equation is too ill-conditioned: the curve nearly touches itself, "
+            "or a hole or an inclusion is below 1e-9 of the domain's size"
+        )
     return quotient
 
 

@@ -3,7 +3,7 @@
 import html
 import operator
 from collections.abc import Iterator
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from mpmath import mpf
@@ -16,6 +16,8 @@ from ..arithmetic.types import Array, Error, Grade
 from ..errors import ModeError, quoted
 from ..files.table import Table, as_table
 from ..limits import Digits
+
+_Index: TypeAlias = SupportsIndex | slice
 
 DOUBLE_PLACES = 16  # the most that are printed of a result in doubles
 _SHOWN = 11  # values in a repr: the first ones, or with signed indices those from −5 to 5
@@ -30,6 +32,7 @@ class Values(Lossless):
     """A list of numbers with one error for all, as `apply` and the methods of a `Solution` give it.
 
     Indexing, slicing and iteration give mpmath numbers with all their digits, or for a gradient a row of two.
+    `gradient[k, 0]` is u_x at point k, and `gradient[:, 1]` is u_y at all points.
     `np.asarray` rounds them to doubles, and `float` takes a list of one.
 
     Attributes
@@ -124,8 +127,10 @@ class Values(Lossless):
             raise TypeError("only a result with one value is a float: index it first")
         return float(self[0])
 
-    def __getitem__(self, index: SupportsIndex | slice) -> Any:
+    def __getitem__(self, index: _Index | tuple[_Index, _Index]) -> Any:
         """A list from 0 is indexed as Python's are. One with signed indices has no slices."""
+        if isinstance(index, tuple) and len(index) == self._values.ndim == 2:
+            return self._components(*index)
         is_signed = self.first != 0
         if isinstance(index, slice) and not is_signed:
             return _as_numbers(self._values[index])
@@ -139,6 +144,14 @@ class Values(Lossless):
             raise ModeError(f"the index must be a whole number from {self.first} to {last}, not {quoted(index)}")
         (value,) = _as_numbers(self._values[[position - self.first]])
         return value
+
+    def _components(self, points: _Index, component: _Index) -> Any:
+        """Of a gradient."""
+        rows = self[points]
+        try:
+            return [row[component] for row in rows] if isinstance(points, slice) else rows[component]
+        except (IndexError, TypeError):
+            raise ModeError(f"the component must be 0 for u_x or 1 for u_y, not {quoted(component)}") from None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if dtype is not None and np.dtype(dtype) == object:

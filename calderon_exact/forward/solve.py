@@ -177,8 +177,9 @@ class Solution:
         """
 
         def compute(ar: Arithmetic) -> Estimate:
-            gram, budget, unit = self._field.energy()  # the real and any imaginary part are rows; their energies add
-            return Estimate(np.diagonal(gram).sum(keepdims=True), budget * len(gram), unit)
+            found = self._field.energy()
+            gram = found.values  # the real and any imaginary part are rows; their energies add
+            return found._replace(values=np.diagonal(gram).sum(keepdims=True), budget=found.budget * len(gram))
 
         return self._result("Energy", compute)
 
@@ -232,7 +233,8 @@ def solve(
     dirichlet : data, optional
         u on the boundary.
     neumann : data, optional
-        Or ∂u/∂ν, of mean 0. The solution then has mean 0 on the boundary.
+        Or ∂u/∂ν, of mean 0. The solution then has mean 0 on the boundary. A mean below the digits asked for, relative
+        to the data, is removed and counted in the error.
     digits : int or "double", optional
         As for `dtn`. The default is 30, and "double" for a Python function. On a polygon the default aims at 12, and
         each result has the error that was reached.
@@ -267,7 +269,7 @@ def as_values(title: str, found: Estimate, accuracy: Accuracy) -> Values:
     """A result for the user, unless it does not reach the digits asked for."""
     digits_reached = log10(found.unit) - log10(found.error)
     accuracy.require(digits_reached, "the data and the points")
-    return Values(title, found.values, found.error, "estimated", accuracy.digits, found.unit)
+    return Values(title, found.values, found.error, "estimated", accuracy.digits, found.unit * found.data_unit)
 
 
 def joined(rows: Array) -> Array:

@@ -93,3 +93,77 @@ def test_a_solution_is_drawn():
 def test_a_point_outside_is_refused():
     with pytest.raises(InputError, match="outside"):
         ce.solve("disk", dirichlet="x", digits="double").values([2])
+
+
+def test_a_removed_mean_counts_in_the_error():
+    flux = ce.solve("disk", neumann="1e-7 + cos(t)", digits=6).flux([1])
+    assert abs(flux[0] - 1 - mpmath.mpf("1e-7")) <= flux.error < 1e-6
+
+
+def test_a_removed_mean_counts_in_the_error_on_a_polygon():
+    flux = ce.solve("square", neumann="8e-15 + nx").flux([0.5])  # nx is 0 there
+    assert abs(flux[0] - 8e-15) <= flux.error
+
+
+@pytest.mark.parametrize(("shape", "data"), [("disk", "1e-20"), ("annulus(0.5, 1)", ["1e-20", 0]), ("square", "1e-20")])
+def test_small_neumann_data_that_is_mostly_mean_is_refused(shape, data):
+    with pytest.raises(InputError, match=r"the mean [0-9.]+e-2[01] over"):
+        ce.solve(shape, neumann=data, digits=15)
+
+
+@pytest.mark.parametrize("size", ["1e-20", "1e-60"])
+def test_the_gradient_on_a_tiny_disk_is_printed(size):
+    assert "1.000000000000000 " in repr(ce.solve(f"disk({size})", dirichlet="x", digits=15).gradient([0]))
+
+
+@pytest.mark.parametrize(("shape", "digits"), [("disk", "double"), ("kite", 20), ("square", "double")])
+def test_small_data_is_printed_with_its_digits(shape, digits):
+    values = ce.solve(shape, dirichlet="1e-20x", digits=digits).values([0.25 + 0.25j])
+    assert f"0.{'0' * 20}2500000000" in repr(values)
+
+
+def test_small_data_keeps_its_significant_digits():
+    values = ce.solve("kite", dirichlet="1e-40 exp(x) cos(y)", digits=20).values([0.25])
+    with mpmath.workdps(50):
+        assert abs(values[0] - mpmath.exp(0.25) / 10**40) <= values.error < 1e-60
+
+
+@pytest.mark.parametrize(("radius", "centre"), [(1e-4, 0.5), (1e-6, 0.5), (1e-9, 0.5), (1e-7, 0)])
+def test_a_small_hole_in_doubles(radius, centre):
+    u = ce.solve(f"disk.with_hole(disk({radius}).moved({centre}))", dirichlet="x", digits="double")
+    values = u.values([0.25, centre + 2 * radius])
+    assert gap(values, [0.25, centre + 2 * radius]) <= values.error < 1e-11 / radius
+    flux = u.flux([1, centre + radius])
+    assert gap(flux, [1, -1]) <= flux.error < 1e-11 / radius
+
+
+@pytest.mark.parametrize("radius", ["1e-11", "1e-20"])
+def test_a_hole_too_small_for_doubles_is_refused(radius):
+    with pytest.raises(ce.ConvergenceError, match=r"radius at 1e-9 .* such as 10"):
+        ce.solve(f"disk.with_hole(disk({radius}).moved(0.5))", dirichlet="x", digits="double")
+
+
+def test_the_advice_for_a_small_hole_works():
+    u = ce.solve("disk.with_hole(disk(1e-9).moved(0.5))", dirichlet="x", digits=10)
+    assert gap(u.values([0.25]), [0.25]) < 1e-10
+
+
+def test_the_flux_into_a_small_eccentric_hole():
+    """A Möbius map takes the domain to an annulus whose modulus is arcosh((1 + r² − c²)/2r)."""
+    radius, centre = 1e-5, 0.5
+    energy = ce.solve(f"disk.with_hole(disk({radius}).moved({centre}))", dirichlet=[0, 1], digits="double").energy()
+    modulus = np.arccosh((1 + radius**2 - centre**2) / (2 * radius))
+    assert abs(float(energy) - 2 * np.pi / modulus) <= energy.error
+
+
+def test_single_precision_is_named_as_the_cause_of_a_refusal():
+    with pytest.raises(InputError, match="single precision"):
+        ce.solve("disk", dirichlet=lambda x, y: np.float32(x))
+
+
+def test_a_gradient_is_indexed_by_point_and_component():
+    gradient = ce.solve("disk", dirichlet="x*y", digits="double").gradient([0.5, 0.25j])
+    assert float(gradient[1, 0]) == pytest.approx(0.25)
+    assert gap(gradient[:, 1], [0.5, 0]) < 1e-12
+    with pytest.raises(ce.CalderonError, match="component"):
+        gradient[1, 2]

@@ -32,6 +32,7 @@ class Formula:
     """An expression in x, y, z, the parameter t, the arc length s and the outward normal nx, ny."""
 
     rounding = 0.0  # relative to the largest value; balls show their own
+    returns_singles = False
 
     def __init__(self, function: object, accuracy: Accuracy) -> None:
         expression = exact(function, "the function", _VARIABLES)
@@ -70,6 +71,7 @@ class PythonFunction:
         self.function = function
         self.is_precise = not accuracy.is_double and accuracy.decimals > _DOUBLE_DIGITS
         self.rounding = 0.0 if self.is_precise else _FUNCTION_ULPS * UNIT_ROUNDOFF
+        self.returns_singles = False  # whether it has given float32 or less, which explains a refusal
 
     def __call__(self, variables: Variables) -> Array:
         try:
@@ -98,9 +100,11 @@ class PythonFunction:
 
     def _in_doubles(self, z: Array) -> Array:
         try:
-            return doubles(np.broadcast_to(self.function(z.real.copy(), z.imag.copy()), z.shape))
+            values = np.broadcast_to(self.function(z.real.copy(), z.imag.copy()), z.shape)
         except (TypeError, ValueError):  # it takes one point at a time
-            return doubles([self.function(point.real, point.imag) for point in z.tolist()])
+            values = np.array([self.function(point.real, point.imag) for point in z.tolist()])
+        self.returns_singles = values.dtype in (np.float16, np.float32, np.complex64)
+        return doubles(values)
 
 
 Function = Formula | PythonFunction

@@ -17,6 +17,8 @@ from .functions import Function
 # u; ∂u/∂ν; and the function of mean 0 whose derivative in arc length is ∂u/∂ν.
 Quantity = Literal["value", "flux", "conjugate"]
 
+_SMALL_DATA = 1e-3  # larger data loses at most three significant digits to an absolute error
+
 
 class Condition(Enum):
     """What is prescribed. With Neumann data alone, the solution is the one of mean 0 on the boundary."""
@@ -33,6 +35,11 @@ class Condition(Enum):
 def order_of(quantity: Quantity) -> int:
     """The derivatives in a quantity: it scales with the domain to minus this power."""
     return 1 if quantity == "flux" else 0
+
+
+def data_unit(height: Error) -> Error:
+    """What digits are counted from: the height of small data, and otherwise 1."""
+    return height if 0 < height < _SMALL_DATA else 1
 
 
 @dataclass(frozen=True)
@@ -106,13 +113,18 @@ class Problem:
         """Those of each piece of each curve, if the data is functions."""
         return [[data for _, data in pieces if isinstance(data, Function)] for pieces in self.curves]
 
-    def check_solvable(self, means: Array, tolerance: Error) -> None:
-        """A user's Neumann data must have mean 0. `means` are those of its real part, and of any imaginary part."""
+    def removed_mean(self, means: Array, tolerance: Error) -> Error:
+        """The modulus of the mean that a user's Neumann data loses. A mean beyond the tolerance is refused.
+
+        `means` are those of the real part, and of any imaginary part.
+        """
         if self.condition is Condition.DIRICHLET or self.modes is not None:
-            return
+            return 0
         mean = sum(to_mpmath(value) * unit for value, unit in zip(means, (1, 1j)))
         if abs(mean) > tolerance:
+            shown = mean if mean.imag else mean.real
             raise InputError(
-                f"the Neumann data has the mean {mpmath.nstr(mean, 15)} over the boundary, and no solution exists "
+                f"the Neumann data has the mean {mpmath.nstr(shown, 15)} over the boundary, and no solution exists "
                 "unless that is 0: subtract it"
             )
+        return abs(mean)

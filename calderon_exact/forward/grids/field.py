@@ -1,7 +1,7 @@
 """A boundary value problem on grids. The last two are kept, so that every later result is compared between them.
 
-The grids have perimeter 2π, and in doubles the data is divided by its height, which is about its largest value.
-Results are scaled back at the end.
+The grids have perimeter 2π, and the data is divided by its height, which is about its largest value: always in doubles,
+and in balls if it is small. Results are scaled back at the end.
 """
 
 from collections import deque
@@ -23,7 +23,8 @@ from ...domains.base import Domain
 from ...domains.curves.grid import SAFETY
 from ...domains.curves.resolution import Demand
 from ...domains.locate import Places
-from ..data.problem import Condition, Problem, Quantity, order_of
+from ...errors import ConvergenceError, LimitError
+from ..data.problem import Condition, Problem, Quantity, data_unit, order_of
 from ..interface import Field
 from . import cauchy
 from .boundary import Boundary
@@ -98,19 +99,27 @@ class GridField(Field):
         self._data = sampled(shape, problem, accuracy)
         content = self._data.content
         accuracy.require(-log10(content.slope_error), "the data")
-        self._height = content.height if accuracy.is_double else 1
+        self._data_unit = data_unit(content.height)
+        self._height = content.height if accuracy.is_double else self._data_unit
 
         self._levels: deque[_OnGrids] = deque(maxlen=2)  # the coarse one, and the fine one
         self._first: Boundary | None = None  # the coarsest grids, which fix the places where levels are compared
-        result = self._refine(shape)
+        try:
+            result = self._refine(shape)
+        except (ConvergenceError, LimitError):
+            if accuracy.is_double or self._height == 1:
+                raise
+            self._height = 1  # significant digits of small data are an aim, and only the decimal places are promised
+            result = self._refine(shape)
         self.size = to_mpmath(result.boundary.size)
         self._size_error = result.size_error
         self._budget = result.budget + self._error_of_data(result.boundary)
         self._amplitude = self._height * self.size**problem.condition.order  # from u on the grids to the true u
 
         means = result.boundary.mean(self._levels[-1].data)[: self._data.rows, 0]
-        tolerance = (self._budget.total + accuracy.tolerance) * self._height
-        problem.check_solvable(times(means, self._height), tolerance)
+        tolerance = self._budget.total * self._height + accuracy.tolerance * min(content.height, 1)
+        removed_mean = problem.removed_mean(times(means, self._height), tolerance)
+        self._budget += ErrorBudget(boundary_data=removed_mean / self._height)
 
     def _refine(self, shape: Domain) -> Converged:
         content = self._data.content
@@ -160,7 +169,7 @@ class GridField(Field):
             perimeter=self._size_error * ar.largest(fine),
         )
         factor = self._amplitude / self.size**order
-        return Estimate(times(fine[:rows], factor), budget * factor, factor / self._height)
+        return Estimate(times(fine[:rows], factor), budget * factor, factor / self._height, self._data_unit)
 
     def on_boundary(self, places: Places, quantity: Quantity) -> Estimate:
         coarse, fine = (level.at(places, quantity) for level in self._levels)
@@ -194,7 +203,7 @@ class GridField(Field):
             perimeter=2 * self._size_error * ar.largest(fine),
         )
         factor = self._amplitude**2
-        return Estimate(times(fine, factor), budget * factor, factor / self._height**2)
+        return Estimate(times(fine, factor), budget * factor, factor / self._height**2, self._data_unit**2)
 
     # Both levels share the rounding of a position, so their difference does not show it. Balls have guard bits for it.
 

@@ -32,6 +32,12 @@ _LEAST_DIGITS = 8  # with fewer, grids are too coarse for their change to say mu
 _MOST_GROWTH = 2  # in one step, since the rate of convergence is only a guess
 _OVERSHOOT = 100  # the next grid aims this far below the target, so that one more step is rarely needed
 _STALLED_BELOW = 1e-8  # in doubles, a change this small that no longer halves is rounding
+_MOST_ROUNDING = 1e-4  # relative: a flux that rounding leaves worse than this on a small hole is refused
+_SMALLEST_CURVE = 1e-13  # in doubles, relative to its distance from the centre: below it, neighbouring nodes coincide
+_TOO_SMALL = (
+    "a hole or an inclusion is too small for double precision: "
+    "keep its radius at 1e-9 of the domain's size or more, and give a number of digits, such as 10"
+)
 _SIZE_ULPS = 32  # of the mean speed, which has been through two transforms and a square root
 
 # Rough counts for each node, which only predict the cost.
@@ -128,6 +134,7 @@ class _Refinement:
     def __init__(self, contours: Sequence[Contour], accuracy: Accuracy, task: Task, uncertainty: Error) -> None:
         self.contours, self.accuracy, self.task, self.uncertainty = contours, accuracy, task, uncertainty
         self.ar = accuracy.arithmetic
+        self._is_pointwise_in_doubles = accuracy.is_double and task.demand.pointwise
         self.digits = max(accuracy.aim(in_doubles=DOUBLE_DIGITS, spare=1), _LEAST_DIGITS)
         useful_digits = min(self.digits, 1 - log10(uncertainty))  # one more than the curve's data support
         self.plans = plan_grids(contours, useful_digits, task.demand, accuracy.bits)
@@ -146,11 +153,15 @@ class _Refinement:
                 return self._result(step)
             if step.change < step.rounding:
                 raise ConvergenceError(f"rounding leaves an error of {show_error(step.rounding)}: scale the data down")
+            if self._is_lost_on_a_hole(step, previous):
+                raise ConvergenceError(_TOO_SMALL)
             level, previous = step.fine, step
             growth = self._next_growth(step)
 
     def _solve(self, counts: list[int]) -> _Level:
         boundary = Boundary(self.ar, self.contours, counts)
+        if self._is_pointwise_in_doubles and any(map(_is_lost_in_its_position, boundary.grids[1:])):
+            raise ConvergenceError(_TOO_SMALL)
         return _Level(boundary, self.task.compute(boundary))
 
     def _compare(self, coarse: _Level, fine: _Level) -> _Step:
@@ -178,8 +189,20 @@ class _Refinement:
     def _has_converged(self, step: _Step, previous: _Step | None) -> bool:
         if not self.accuracy.is_double:
             return SAFETY * step.change + step.rounding <= self._target(step)
-        has_stalled = previous is not None and previous.change / 2 < step.change < _STALLED_BELOW * step.scale
+        rounding_level = min(self._rounding_on_holes(step), _MOST_ROUNDING * step.scale)
+        has_stalled = _has_stalled(step, previous, below=max(_STALLED_BELOW * step.scale, rounding_level))
         return SAFETY * step.change <= self._target(step) or step.change < step.rounding or has_stalled
+
+    def _rounding_on_holes(self, step: _Step) -> mpf:
+        """A flux is a derivative in arc length, so in doubles its rounding grows as a curve gets shorter."""
+        if not self._is_pointwise_in_doubles:
+            return mpf(0)
+        holes = step.fine.boundary.parts[1:]
+        return max((step.rounding / abs(grid.length) for grid in holes), default=mpf(0))
+
+    def _is_lost_on_a_hole(self, step: _Step, previous: _Step | None) -> bool:
+        """Whether a result that has not converged is ruled by that rounding, which finer grids only increase."""
+        return _has_stalled(step, previous, below=self._rounding_on_holes(step))
 
     def _next_growth(self, step: _Step) -> float:
         """The factor to a grid that would be enough, if the digits reached grow in proportion to the grid."""
@@ -201,6 +224,15 @@ class _Refinement:
         size_change = self.ar.largest(np.array([step.coarse.boundary.size / boundary.size - 1]))
         size_rounding = _SIZE_ULPS * mpf(2) ** -self.ar.bits
         return Converged(step.fine.values, budget, boundary, size_change + size_rounding)
+
+
+def _has_stalled(step: _Step, previous: _Step | None, below: Error) -> bool:
+    """Whether the change no longer halves, and is small enough to be rounding."""
+    return previous is not None and previous.change / 2 < step.change < below
+
+
+def _is_lost_in_its_position(grid: ContourGrid) -> bool:
+    return bool(abs(grid.length) < _SMALLEST_CURVE * np.abs(grid.jets.position).max())
 
 
 def _grown(plans: Sequence[GridPlan], counts: Sequence[int], growth: float) -> list[int]:

@@ -24,6 +24,7 @@ from ...domains.curves.piece import Nodes
 from ...domains.curves.resolution import Demand, plan_curve
 from ...errors import InputError
 from ..data.on_pieces import DataOnPiece
+from ..data.problem import data_unit
 
 _DOUBLE_DIGITS = 14  # relative to the data: modes below this drown in the rounding of a flux
 _SPARE_DIGITS = 5  # in balls: two that a solution adds for its gradient, and three for the error's safety factors
@@ -109,7 +110,7 @@ class Content:
 def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_at: Array | None) -> Content:
     """The `Content` of a function, from its Fourier series. One that is not smooth enough is refused.
 
-    `scale` is that of the data on the whole boundary. Errors are relative to it in doubles, and otherwise absolute.
+    `scale` is that of the data on the whole boundary. Errors are relative to it in doubles, or if it is small.
     If a result is wanted `only_at` some parameters, a kink counts as much as it matters there.
     """
     digits = accuracy.aim(_DOUBLE_DIGITS, _SPARE_DIGITS)
@@ -121,13 +122,14 @@ def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_
     height = to_mpmath(scale.max(_peak(found.series)))
 
     unresolved = to_mpmath(found.uncertainty) * top**2  # Σ k·uncertainty
-    tolerance = mpf(10) ** -digits * (height if accuracy.is_double else 1)
+    tolerance = mpf(10) ** -digits * (height if accuracy.is_double else data_unit(height))
     negligible = max(tolerance, unresolved) / 10**_NEGLIGIBLE
     bandwidth = _bandwidth(found.series, negligible)
     noise = height * data.function.rounding + to_mpmath(data.magnitude.noise)
     rounding = _NOISE_SAFETY * noise * (bandwidth + _GEOMETRY_MODES)
     if not accuracy.is_double:  # many coefficients, each too small to keep, can add up to a slope
-        rounding += min(height * found.grid**2 / mpf(2) ** bits, accuracy.tolerance / 10**_NEGLIGIBLE)
+        most = accuracy.tolerance * data_unit(height) / 10**_NEGLIGIBLE
+        rounding += min(height * found.grid**2 / mpf(2) ** bits, most)
 
     remainder = None
     if found.singularities and only_at is not None and accuracy.is_double:
@@ -169,6 +171,8 @@ def _bandwidth(series: Series, negligible: mpf) -> int:
 
 
 def _not_smooth(data: DataOnPiece, found: Resolved) -> InputError:
+    if data.function.returns_singles:
+        return InputError("the function returns single precision, whose rounding hides its slope: use float64")
     if not found.singularities:
         return InputError("the function is not smooth and periodic on the boundary, or oscillates too fast: smooth it")
     worst = found.test_points[np.argmax([log10(residual) for residual in found.residuals])]

@@ -74,6 +74,13 @@ def _blocks(terms: _Terms) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(ends, ends[1:])]
 
 
+def _about_own_centre(grid: ContourGrid) -> Array:
+    """z at the nodes, less its mean in t. In doubles."""
+    series = grid.series.copy()
+    series[fourier.degree(series)] = 0
+    return fourier.synthesize(DOUBLES, series, grid.count)
+
+
 class Kernel(ABC):
     """The matrices `left` and `right`. Each row of an argument is one real function on all the curves."""
 
@@ -91,14 +98,18 @@ class Kernel(ABC):
 
 def kernel_of(ar: Arithmetic, grids: Sequence[ContourGrid]) -> Kernel:
     terms = _terms(ar, grids)
-    return _DoubleKernel(terms) if ar is DOUBLES else _LimbKernel(terms)
+    return _DoubleKernel(terms, grids) if ar is DOUBLES else _LimbKernel(terms)
 
 
 class _DoubleKernel(Kernel):
     """It uses numpy's LAPACK and not scipy's, as alternating between their two pools of threads is slow."""
 
-    def __init__(self, terms: _Terms) -> None:
+    def __init__(self, terms: _Terms, grids: Sequence[ContourGrid]) -> None:
         both = terms.z[:, None] - terms.z  # it becomes right + i·left in place, to save memory
+        # A small curve away from the origin would lose its differences to the rounding of its position.
+        for own, grid in zip(_blocks(terms)[1:], grids[1:]):
+            z = _about_own_centre(grid)
+            np.subtract(z[:, None], z, out=both[own, own])
         np.fill_diagonal(both, 1)  # anything but 0: the diagonal is set below
         np.divide(terms.numerators, both, out=both)
         np.fill_diagonal(both, terms.diagonal)

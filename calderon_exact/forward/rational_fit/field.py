@@ -19,7 +19,7 @@ from ...domains.base import Domain
 from ...domains.locate import Places, locate, require_near
 from ...domains.polyline import place
 from ...errors import InputError
-from ..data.problem import Problem, Quantity
+from ..data.problem import Problem, Quantity, data_unit
 from ..interface import Field
 from .conditions import TREATMENTS
 from .data_fits import DataFit, DataFitter, working_type
@@ -32,6 +32,7 @@ from .sides import Sides, Sites
 _DIFFERENCE_SAFETY = 3  # two fits, or two interpolants of a table, may share part of their error
 _BOUNDARY_FACTOR = 10  # on the residual, for u and its conjugate on the boundary; 1.3 was needed
 _ENERGY_FACTOR = 30  # on the residual times the size of the other factor of u·Λu; 0.41 was needed
+_MEAN_SAFETY = 2  # on the mean that Neumann data loses, so that it also covers a residual as large as itself
 
 # A residual's slope, over its size and the distance to the nearest pole. For the Dirichlet data of Re z^β at corners of
 # 50° to 330°, it was at most 3 away from the corner, and 65 times `_growth_toward_corner` next to it. For Neumann data
@@ -81,7 +82,10 @@ class PolygonField(Field):
 
         means = self._data_means[: self._data.rows, 0].astype(float)
         tolerance = _BOUNDARY_FACTOR * self._residual.total + _MEAN_ROUNDING * self._height
-        problem.check_solvable(times(means, self._data.unit), tolerance * self._data.unit)
+        removed_mean = problem.removed_mean(times(means, self._data.unit), tolerance * self._data.unit)
+        # The rule's own error shows as a mean too, and the residual holds that already. So the larger one counts.
+        of_mean = _MEAN_SAFETY * float(removed_mean / self._data.unit)
+        self._residual += ErrorBudget(boundary_data=max(of_mean - self._residual.total, 0))
 
     @property
     def _fits(self) -> tuple[DataFit, DataFit]:
@@ -148,7 +152,7 @@ class PolygonField(Field):
             rounding=_ENERGY_ROUNDING * largest,
         )
         factor = self._amplitude**2
-        return self._scaled(best, budget, factor * self._data.unit**2, factor)
+        return self._scaled(best, budget, factor, power=2)
 
     def _energy_of(self, found: DataFit) -> Array:
         sites, weights = found.test_rule
@@ -179,12 +183,13 @@ class PolygonField(Field):
             rounding=_RESULT_ROUNDINGS * self._epsilon * float(np.abs(best).max()),
         )
         factor = self._amplitude / self.size**order
-        return self._scaled(best[:rows], budget, factor * self._data.unit, factor)
+        return self._scaled(best[:rows], budget, factor, power=1)
 
-    def _scaled(self, values: Array, budget: ErrorBudget, factor: Error, unit: Error) -> Estimate:
-        """`factor` restores the size of the domain and that of the data, and `unit` is its part for the domain."""
+    def _scaled(self, values: Array, budget: ErrorBudget, unit: Error, power: int) -> Estimate:
+        """`unit` restores the size of the domain. The values grow with this power of the size of the data."""
+        factor = unit * self._data.unit**power
         numbers = values if self._accuracy.is_double else from_long(values)
-        return Estimate(times(numbers, factor), budget * factor, unit)
+        return Estimate(times(numbers, factor), budget * factor, unit, data_unit(self._data.unit) ** power)
 
     def _error_of_slope(self, anchor: Array, offset: Array) -> ErrorBudget:
         """What the residual leaves in ∇u. It varies over a small part of the distance to the nearest pole."""
