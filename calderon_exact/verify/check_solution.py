@@ -6,12 +6,9 @@ from ..errors import choose
 from ..forward.data.functions import DataLike
 from ..forward.methods import numeric_domain
 from ..keywords import shape_or_domain
-from .causes.choice import SMALL
-from .given.grids import LAYOUT_NAMES
-from .given.point_values import PointValues, follows_a_curve, point_values
+from .given.point_values import readings_of
 from .given.questions import QUANTITIES, Quantity, SolutionQuestion, tolerance
-from .judges.solution import judge_solution
-from .measure.mesh_size import ON_BOUNDARY
+from .judges.readings import judge_readings
 from .report import Report
 
 
@@ -52,7 +49,8 @@ def check_solution(
     Returns
     -------
     Report
-        True only for a pass. Its notes say what was assumed.
+        True only for a pass. Its notes say what was assumed. If the arrays have several readings, it fails
+        only if all of them do.
 
     Raises
     ------
@@ -71,28 +69,5 @@ def check_solution(
     """
     choose("quantity", quantity, QUANTITIES)
     question = SolutionQuestion(numeric_domain(shape), dirichlet, neumann, quantity, tolerance(tol))
-    assumed, other = point_values(values, points, var, points_var, is_gradient=quantity == "gradient")
-    report = judge_solution(assumed, question)
-    if report.verdict == "fail" and other is not None:
-        return _after_trying_the_other_layout(report, question, assumed, other)
-    return report
-
-
-def _after_trying_the_other_layout(
-    report: Report, question: SolutionQuestion, assumed: PointValues, other: PointValues
-) -> Report:
-    """A flat list that fits a grid in the other layout never passes for that, since a transposed solution does too.
-
-    Panels along the boundary are the exception: there the points themselves show the layout.
-    """
-    other_report = judge_solution(other, question)
-    if other_report.resolution_meaning == ON_BOUNDARY and follows_a_curve(other, assumed):
-        return other_report
-    if other_report.error < SMALL * report.error:
-        assert other.layout is not None
-        advice = "give the values in the shape of the grid, or both as lists"
-        report.explanations = {"order": f"the values fit if they run {LAYOUT_NAMES[other.layout]}: {advice}"}
-        report.corrected_error = other_report.error
-        report.notes = list(assumed.notes)
-        report.verdict = "fail" if other_report.verdict == "fail" else "undecided"
-    return report
+    readings = readings_of(values, points, var, points_var, is_gradient=quantity == "gradient")
+    return judge_readings(readings, question)

@@ -209,3 +209,84 @@ def test_a_flux_on_a_far_disk(shift, verdict):
 
 def test_a_tolerance_below_the_range_of_doubles():
     assert ce.check_solution([0.5, 0.25], "disk", [0.5, 0.25], dirichlet="x", tol="1e-400")
+
+
+def with_axis(axis, *arrays):
+    return np.stack(arrays, axis=axis)
+
+
+@pytest.mark.parametrize("shape", [(2, 5), (5, 2)])
+@pytest.mark.parametrize("point_axis", [0, -1])
+@pytest.mark.parametrize("gradient_axis", [0, -1])
+def test_a_gradient_on_a_grid_with_a_side_of_two(shape, point_axis, gradient_axis):
+    x, y = np.meshgrid(np.linspace(-0.5, 0.4, shape[1]), np.linspace(0.1, 0.3, shape[0]))
+    gradient = with_axis(gradient_axis, 2 * x, -2 * y)
+    assert ce.check_solution(gradient, "disk", with_axis(point_axis, x, y), "x^2-y^2", quantity="gradient")
+
+
+@pytest.mark.parametrize("side", [2, 5])
+@pytest.mark.parametrize("axis", [0, -1])
+def test_a_list_on_a_grid_with_a_side_of_two(side, axis):
+    x, y = X[:2, :side], Y[:2, :side]
+    assert ce.check_solution(x.ravel(), "disk", with_axis(axis, x, y), dirichlet="x")
+
+
+@pytest.mark.parametrize("point_axis", [0, -1])
+@pytest.mark.parametrize("gradient_axis", [0, -1])
+def test_a_gradient_on_a_grid_of_two_by_two(point_axis, gradient_axis):
+    x, y = X[:2, :2], Y[:2, :2]
+    gradient = with_axis(gradient_axis, 2 * x, -2 * y)
+    report = ce.check_solution(gradient, "disk", with_axis(point_axis, x, y), "x^2-y^2", quantity="gradient")
+    assert report.verdict == ("pass" if point_axis == gradient_axis else "undecided")
+
+
+SCATTERED = np.array([[0.1 + 0.2j, 0.3 - 0.1j, -0.4 + 0.25j], [0.5j, -0.2 - 0.3j, 0.6 + 0.05j]])
+LISTED = SCATTERED.ravel()
+
+
+@pytest.mark.parametrize(
+    ("values", "points", "quantity"),
+    [
+        (LISTED.real * LISTED.imag, rows(SCATTERED), "value"),
+        (LISTED.real[:2] * LISTED.imag[:2], rows(LISTED[:2]).T, "value"),
+        ((LISTED.real * LISTED.imag).reshape(2, 3, order="F"), LISTED, "value"),
+        (np.stack([LISTED.real, LISTED.imag, LISTED.real * LISTED.imag])[:, :3], None, "value"),
+        (np.r_[LISTED.imag, LISTED.real], LISTED, "gradient"),
+        (np.stack([LISTED.imag[:2], LISTED.real[:2]]), LISTED[:2], "gradient"),
+    ],
+    ids=["axis of points", "two points", "array of values", "square table", "flat gradient", "two gradients"],
+)
+def test_values_that_fit_a_second_reading_are_undecided(values, points, quantity):
+    report = ce.check_solution(values, "disk", points, dirichlet="x*y", quantity=quantity)
+    assert (report.verdict, report.causes) == ("undecided", ["order"])
+
+
+def test_the_axis_of_the_points_is_stated():
+    assert "from the last axis" in str(ce.check_solution(X[:2].ravel(), "disk", rows(X + 1j * Y)[:2], dirichlet="x"))
+
+
+def test_values_that_fit_no_reading_fail():
+    assert ce.check_solution(-X[:2].ravel(), "disk", rows(X + 1j * Y)[:2], dirichlet="x").verdict == "fail"
+
+
+def test_a_reading_with_points_off_the_boundary_is_ruled_out():
+    assert ce.check_solution(CIRCLE.real, "disk", rows(CIRCLE.reshape(2, 12)), dirichlet="x", quantity="flux")
+
+
+def test_a_reversed_flux_on_a_tiny_disk():
+    report = ce.check_solution(-CIRCLE.real, "disk(1e-40)", CIRCLE * 1e-40, "x", quantity="flux", tol=1e-10)
+    assert (report.verdict, report.causes) == ("fail", ["sign"])
+
+
+@pytest.mark.parametrize(
+    ("values", "explanation"), [(-X, "sign is reversed"), (3 * X, "3 times"), (X + 2, "constant 2e-170")]
+)
+def test_causes_for_data_whose_square_underflows(values, explanation):
+    report = ce.check_solution(values * 1e-170, "disk", X + 1j * Y, dirichlet="1e-170x", tol=1e-176)
+    assert explanation in str(report)
+
+
+@pytest.mark.parametrize("radius", ["1e-4", "1e-9"])
+def test_a_solution_round_a_small_hole(radius):
+    shape = f"disk.with_hole(disk({radius}).moved(0.5))"
+    assert ce.check_solution([0, 0.25], shape, [0.5j, 0.25], dirichlet="x")

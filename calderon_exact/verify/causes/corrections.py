@@ -48,13 +48,14 @@ class Correction(NamedTuple):
 
 @dataclass(frozen=True)
 class Mismatch:
-    """In doubles, with an entry or a row for each point."""
+    """In doubles, with an entry or a row for each point. They are in multiples of `unit`."""
 
     truth: Array
     difference: Array  # the user's values less the truth
     may_shift: bool  # whether an added constant can be a cause
     factors: tuple[Factor, ...] = ()  # for a flux
     part: Array | None = None  # for a flux: the boundary curve of each point
+    unit: float = 1
 
 
 _NO_FACTOR = Factor({}, 1.0)
@@ -68,9 +69,9 @@ def corrections(mismatch: Mismatch) -> Iterator[Correction]:
             product = signs.values * factor.values
             named = signs.explanations | factor.explanations
             difference = (mismatch.difference + truth * (1 - product)) / product  # yours/product − truth
-            found = list(_affine_corrections(truth, difference, with_constant=False))
+            found = list(_affine_corrections(truth, difference, mismatch.unit, with_constant=False))
             if mismatch.may_shift and not named and len(truth) >= _FEWEST_TO_FIT:
-                found += _affine_corrections(truth, difference, with_constant=True)
+                found += _affine_corrections(truth, difference, mismatch.unit, with_constant=True)
             for explanations, residual in found:
                 if explanations.keys().isdisjoint(named):
                     yield Correction(named | explanations, residual)
@@ -121,7 +122,7 @@ def _signs_by_curve(mismatch: Mismatch) -> list[Factor]:
     return [Factor({"sign": sentence}, signs)]
 
 
-def _affine_corrections(truth: Array, difference: Array, with_constant: bool) -> Iterator[Correction]:
+def _affine_corrections(truth: Array, difference: Array, unit: float, with_constant: bool) -> Iterator[Correction]:
     """The values are (1 + excess)·truth + constant: unscaled, with a reversed sign, or with a fitted scale."""
     mean_difference = difference.mean() if with_constant else 0j
     mean_truth = truth.mean() if with_constant else 0j
@@ -138,7 +139,7 @@ def _affine_corrections(truth: Array, difference: Array, with_constant: bool) ->
         explanations = _explanations_of_scale(excess)
         if with_constant:
             shown = constant if constant.imag else constant.real
-            explanations["constant"] = f"the constant {shown:.6g} is added to it"
+            explanations["constant"] = f"the constant {shown * unit:.6g} is added to it"
         yield Correction(explanations, (difference - excess * truth - constant) / (1 + excess))
 
 

@@ -1,7 +1,7 @@
 """Why the values, the flux or the gradient of one solution fail."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,13 +32,15 @@ def explain_solution(
     report: SolutionReport, question: SolutionQuestion, sites: Sites, kept: Array, truth: Array, difference: Array
 ) -> None:
     """Give a failed report its simplest explanation, if there is one. The last two are doubles, at the kept sites."""
-    mismatch = _mismatch(question, sites, kept, truth, difference)
-    size = _size_of_the_truth(mismatch, report)
+    unit = _unit_of(truth, difference)
+    mismatch = replace(_mismatch(question, sites, kept, truth / unit, difference / unit), unit=unit)
+    reference_error = float(report.reference_error / unit)
+    size = _size_of_the_truth(mismatch, reference_error)
     findings = [_finding(correction, size) for correction in corrections(mismatch) if correction.explanations]
 
     # The tolerance plays no part here. A correction may leave the same share of the error as of the truth.
-    error = float(row_norms(difference).max())
-    noise = ABOUT_EQUAL * (float(report.reference_error) + _ROUNDING * error)
+    error = float(row_norms(mismatch.difference).max())
+    noise = ABOUT_EQUAL * (reference_error + _ROUNDING * error)
     choice = simplest(findings, Baseline(error, tol=0, noise=noise, allowed_share=SMALL))
     if choice is None:
         report.notes.append(
@@ -46,9 +48,16 @@ def explain_solution(
         )
         return
     report.explanations = choice.explanations
-    report.corrected_error = to_mpmath(choice.error)
+    report.corrected_error = to_mpmath(choice.error * unit)
     if "scale" in choice.causes and _conductivity_only_scales(question, sites.points[kept], mismatch.truth):
         report.explanations["scale"] += "; these data cannot tell a scale from another conductivity"
+
+
+def _unit_of(*arrays: Array) -> float:
+    """A power of two that brings small values to about 1, so that their squares do not underflow."""
+    largest = max(np.abs(array).max(initial=np.finfo(float).tiny) for array in arrays)
+    _, exponent = math.frexp(largest)
+    return math.ldexp(1, min(exponent, 0))
 
 
 def _mismatch(question: SolutionQuestion, sites: Sites, kept: Array, truth: Array, difference: Array) -> Mismatch:
@@ -60,12 +69,12 @@ def _mismatch(question: SolutionQuestion, sites: Sites, kept: Array, truth: Arra
     return Mismatch(truth, difference, may_shift=question.quantity == "value")
 
 
-def _size_of_the_truth(mismatch: Mismatch, report: SolutionReport) -> float:
+def _size_of_the_truth(mismatch: Mismatch, reference_error: float) -> float:
     """What a residual is relative to. Where a constant may be fitted, only the variation of the truth counts."""
     truth = mismatch.truth
     if mismatch.may_shift:
         variation = float(np.linalg.norm(truth - truth.mean(axis=0)))
-        if variation > report.reference_error * len(truth):  # or else the truth is constant, as far as is known
+        if variation > reference_error * len(truth):  # or else the truth is constant, as far as is known
             return variation
     return float(np.linalg.norm(truth))
 
@@ -97,6 +106,7 @@ def _conductivity_only_scales(question: SolutionQuestion, points: Array, truth: 
         return False
     if question.leaves_a_constant_free:
         plain = plain - plain.mean()
+    plain = plain / _unit_of(plain)
     best_multiple = truth * (np.vdot(truth, plain) / np.vdot(truth, truth))
     return bool(np.linalg.norm(plain - best_multiple) <= _PROPORTIONAL * np.linalg.norm(plain))
 

@@ -1,11 +1,12 @@
-"""The values of one solution and their points, as two lists in one order. What had to be assumed is noted."""
+"""The values of one solution and their points, as two lists in one order.
+
+Arrays may have several readings. All are listed, the likeliest first, and each notes what it assumes.
+"""
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
 
 from ...arithmetic.backends import DOUBLES, doubles
 from ...arithmetic.types import Array
@@ -13,11 +14,12 @@ from ...domains.locate import as_points
 from ...errors import InputError
 from ...files.read import load_table
 from ...files.table import Table, require_finite
-from .grids import LAYOUT_NAMES, Layout, as_grid, flattened, path_length
+from .grids import LAYOUT_NAMES, Grid, Layout, flattened, path_length, possible_grids, with_pairs_last
 
 Notes: TypeAlias = tuple[str, ...]
 
 _MUCH_SHORTER = 2  # panels that are joined in the wrong order give a path of several times the length
+_COMPONENTS = "u_x and u_y were taken from the {axis} axis of the gradient"
 
 
 @dataclass(frozen=True)
@@ -29,20 +31,24 @@ class PointValues:
     notes: Notes
     layout: Layout | None = None  # in which a flat list of values was assumed to run through a grid of points
 
-
-class Pairings(NamedTuple):
-    """The ways to pair values with points. There is a second one if a grid has a flat list of values."""
-
-    assumed: PointValues
-    other: PointValues | None = None
+    def assumptions_beyond(self, other: "PointValues") -> list[str]:
+        """The notes in which this reading differs from another."""
+        return [note for note in self.notes if note not in other.notes]
 
 
-def point_values(
+class _Listed(NamedTuple):
+    """An entry or a row for each point, and what was assumed to get that."""
+
+    entries: Array
+    notes: Notes = ()
+
+
+def readings_of(
     values: object, points: object, var: str | None, points_var: str | None, is_gradient: bool
-) -> Pairings:
-    """From the arguments of `check_solution`."""
+) -> list[PointValues]:
+    """The ways to pair the values with the points, from the arguments of `check_solution`. There is at least one."""
     if points is None and points_var is None:
-        return Pairings(_from_columns(values, var, is_gradient))
+        return _from_columns(values, var, is_gradient)
     value_table = load_table(values, var, purpose="values")
     require_finite(value_table.values, "the list of values")
     source = values if points is None and _is_path(values) else points
@@ -50,15 +56,29 @@ def point_values(
     notes = (*value_table.notes, *(f"points: {note}" for note in point_table.notes))
     unpaired = PointValues(point_table, value_table, notes)
 
-    grid = as_grid(point_table.values, value_table.shape)
-    if grid is None:
-        return Pairings(_on_list(unpaired, is_gradient))
+    grids = possible_grids(point_table.values)
+    if not grids:
+        return _on_list(unpaired, is_gradient)
     is_stored_by_columns = _is_path(source) and point_table.values.flags.f_contiguous
-    return _on_grid(unpaired, grid, is_gradient, is_stored_by_columns)
+    layouts: list[Layout] = ["F", "C"] if is_stored_by_columns else ["C", "F"]
+
+    readings = []
+    for grid in grids:
+        axis_note = (f"x and y were taken from the {grid.axis} axis of the points",) if len(grids) > 1 else ()
+        noted = replace(unpaired, notes=notes + axis_note)
+        readings += _by_index(noted, grid, is_gradient) or _through_grid(noted, grid, is_gradient, layouts)
+    if not readings:
+        raise InputError(
+            f"the values have the shape {value_table.shape} and the points make a grid of shape "
+            f"{grids[0].points.shape[:2]}: give both in one shape, or both as lists"
+        )
+    return readings
 
 
 def follows_a_curve(given: PointValues, other: PointValues) -> bool:
-    """Whether the points lie along a curve in this layout and not in the other, as panels do."""
+    """Whether two readings differ only in their layout, and the points lie along a curve in the first alone."""
+    if given.layout == other.layout or len(given.assumptions_beyond(other)) > 1:
+        return False
     return _MUCH_SHORTER * _path_through(given) < _path_through(other)
 
 
@@ -78,7 +98,7 @@ def _with_x_and_y_first(values: Any) -> object:
     return values[["x", "y", *others]]
 
 
-def _from_columns(values: object, var: str | None, is_gradient: bool) -> PointValues:
+def _from_columns(values: object, var: str | None, is_gradient: bool) -> list[PointValues]:
     """From a table with the columns x, y, value or x, y, u_x, u_y."""
     table = load_table(_with_x_and_y_first(values), var, purpose="columns")
     rows = table.values
@@ -91,69 +111,116 @@ def _from_columns(values: object, var: str | None, is_gradient: bool) -> PointVa
     if rows.shape[1:] != (width,):
         columns = "x, y and the two components" if is_gradient else "x, y and the value"
         raise InputError(f"expected the columns {columns}, and found the shape {rows.shape}: give those, or the points")
-    listed = rows[:, 2:] if is_gradient else rows[:, 2]
-    return PointValues(table.holding(rows[:, :2]), table.holding(listed), table.notes)
+
+    def paired(by_point: Array, *assumed: str) -> PointValues:
+        listed = by_point[:, 2:] if is_gradient else by_point[:, 2]
+        return PointValues(table.holding(by_point[:, :2]), table.holding(listed), (*table.notes, *assumed))
+
+    if len(rows) != width:
+        return [paired(rows)]
+    return [
+        paired(rows, "the square table was read as a row for each point"),
+        paired(rows.T, "the square table was read as a column for each point"),
+    ]
 
 
-def _on_list(unpaired: PointValues, is_gradient: bool) -> PointValues:
-    notes = unpaired.notes
-    count = len(as_points(DOUBLES, unpaired.points.values))
-    if unpaired.points.shape == (2, 2) and count == 2:
-        notes += ("the 2 by 2 array of points was read as rows x, y",)
-    listed, assumed = _as_list(unpaired.values.values, count, is_gradient)
-    return PointValues(unpaired.points, unpaired.values.holding(listed), notes + assumed)
+def _on_list(unpaired: PointValues, is_gradient: bool) -> list[PointValues]:
+    given = unpaired.points.values
+    count = len(as_points(DOUBLES, given))
+    point_lists = [_Listed(given)]
+    if given.shape == (2, 2) and count == 2:
+        point_lists = [
+            _Listed(given, ("the 2 by 2 array of points was read as rows x, y",)),
+            _Listed(given.T, ("the 2 by 2 array of points was read as a row of x and a row of y",)),
+        ]
+    return [
+        _paired(unpaired, points, values)
+        for points in point_lists
+        for values in _as_lists(unpaired.values.values, count, is_gradient)
+    ]
 
 
-def _as_list(values: Array, count: int, is_gradient: bool) -> tuple[Array, Notes]:
-    """An entry or a row for each of `count` points, and what was assumed. A gradient may be u_x + i·u_y."""
-    is_flat = values.size == max(values.shape, default=1)
+def _paired(unpaired: PointValues, points: _Listed, values: _Listed, layout: Layout | None = None) -> PointValues:
+    notes = unpaired.notes + points.notes + values.notes
+    return PointValues(unpaired.points.holding(points.entries), unpaired.values.holding(values.entries), notes, layout)
+
+
+def _as_lists(values: Array, count: int, is_gradient: bool) -> list[_Listed]:
+    """The ways to find an entry or a row for each of `count` points. A gradient may be u_x + i·u_y."""
     if values.size == count:
-        assumed = f"the values of shape {values.shape} were taken {LAYOUT_NAMES['C']}, as the points are one list"
-        return values.ravel(), () if is_flat else (assumed,)
+        return [_Listed(values.ravel(layout), notes) for layout, notes in _layouts_of(values.shape).items()]
     if not is_gradient:
         raise InputError(f"there are {values.size} values for {count} points: give one for each")
-    if values.shape == (2, count) and count != 2:
-        return values.T, ()
-    if values.size == 2 * count and (is_flat or values.shape[-1] == 2):
-        has_one_reading = count == 1 or (values.shape == (count, 2) and count != 2)
-        assumed = f"the gradient of shape {values.shape} was read as u_x, u_y for one point after another"
-        return values.reshape(count, 2), () if has_one_reading else (assumed,)
-    raise InputError(
-        f"give the gradient as a row u_x, u_y for each of the {count} points, not in the shape {values.shape}"
-    )
+    lists = _as_rows(values) if values.size == 2 * count else []
+    if not lists:
+        raise InputError(
+            f"give the gradient as a row u_x, u_y for each of the {count} points, not in the shape {values.shape}"
+        )
+    return lists
 
 
-def _on_grid(unpaired: PointValues, grid: Array, is_gradient: bool, is_stored_by_columns: bool) -> Pairings:
-    """Values in the grid's own shape are paired by their indices. Only a flat list needs a layout."""
-    points = unpaired.points
+def _is_flat(shape: tuple[int, ...]) -> bool:
+    return math.prod(shape) == max(shape, default=1)
+
+
+def _layouts_of(shape: tuple[int, ...]) -> dict[Layout, Notes]:
+    """Those in which values of this shape may run along a list of points."""
+    if _is_flat(shape):
+        return {"C": ()}
+    return {
+        layout: (f"the values of shape {shape} were taken {name}, as the points are one list",)
+        for layout, name in LAYOUT_NAMES.items()
+    }
+
+
+def _as_rows(gradient: Array) -> list[_Listed]:
+    """The ways to find rows u_x, u_y."""
+    if gradient.size == 2:
+        return [_Listed(gradient.reshape(1, 2))]
+    if _is_flat(gradient.shape):
+        read_as = f"the gradient of shape {gradient.shape} was read as"
+        return [
+            _Listed(gradient.reshape(-1, 2), (f"{read_as} u_x, u_y for one point after another",)),
+            _Listed(gradient.reshape(2, -1).T, (f"{read_as} all u_x and then all u_y",)),
+        ]
+    by_axis = with_pairs_last(gradient)
+    lists = []
+    for axis, pairs in reversed(by_axis.items()):  # rows u_x, u_y are the documented form
+        axis_note = (_COMPONENTS.format(axis=axis),) if len(by_axis) > 1 else ()
+        for layout, notes in _layouts_of(pairs.shape[:-1]).items():
+            lists.append(_Listed(pairs.reshape(-1, 2, order=layout), axis_note + notes))
+    return lists
+
+
+def _by_index(unpaired: PointValues, grid: Grid, is_gradient: bool) -> list[PointValues]:
+    """The readings of values in the grid's own shape, if they have that."""
     values = unpaired.values.values
-    notes = unpaired.notes
-    shape = grid.shape[:2]
-    components_first = (2, *shape)
-    components_last = (*shape, 2)
+    shape = grid.points.shape[:2]
+    points = _Listed(flattened(grid.points, "C"))
+    if values.shape == shape:
+        return [_paired(unpaired, points, _Listed(values.ravel()))]
+    if not is_gradient or values.ndim != 3:
+        return []
+    by_axis = {axis: pairs for axis, pairs in with_pairs_last(values).items() if pairs.shape[:2] == shape}
+    # If the components could lie along either axis, they are likelier to lie as x and y do.
+    likelier = grid.axis or "last"
+    readings = []
+    for axis in sorted(by_axis, key=lambda each: each != likelier):
+        notes = (_COMPONENTS.format(axis=axis),) if len(by_axis) > 1 else ()
+        readings.append(_paired(unpaired, points, _Listed(flattened(by_axis[axis], "C"), notes)))
+    return readings
 
-    has_xy_first = points.shape == components_first
-    if len(points.shape) == 3 and points.shape[0] == points.shape[-1] == 2:
-        notes += (f"x and y were taken from the {'first' if has_xy_first else 'last'} axis of the points",)
-    # If a gradient's components could lie along either axis, they lie as x and y do.
-    if is_gradient and values.shape == components_first and (values.shape != components_last or has_xy_first):
-        values = np.moveaxis(values, 0, -1)
-    if values.shape == shape or (is_gradient and values.shape == components_last):
-        by_rows = unpaired.values.holding(flattened(values, "C"))
-        return Pairings(PointValues(points.holding(flattened(grid, "C")), by_rows, notes))
 
-    count = math.prod(shape)
+def _through_grid(unpaired: PointValues, grid: Grid, is_gradient: bool, layouts: list[Layout]) -> list[PointValues]:
+    """The readings of a list of values, which runs through the grid in some layout. Another grid has none."""
+    values = unpaired.values.values
+    count = math.prod(grid.points.shape[:2])
     is_another_grid = max(values.shape, default=1) < count <= values.size
     if is_another_grid:
-        raise InputError(
-            f"the values have the shape {values.shape} and the points make a grid of shape {shape}: "
-            "give both in one shape, or both as lists"
-        )
-    listed, assumed = _as_list(values, count, is_gradient)
-
-    def paired(layout: Layout) -> PointValues:
+        return []
+    readings = []
+    for layout in layouts:
         note = f"the list of values was taken to run through the grid of points {LAYOUT_NAMES[layout]}"
-        flat_points = points.holding(flattened(grid, layout))
-        return PointValues(flat_points, unpaired.values.holding(listed), (*notes, *assumed, note), layout)
-
-    return Pairings(paired("F"), paired("C")) if is_stored_by_columns else Pairings(paired("C"), paired("F"))
+        points = _Listed(flattened(grid.points, layout), (note,))
+        readings += [_paired(unpaired, points, listed, layout) for listed in _as_lists(values, count, is_gradient)]
+    return readings

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from ...arithmetic.accuracy import DOUBLE, Accuracy
 from ...arithmetic.convert import log10
 from ...arithmetic.types import Error
+from ...errors import ConvergenceError
 from ..report import Report
 
 # All are tuned. They trade time against "undecided", and cannot make a wrong verdict, which counts the error reached.
@@ -23,9 +24,15 @@ def as_precisely_as_needed(
     judge: Callable[[Accuracy], Report], tol: Error, only_doubles: bool = False, skip_doubles: bool = False
 ) -> Report:
     """`judge` is called at the working precision of the accuracy that it is given."""
-    for accuracy in _accuracies(tol, only_doubles, skip_doubles):
-        with accuracy.working():
-            report = judge(accuracy)
+    accuracies = _accuracies(tol, only_doubles, skip_doubles)
+    for accuracy in accuracies:
+        try:
+            with accuracy.working():
+                report = judge(accuracy)
+        except ConvergenceError:
+            if accuracy is accuracies[-1]:
+                raise
+            continue  # more digits may serve, as they do for a very small hole
         if report.verdict != "undecided" or report.reference_error < tol / _NEGLIGIBLE:
             return report
     report.notes.append("the reference's own error reaches the tolerance: raise it, or give the domain more exactly")

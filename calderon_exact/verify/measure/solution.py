@@ -55,8 +55,8 @@ def _feet(ar: Arithmetic, curve: BoundaryCurve, points: Array) -> _Feet:
 
 
 def row_norms(rows: Array) -> Array:
-    """The modulus of each value, or the length of each gradient, from doubles."""
-    return np.linalg.norm(rows.reshape(len(rows), -1), axis=1)
+    """The modulus of each value, or the length of each gradient, from doubles whose squares may underflow."""
+    return np.hypot.reduce(np.abs(rows).reshape(len(rows), -1), axis=1)
 
 
 class TrueSolution:
