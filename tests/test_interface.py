@@ -52,9 +52,9 @@ def test_a_public_function_documents_each_parameter(name):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_public_function_hides_no_keywords(name):
-    """`**unknown` only catches mistakes, for which earlier releases raised our own error."""
+    """These two only catch mistakes, for which earlier releases raised our own error."""
     listed = inspect.signature(FUNCTIONS[name]).parameters.values()
-    assert {each.name for each in listed if each.kind is each.VAR_KEYWORD} <= {"unknown"}
+    assert {each.name for each in listed if each.kind is each.VAR_KEYWORD} <= {"unknown", "others"}
 
 
 @pytest.mark.parametrize("text", KINDS)

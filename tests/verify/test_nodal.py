@@ -200,3 +200,12 @@ def test_far_nodes_in_a_file_are_not_rounded_to_doubles():
         nodes = [10**10 + mpmath.expjpi(mpmath.mpf(k) / 6) for k in range(12)]
         Path("nodes.txt").write_text("\n".join(f"{z.real} {z.imag}" for z in nodes))
     assert ce.check(matrix, ce.Disk().moved(10**10), "nodes.txt", tol=1e-9)
+
+
+def test_a_right_matrix_on_ragged_points_does_not_fail_without_its_domain():
+    shifts = np.append(0, np.random.default_rng(1).uniform(-0.3, 0.3, 95))
+    w = np.exp(2j * np.pi * (np.arange(96) + shifts) / 96)
+    k = np.arange(-46, 47)
+    modes = w[:, None] ** k
+    matrix = (modes * abs(k) @ np.linalg.pinv(modes)).real / abs(1 + 0.6 * w)[:, None]
+    assert ce.check(matrix, points=w + 0.3 * w**2, tol=1e-3).verdict == "undecided"

@@ -10,11 +10,12 @@ from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from mpmath import mpf
 
 from ...arithmetic.accuracy import DOUBLE
 from ...arithmetic.backends import doubles
 from ...arithmetic.convert import as_mpmath, to_mpmath
-from ...arithmetic.types import Array, Scalar
+from ...arithmetic.types import Array, Error, Scalar
 from ...domains.base import Domain
 from ...files.table import times
 from ..conventions import Convention
@@ -78,11 +79,23 @@ class NodalComparand(Comparand):
         return twin
 
     def pair(self, convention: Convention) -> Pair:
-        best = min(self._pairs(convention), key=lambda pair: pair.error(self.judged) + pair.uncertainty.total)
+        pairs = self._pairs(convention)
+        best = min(pairs, key=lambda pair: pair.error(self.judged) + pair.uncertainty.total)
         # An error in s disturbs both the mode that goes in and the mode that tests the result.
         norm = np.abs(doubles(best.truncated(self.judged).truth)).sum(axis=1).max()
         arc_length = 2 * self.nodes.arc_length_error * to_mpmath(norm)
-        return replace(best, uncertainty=replace(best.uncertainty, arc_length=arc_length))
+        uncertainty = replace(best.uncertainty, arc_length=arc_length, quadrature=self._disagreement(best, pairs))
+        return replace(best, uncertainty=uncertainty)
+
+    def _disagreement(self, best: Pair, pairs: list[Pair]) -> Error:
+        """How much of the error in `best` another comparison does not confirm. That may be the quadrature's.
+
+        Next to corners the true images are too uncertain to confirm anything, so there it is not asked.
+        """
+        if self.nodes.has_corners:
+            return 0
+        confirmed = min(pair.error(self.judged) - pair.uncertainty.total for pair in pairs)
+        return max(best.error(self.judged) - best.uncertainty.total - max(confirmed, mpf(0)), mpf(0))
 
     def image_of_one(self, convention: Convention) -> Array:
         """The user's operator on the constant 1, at perimeter 2π. These are the sums of a matrix's rows."""

@@ -12,6 +12,7 @@ class Uncertainty:
 
     reference: Error = 0  # of the true values, as the method that computed them states it
     arc_length: Error = 0  # of the nodes, at which the Fourier modes are sampled
+    quadrature: Error = 0  # on the user's nodes, where two ways to compare disagree
     outline: Error = 0  # of a domain that is known only by the user's points
     position: Error = 0  # from points that the checker rounded or moved
     rounding: Error = 0  # of the user's values and the true ones, in the comparison itself
