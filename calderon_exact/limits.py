@@ -56,6 +56,12 @@ COUNTED_MODES = 160  # of a certified matrix, and of the one that counts eigenva
 POLYGON_FIELD_DIGITS = 15  # of one solution; the number of poles grows as the square of the digits
 SHARPEST_ANGLE = 5  # in degrees, inside or outside; the sharper a corner, the more poles it needs
 
+# Smooth conductivities and surfaces, by polynomials on the disk. The work grows as the cube of their degree.
+SOLUTION_DEGREE = 192  # a matrix of 10 modes then takes some tens of seconds
+FIELD_DEGREE = 2 * SOLUTION_DEGREE  # an energy needs only half the digits of its solution
+CONTRAST = 10_000  # of the largest to the least eigenvalue on the disk; the steps grow as its root, to about 2000
+MEDIUM_DIGITS = 22  # eigenvectors are found in doubles, and their errors are squared
+
 # The fit of a shape. Each step solves the forward problem, with a derivative for each unknown.
 FIT_MODES = 24  # of a larger matrix the fit uses these, and only checks the rest
 FIT_DEGREE = 40  # the unknowns, and so the derivatives, grow in proportion to it
@@ -65,6 +71,7 @@ EXACT_MODES = 64  # the matrix then holds about 16,000 formulas
 EXACT_DIGITS = DIGITS // 2  # an entry may need twice the digits that it shows
 SERIES_ORDER = 40  # the work grows as its cube
 SERIES_WORK = 10**8  # modes² · order³ · degree; this allows the highest order with about 20 modes at degree 4
+MEDIUM_SERIES_WORK = 2 * 10**9  # products of terms, for a conductivity or a metric: about a minute
 
 # Files, which are read whole.
 FILE_BYTES = 512 * 2**20  # twice the largest matrix in doubles

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 import sympy
@@ -71,7 +71,7 @@ class Curve(SmoothDomain):
     6.28318530717959
     """
 
-    _shown = ("polar", "from_coefficients", "from_samples")
+    _shown: ClassVar[tuple[str, ...]] = ("polar", "from_coefficients", "from_samples")
 
     form: Form
     data: tuple[Expr, ...]

@@ -150,6 +150,10 @@ class Loop(Piece):
         size = self.frame.own_size(BALLS.number(given_size).real)
         return points * ar.number((size * self.frame.turn()).mid())
 
+    def lag(self, digits: float) -> Series:
+        """The series of s(t) − t in balls, where s runs over 2π."""
+        return resolve_arc_length(BALLS, self.parametrisation, digits).grid.lag
+
     def _arc_length_grid(self, accuracy: Accuracy) -> ResolvedGrid:
         digits = accuracy.aim(in_doubles=DOUBLE_DIGITS, spare=1)
         return resolve_arc_length(accuracy.arithmetic, self.parametrisation, digits)
@@ -209,8 +213,8 @@ class _LoopTrace(Trace):
         if "s" in names:
             with precision(accuracy.ball_bits):
                 digits = accuracy.aim(_DATA_DIGITS, _SPARE_DATA_DIGITS)
-                lag = resolve_arc_length(BALLS, loop.parametrisation, digits).grid.lag
-                self.lag = _real_part(periodic.chop(BALLS.mid(lag), arb(10) ** -digits / len(lag)))
+                lag = loop.lag(digits)
+                self.lag = real_part(periodic.chop(BALLS.mid(lag), arb(10) ** -digits / len(lag)))
 
     def at(self, nodes: Nodes) -> Variables:
         t = nodes.offsets
@@ -225,10 +229,10 @@ class _LoopTrace(Trace):
         with precision(SCALAR_BITS + self.position_bits):
             velocity = fourier.derivative(BALLS, self.series)
             parts = {
-                "x": _real_part(self.series),
-                "y": _real_part(self.series * acb(0, -1)),
-                "dx": _real_part(velocity),
-                "dy": _real_part(velocity * acb(0, -1)),
+                "x": real_part(self.series),
+                "y": real_part(self.series * acb(0, -1)),
+                "dx": real_part(velocity),
+                "dy": real_part(velocity * acb(0, -1)),
                 "lag": self.lag,
             }
         return {name: real_series_enclosure(series) for name, series in parts.items()}
@@ -244,6 +248,6 @@ class _LoopTrace(Trace):
         return found
 
 
-def _real_part(series: Series) -> Series:
+def real_part(series: Series) -> Series:
     """The series of the real part of a function."""
     return (series + BALLS.conj(series)[::-1]) / 2
