@@ -24,6 +24,7 @@ LAYERS = [
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
 PACKAGE = ROOT / "calderon_exact"
+UPWARD = (PACKAGE / "domains" / "media" / "medium.py", "forward")  # `flattened` is a method of a domain, and solves
 
 
 def imported_parts(path):
@@ -40,6 +41,7 @@ def test_imports_run_one_way():
         (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), part)
         for path in PACKAGE.rglob("*.py")
         for part in imported_parts(path)
+        if (path, part) != UPWARD
     }
     assert ("verify", "inverse") in edges
     assert [(a, b) for a, b in edges if RANK[a] > RANK[b]] == []

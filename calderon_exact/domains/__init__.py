@@ -2,7 +2,7 @@
 
     base, outline, smooth        what all domains, all simply connected ones, and all smooth ones share
     ellipse, polynomial, curve,  one kind each; `maps/` has the conformal maps of the first two
-    polygon, composite/
+    polygon, composite/, media/
     gallery, description         a domain from text, and from a saved file
     validity/                    the tests that refuse what is no domain
     locate                       where a user's points lie
@@ -18,7 +18,8 @@ from .base import Builders, Domain
 from .composite.body import Body
 from .composite.exterior import Exterior
 from .gallery import domain
+from .media.medium import Medium
 
-# Every domain can make bodies and exteriors, which are domains themselves. They are handed to the base class here, so
-# that it need not import its own subclasses.
-Domain.builders = Builders(from_text=domain, body=Body, exterior=Exterior)
+# Every domain can make bodies, exteriors and media, which are domains themselves. They are handed to the base class
+# here, so that it need not import its own subclasses.
+Domain.builders = Builders(from_text=domain, body=Body, exterior=Exterior, medium=Medium)

@@ -4,13 +4,13 @@ import copy
 import html
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias
 
 from flint import acb, arb
 from mpmath import mpf
-from sympy import Expr
+from sympy import Expr, MatrixBase
 
 from .. import limits
 from ..arithmetic.convert import log10, to_mpmath
@@ -24,11 +24,14 @@ from .curves.contour import Contour, depth
 from .curves.curve import BoundaryCurve
 from .curves.frame import Frame
 from .former_names import former_member
+from .media.material import Kind, Material
+from .media.scan import Squares
 from .numbers import SIGN_BITS, as_conductivity, check_magnitude, positive_length
 from .pictures import Region, outline_svg
 from .placement import Placement
 
 Description = dict[str, Any]  # plain data for a saved file
+FieldLike: TypeAlias = Number | Sequence[Sequence[Number]] | MatrixBase  # a formula in x and y, or 2×2 of them
 
 MEASURE_GUARD_BITS = 50  # for the trapezoid rule's sum of up to 2^19 speeds, and the test that it has converged
 _KINDS_WITH_A_MAP = {
@@ -59,6 +62,7 @@ class Builders(NamedTuple):
     from_text: Callable[["DomainLike"], "Domain"]
     body: Callable[["Domain", "Domain", Expr | None], "Domain"]
     exterior: Callable[["Domain"], "Domain"]
+    medium: Callable[["Domain", Kind, FieldLike], "Domain"]
 
 
 class Domain(ABC):
@@ -83,16 +87,19 @@ class Domain(ABC):
     # methods whose names start with `given_` ignore both, and `frame` takes the given position to the domain's own.
     is_normalized = False
     placement = Placement()
+    material: Material | None = None  # a smooth conductivity or a metric
+    squares: Squares  # of a domain with a material: where its features are
     builders: ClassVar[Builders]
 
     # What `dir` and a notebook's completion show. Each subclass lists what it adds. The rest serves the package.
     _shown: ClassVar[tuple[str, ...]] = (
         *("area", "perimeter", "points", "description", "is_normalized"),
         *("normalized", "moved", "with_inclusion", "with_hole", "exterior"),
+        *("with_conductivity", "with_metric", "with_height"),
     )
     # Cached properties, here and in subclasses. Moving a domain discards the first group, and pickling omits both.
     _cached_for_placement = ("frame", "curve", "contours")
-    _cached_for_shape = ("parametrisation",)
+    _cached_for_shape: ClassVar[tuple[str, ...]] = ("parametrisation",)
 
     # For users.
 
@@ -202,6 +209,87 @@ class Domain(ABC):
         9.42477796076938
         """
         return self.builders.body(self, self.builders.from_text(inner), None)
+
+    def with_conductivity(self, conductivity: FieldLike) -> "Domain":
+        """This disk, ellipse or polynomial map with a smooth conductivity σ: div(σ∇u) = 0, and Λu = σ∇u·ν.
+
+        Parameters
+        ----------
+        conductivity : formula, or 2×2 nested list or sympy Matrix of them
+            In x and y, as text or sympy. It moves with the domain afterwards.
+
+        Returns
+        -------
+        Domain
+
+        Raises
+        ------
+        CalderonError
+            If σ is not smooth, symmetric and positive definite on the closed domain, with the place; or if this domain
+            is of another kind.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> L = ce.dtn(ce.Disk().with_conductivity("(2 + x)^2"), 1)
+        >>> round(float(L[1, 1].real), 10)    # 4 + 1/2 − 1/2, by Liouville's transformation
+        4.0
+        """
+        return self.builders.medium(self, "conductivity", conductivity)
+
+    def with_metric(self, metric: FieldLike) -> "Domain":
+        """The Riemannian surface that has this disk, ellipse or polynomial map for its coordinates.
+
+        Its arc length, its perimeter and its unit normal are those of the metric g, and Δ_g u = 0.
+
+        Parameters
+        ----------
+        metric : formula, or 2×2 nested list or sympy Matrix of them
+            In x and y, as text or sympy. One formula ρ stands for ρ·(dx² + dy²).
+
+        Returns
+        -------
+        Domain
+            Its `flattened()` is the planar domain with the same DtN map.
+
+        Raises
+        ------
+        CalderonError
+            As `with_conductivity` does.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> hemisphere = ce.Disk().with_metric("4/(1 + x^2 + y^2)^2")
+        >>> round(float(ce.steklov(hemisphere, 2)[1]), 10)
+        1.0
+        """
+        return self.builders.medium(self, "metric", metric)
+
+    def with_height(self, height: Number) -> "Domain":
+        """The graph of a function over this disk, ellipse or polynomial map, as `with_metric` would make it.
+
+        Parameters
+        ----------
+        height : formula
+            In x and y, as text or sympy.
+
+        Returns
+        -------
+        Domain
+
+        Raises
+        ------
+        CalderonError
+            If the height is not smooth on the closed domain, with the place; or if this domain is of another kind.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> print(ce.Disk().with_height("(x^2 - y^2)/2").perimeter())
+        7.64039557805542
+        """
+        return self.builders.medium(self, "height", height)
 
     def exterior(self) -> "Domain":
         """All that lies outside this domain. Solutions are bounded, and the normal points into the obstacle.
@@ -364,6 +452,11 @@ class Domain(ABC):
     @property
     def is_bounded(self) -> bool:
         return self.contours[0].side > 0
+
+    @property
+    def has_constant_conductivity(self) -> bool:
+        """Whether H² = I holds: it has no inclusion, hole or smooth conductivity. A surface counts."""
+        return len(self.contours) == 1 and (self.material is None or self.material.is_surface)
 
     def other_side(self) -> "Domain | None":
         """The domain across its boundary, if there is one: the exterior of a domain, or the obstacle of an exterior."""

@@ -1,11 +1,14 @@
 """A domain from its description in a saved file. docs/formats.md has the format."""
 
 import warnings
+from typing import get_args
 
 from ..errors import InputError
 from .base import Description, Domain
 from .curve import Curve
 from .ellipse import Disk, Ellipse
+from .media.material import Kind
+from .media.medium import Medium
 from .polygon import Polygon
 from .polynomial import PolynomialMap
 
@@ -40,6 +43,8 @@ def _as_given(data: Description) -> Domain:
             return from_description(data["obstacle"]).exterior()
         case "body":
             return _body(data)
+        case "medium":
+            return _medium(data)
     raise KeyError("kind")
 
 
@@ -52,6 +57,13 @@ def _body(data: Description) -> Domain:
         else:
             shape = shape.with_inclusion(inner, member["conductivity"])
     return shape
+
+
+def _medium(data: Description) -> Domain:
+    for kind in get_args(Kind):
+        if kind in data:
+            return Medium(from_description(data["base"]), kind, data[kind])
+    raise KeyError("conductivity")
 
 
 def _placed(shape: Domain, data: Description) -> Domain:

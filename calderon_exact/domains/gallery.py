@@ -14,6 +14,7 @@ from ..expressions.numbers import T, Z, exact, named_symbols
 from .base import Domain, DomainLike
 from .curve import Curve
 from .ellipse import Disk, Ellipse
+from .media.material import X, Y
 from .numbers import INFINITIES
 from .polygon import Polygon
 from .polynomial import PolynomialMap, is_polynomial
@@ -72,6 +73,10 @@ _METHODS = {
     "with_inclusion": _Method(("inner", "conductivity"), "disk.with_inclusion(disk(0.5), conductivity=2)"),
     "with_hole": _Method(("inner",), "disk.with_hole(disk(0.3).moved(0.2))"),
     "exterior": _Method((), "kite.exterior()"),
+    "with_conductivity": _Method(("field",), "disk.with_conductivity(1 + x^2)"),
+    "with_metric": _Method(("field",), "disk.with_metric([[1 + x^2, x*y], [x*y, 1 + y^2]])"),
+    "with_height": _Method(("field",), "disk.with_height(x*y)"),
+    "flattened": _Method((), "disk.with_height(x*y).flattened()"),
 }
 
 # The point in "disk.moved(1)". In "2.cos(t)" it ends a number, so the name must have five letters or more, and must be
@@ -82,6 +87,7 @@ _VARIABLE = re.compile(r"\b\d*[zt]\b")  # "z" or "2t", which make words an expre
 _FORM = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)  # "ellipse(3, 2)"
 _CALL = re.compile(r"\s*(\w+)\s*\((.*)\)\s*", re.DOTALL)  # "with_hole(disk(0.5))"
 _KEYWORD = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)  # "angle=pi/3"
+_TENSOR = re.compile(r"\s*\[\s*\[([^][]*)\]\s*,\s*\[([^][]*)\]\s*\]\s*")  # "[[1, x], [x, 2]]"
 _QUOTES = " '\""  # a repr puts them round numbers
 
 _LONGEST_NAME = 40  # characters that are compared with the known names, which takes quadratic time
@@ -198,6 +204,10 @@ def _with_method(shape: Domain, text: str, symbols: Sequence[Expr]) -> Domain:
         raise InputError(f"cannot read {quoted(text)}: after a point, write one of {', '.join(_METHODS)}")
     method = _METHODS[call[1]]
     refusal = InputError(f"cannot read {quoted(text)}: write it as in {method.example}")
+    if not hasattr(shape, call[1]):
+        raise refusal
+    if "field" in method.parameters:
+        return getattr(shape, call[1])(_field(call[2], call[1].removeprefix("with_"), symbols, refusal))
     options: dict[str, Domain | Expr | str] = {}
     for position, argument in enumerate(_arguments(call[2])):
         if keyword := _KEYWORD.fullmatch(argument):
@@ -216,6 +226,23 @@ def _value(parameter: str, text: str, symbols: Sequence[Expr]) -> Domain | Expr 
     if parameter == "inner":
         return _from_text(text, False, symbols)
     return text if text.lower() in INFINITIES else exact(text, parameter, symbols)
+
+
+def _field(text: str, name: str, symbols: Sequence[Expr], refusal: InputError) -> Expr | list[list[Expr]]:
+    """One formula, or a tensor in square brackets. The keyword `name` may stand before it."""
+
+    def formula(entry: str) -> Expr:
+        return exact(entry.strip().strip(_QUOTES), f"the {name}", [X, Y, *symbols])
+
+    keyword = _KEYWORD.fullmatch(text)
+    text = keyword[2] if keyword and keyword[1] == name else text
+    if "[" not in text and len(_arguments(text)) == 1:
+        return formula(text)
+    tensor = _TENSOR.fullmatch(text)
+    rows = [_arguments(row) for row in tensor.groups()] if tensor else []
+    if [len(row) for row in rows] != [2, 2]:
+        raise refusal
+    return [[formula(entry) for entry in row] for row in rows]
 
 
 def _arguments(text: str) -> list[str]:

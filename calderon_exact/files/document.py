@@ -18,7 +18,9 @@ from .source import check_ball_memory
 from .table import DOUBLE_BITS, StatedAccuracy, Table
 
 FORMAT = "calderon-exact/matrix"
-VERSION = 2  # version 1 has only the kinds of domain below, unmoved; a file that needs no more is still written so
+# Version 1 has only the kinds of domain below, unmoved, and version 2 all but media. A file is written in the oldest
+# version that can hold it.
+VERSION = 3
 _FIRST_KINDS = ("disk", "ellipse", "polynomial", "curve")
 CONVENTIONS = {  # part of version 1, to the character: a file with other words is refused
     "basis": "exp(2*pi*I*n*s/perimeter), s the arc length from the domain's starting point",
@@ -51,7 +53,9 @@ class Document:
 
 def _version(domain: dict[str, Any] | None) -> int:
     """The oldest version of the format that can hold this domain."""
-    return 1 if domain is None or (domain["kind"] in _FIRST_KINDS and "moved" not in domain) else 2
+    if domain is None or (domain["kind"] in _FIRST_KINDS and "moved" not in domain):
+        return 1
+    return 3 if domain["kind"] == "medium" else 2
 
 
 def _entry_bits(document: Document) -> int:

@@ -16,6 +16,8 @@ from ..domains.base import DomainLike
 from ..domains.curves.contour import Contour
 from ..domains.curves.curve import BoundaryCurve
 from ..domains.curves.resolution import Demand
+from ..domains.media.measured import NOT_PLANAR
+from ..errors import InputError
 from ..keywords import shape_or_domain
 from .grids.boundary import Boundary
 from .grids.refinement import Task, converge
@@ -87,6 +89,8 @@ def coefficients(shape: DomainLike, modes: int = 10, *, digits: limits.Digits | 
     """
     modes = limits.whole_number("modes", modes, 1, limits.MODES)
     shape, _, accuracy = request(shape, digits)
+    if shape.material is not None and shape.material.is_surface:
+        raise InputError(NOT_PLANAR)
     found = coefficients_of(shape.contours[0].curve, modes, accuracy)
     title = f"Arc-length coefficients of {shape!r}"
     return Coefficients(title, found.values, found.error, "estimated", accuracy.digits, found.unit)

@@ -12,6 +12,7 @@ from ..arithmetic.types import Array, Error, Grade
 from ..domains.base import Domain
 from ..domains.locate import Places
 from .data.problem import Problem, Quantity
+from .grids.solver import Operator
 from .matrix import DtNMatrix
 
 # For the precision of a `Field`. Its data is resolved to 36 bits below this, and a flux loses those of its modes.
@@ -76,3 +77,11 @@ class Method(ABC):
     @abstractmethod
     def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
         """The solution of a boundary value problem. Call it at the working precision of `accuracy`."""
+
+    def in_parameter(self, shape: Domain, operator: Operator, modes: int, weak: bool, accuracy: Accuracy) -> Estimate:
+        """The matrix of an operator A at perimeter 2π, in the Fourier basis of a smooth curve's own parameter t.
+
+        Entry (m, n) is (1/2π) ∫ e^{−imt} A e^{int} dt. The `weak` form has ds in place of dt. On a curve of several
+        pieces t is the arc length, so a method for those alone needs none.
+        """
+        raise NotImplementedError

@@ -1,6 +1,7 @@
 """Which method serves which domain. The first that can is taken.
 
     method              domains                                                 dtn and steklov
+    Zernike             smooth conductivities and surfaces                      estimated
     Layers              concentric disks and the annulus                        certified
     FourierSum          disks, ellipses and their exteriors, polynomial maps    certified
     RationalFit         polygons and their exteriors, by the lightning method   certified
@@ -16,6 +17,7 @@ from .. import limits
 from ..arithmetic.accuracy import Accuracy
 from ..domains.base import Domain, DomainLike
 from ..domains.gallery import domain
+from ..errors import InputError
 from ..expressions.enclosures import require_numbers
 from .data.functions import is_python
 from .fourier_sum.method import FourierSum
@@ -23,8 +25,9 @@ from .integral_equation.method import IntegralEquation
 from .interface import FIELD_GUARD_BITS, Method
 from .layers.method import Layers
 from .rational_fit.method import RationalFit
+from .zernike.method import Zernike
 
-METHODS: tuple[Method, ...] = (Layers(), FourierSum(), RationalFit(), IntegralEquation())
+METHODS: tuple[Method, ...] = (Zernike(), Layers(), FourierSum(), RationalFit(), IntegralEquation())
 
 
 class Request(NamedTuple):
@@ -36,8 +39,11 @@ class Request(NamedTuple):
 
 
 def method_for(shape: Domain) -> Method:
-    """Every kind of domain must be served by one of `METHODS`."""
-    return next(method for method in METHODS if method.serves(shape))
+    """The first of `METHODS` that serves it."""
+    for method in METHODS:
+        if method.serves(shape):
+            return method
+    raise InputError("no method serves a curve that overlaps itself: compute on the surface that it came from")
 
 
 def numeric_domain(shape: DomainLike) -> Domain:

@@ -15,6 +15,7 @@ from ..forward.solve import Solution
 from ..forward.steklov import Spectrum
 from ..keywords import shape_or_domain
 from .canvas import LEGEND_SIZE, TITLE_SIZE, draw, expect, finish, panels
+from .media import medium_figure
 
 _BOUNDARY_LINE = 1  # widths, in points
 _INTERFACE_LINE = 0.5
@@ -53,6 +54,9 @@ def draw_domain(axes: Axes, shape: Domain, filled: bool = True) -> None:
 def domain(shape: DomainLike, *, path: FilePath | None = None) -> Figure:
     """A domain, shaded by its conductivity: orange above 1 and deep blue below. The dot is where arc length starts.
 
+    A smooth conductivity is drawn in colour. A surface is drawn beside its flattening: in three dimensions if it is a
+    graph, and otherwise as its coordinates, coloured by the area that the metric gives them.
+
     Parameters
     ----------
     shape : Domain or text
@@ -75,6 +79,8 @@ def domain(shape: DomainLike, *, path: FilePath | None = None) -> Figure:
     4
     """
     shape = numeric_domain(shape)
+    if shape.material is not None:
+        return finish(medium_figure(shape), path)
     figure, (axes,) = panels()
     draw_domain(axes, shape)
     start = shape.points(1)

@@ -72,7 +72,7 @@ def test_files_of_format_version_1_open(name):
 @pytest.mark.parametrize(
     "change",
     [
-        {"version": 3},
+        {"version": 4},
         {"modes": 3},
         {"error": "-1"},
         {"grade": "exact"},

@@ -174,6 +174,11 @@ def _call_text(shape: Domain, conductivity: Expr | None) -> str:
 def _check_kinds(base: Domain, inner: Domain, is_hole: bool) -> None:
     for shape, where in ((base, "around"), (inner, "on")):
         outermost = shape.contours[0].curve  # any others passed this test when they were added
+        if shape.material is not None:
+            raise InputError(
+                f"inclusions and holes do not combine with a smooth {shape.material.kind}: use either those with "
+                "constant conductivities, or one smooth field on a disk, an ellipse or a polynomial map"
+            )
         if not outermost.is_smooth:
             raise InputError(f"corners {where} an inclusion or a hole are not supported: round them off")
         if not shape.is_bounded or outermost.has_several_sheets:

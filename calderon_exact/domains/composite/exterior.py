@@ -29,6 +29,8 @@ class Exterior(Domain):
             raise InputError(
                 "only a simply connected domain of one sheet has an exterior: leave out inclusions and holes"
             )
+        if obstacle.material is not None:
+            raise InputError(f"a domain with a {obstacle.material.kind} has no exterior: take that of its .base")
         self.obstacle = obstacle
 
     def normalized(self) -> Self:

@@ -1,11 +1,17 @@
 """A method for smooth domains, whose solutions come from a solver on grids."""
 
+from ...arithmetic import fourier
 from ...arithmetic.accuracy import Accuracy
+from ...arithmetic.budget import Estimate
+from ...arithmetic.types import Array
 from ...domains.base import Domain
+from ...domains.curves.resolution import Demand
 from ..data.problem import Problem
 from ..interface import Field, Method
+from .boundary import Boundary
 from .field import GridField
-from .solver import Solver
+from .refinement import Task, active_contours, converge
+from .solver import Operator, Solver
 
 
 class GridMethod(Method):
@@ -13,3 +19,15 @@ class GridMethod(Method):
 
     def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
         return GridField(shape, problem, accuracy, self.solver)
+
+    def in_parameter(self, shape: Domain, operator: Operator, modes: int, weak: bool, accuracy: Accuracy) -> Estimate:
+        def matrix(boundary: Boundary) -> Array:
+            ar = boundary.ar
+            basis = fourier.from_real_modes(ar, fourier.real_modes(ar, boundary.t, modes))
+            images = self.solver(boundary).apply(operator, basis)
+            return fourier.analyze(ar, images * boundary.speed if weak else images, modes).T
+
+        task = Task(matrix, Demand(bandwidth=modes), rows=4 * modes, solver=self.solver)
+        with accuracy.working():
+            result = converge(active_contours(shape), accuracy, task)
+            return Estimate(result.values, result.budget)

@@ -15,7 +15,7 @@ class IntegralEquation(GridMethod):
     solver = Nystrom
 
     def serves(self, shape: Domain) -> bool:
-        return all(contour.curve.is_smooth for contour in shape.contours)
+        return all(contour.curve.is_smooth and not contour.curve.has_several_sheets for contour in shape.contours)
 
     def matrix(self, shape: Domain, modes: int, accuracy: Accuracy) -> DtNMatrix:
         return curve_matrix(active_contours(shape), modes, accuracy, shape)

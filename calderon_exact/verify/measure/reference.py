@@ -21,7 +21,6 @@ from ...forward.dtn import dtn
 from ...forward.interface import Field
 from ...forward.matrix import DtNMatrix
 from ...forward.methods import method_for
-from ...forward.own_parameter import matrix_in_parameter
 from ..conventions import Convention, Operator
 from .conversion import operator_divisors
 
@@ -128,9 +127,8 @@ class Reference:
         return self._solutions[condition]
 
     def _in_arc_length(self, ar: Arithmetic, operator: Operator) -> Known:
-        """As H² = I, the entries of Λ⁻¹ are λ_mn/(mn). That fails with a hole or an inclusion."""
-        has_inner_curves = len(self.shape.contours) > 1
-        if self.curve_count > 1 or (operator == "ntd" and has_inner_curves):
+        """As H² = I, the entries of Λ⁻¹ are λ_mn/(mn). That fails with a hole or a varying conductivity."""
+        if self.curve_count > 1 or (operator == "ntd" and not self.shape.has_constant_conductivity):
             return self._from_energy(ar, operator)
         size = self.size(ar)
         matrix = ar.array(self._dtn.midpoints()) * size
@@ -150,7 +148,8 @@ class Reference:
 
     def _in_own_parameter(self, operator: Operator, is_weak: bool) -> Known:
         def compute(accuracy: Accuracy) -> Known:
-            found = matrix_in_parameter(self.shape, operator, self.modes, is_weak, accuracy.with_guard(GUARD_BITS))
+            method = method_for(self.shape)
+            found = method.in_parameter(self.shape, operator, self.modes, is_weak, accuracy.with_guard(GUARD_BITS))
             return Known(found.values, found.error)
 
         if (operator, is_weak) not in self._own_parameter:
