@@ -12,6 +12,7 @@ from ..domains.composite.body import Body
 from ..domains.composite.exterior import Exterior
 from ..domains.curve import Curve
 from ..domains.ellipse import Ellipse
+from ..domains.media.medium import Medium
 from ..domains.polygon import Polygon
 from ..domains.polynomial import PolynomialMap, map_coefficients
 from ..domains.smooth import AlgebraicDomain
@@ -42,6 +43,11 @@ class Family:
     def body(self) -> Body | None:
         """A domain with inclusions or holes."""
         return self.shape if isinstance(self.shape, Body) else None
+
+    @property
+    def medium(self) -> Medium | None:
+        """A domain with a smooth conductivity or a metric."""
+        return self.shape if isinstance(self.shape, Medium) else None
 
     @property
     def obstacle(self) -> "Family | None":

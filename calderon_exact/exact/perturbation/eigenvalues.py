@@ -3,8 +3,11 @@
 In a conformal parameter t with the speed v they solve |D|u = σvu, where |D| multiplies the mode n by |n|. On the disk
 each k > 0 is a double eigenvalue. Sweeps find two functions X = (f, conj f) that are e^{±ikt} in those two modes, and a
 2×2 matrix M with |D|X = vXM. The eigenvalues of M are the pair that leaves k, at whatever order it splits.
+
+A conductivity or a metric on the disk adds a small real operator B to |D|.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import sympy
@@ -25,9 +28,18 @@ from ..algebra import SYMPY_BITS
 from ..families import Family
 from ..validity import require_valid
 from .matrix import normalized_speed, ring_of_speed
+from .medium import MediumSeries
 from .outlines import boundary_modes, conformal_derivative
 from .parameters import Parameters, SmallParameter, small_symbols
 from .trigonometric import Modes, TrigonometricRing
+
+
+class _Problem(NamedTuple):
+    """(|D| + B)u = σvu."""
+
+    ring: TrigonometricRing
+    speed: Modes
+    excess: Callable[[Modes], Modes]  # B, which vanishes at x = 0
 
 
 class _ReducedMatrix(NamedTuple):
@@ -96,27 +108,34 @@ def steklov_series(shape: DomainLike, eps: Parameters = EPS, order: int = 6, cou
 
 def _eigenvalues(family: Family, small: SmallParameter, order: int, pairs: int) -> list[Expr]:
     """σ_0, and the pairs that leave 1, 2, …, in the variable of `small`."""
-    p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
-    ring = ring_of_speed(p, small.x, order, modes=max(pairs, order))  # even one pair spreads over `order` modes
-    speed = normalized_speed(ring)
+    modes = max(pairs, order)  # even one pair spreads over `order` modes
+    if family.medium is None:
+        p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
+        ring = ring_of_speed(p, small.x, order, modes)
+        problem = _Problem(ring, normalized_speed(ring), excess=lambda _: {})
+    else:
+        medium = MediumSeries(family.medium, small, order, modes)
+        problem = _Problem(medium.ring, medium.speed, medium.excess_flux)
     sign_of_x = -1 if small.symbols[0].is_nonpositive else 1
     values = [sympy.S.Zero]
     for k in track(range(1, pairs + 1), "eigenvalues"):
-        values += _eigenvalue_pair(ring, _reduced_matrix(ring, speed, k), small.x, sign_of_x)
+        values += _eigenvalue_pair(problem.ring, _reduced_matrix(problem, k), small.x, sign_of_x)
     return values
 
 
-def _reduced_matrix(ring: TrigonometricRing, speed: Modes, k: int) -> _ReducedMatrix:
-    """Solve |D|f = a·vf + b·conj(vf). Its modes ±k give (a, b), and its others give f to one more order."""
+def _reduced_matrix(problem: _Problem, k: int) -> _ReducedMatrix:
+    """Solve (|D| + B)f = a·vf + b·conj(vf). Its modes ±k give (a, b), and its others give f to one more order."""
+    ring, speed, excess = problem
     f = {k: ring.one}
     matrix = _ReducedMatrix(ring.one * k, ring.zero)
     for _ in range(ring.order + 1):
         vf = _product(ring, speed, f)
         vf_conjugate = ring.conjugate_modes(vf)
-        matrix = _solve_modes_of_pair(ring, vf, vf_conjugate, k)
+        bf = excess(f)
+        matrix = _solve_modes_of_pair(ring, vf, vf_conjugate, bf, k)
         improved = {k: ring.one}
-        for n in {*vf, *vf_conjugate} - {k, -k}:
-            right_side = ring.times(vf.get(n, ring.zero), matrix.a)
+        for n in {*vf, *vf_conjugate, *bf} - {k, -k}:
+            right_side = ring.times(vf.get(n, ring.zero), matrix.a) - bf.get(n, ring.zero)
             right_side += ring.times(vf_conjugate.get(n, ring.zero), matrix.b)
             # With k·f_n taken from both sides, what is left on the right is of higher order than f_n.
             coefficient = (right_side - k * f.get(n, ring.zero)) / (abs(n) - k)
@@ -136,12 +155,17 @@ def _product(ring: TrigonometricRing, first: Modes, second: Modes) -> Modes:
     return product
 
 
-def _solve_modes_of_pair(ring: TrigonometricRing, vf: Modes, vf_conjugate: Modes, k: int) -> _ReducedMatrix:
-    """The (a, b) for which a·vf + b·conj(vf) is k in the mode k and 0 in the mode −k, by Cramer's rule."""
+def _solve_modes_of_pair(ring: TrigonometricRing, vf: Modes, conjugate: Modes, bf: Modes, k: int) -> _ReducedMatrix:
+    """The (a, b) for which a·vf + b·conj(vf) equals (|D| + B)f in the modes k and −k, by Cramer's rule."""
     coupling = vf.get(-k, ring.zero)
-    determinant = ring.times(vf[k], vf_conjugate[-k]) - ring.times(coupling, vf_conjugate.get(k, ring.zero))
-    factor = ring.reciprocal(determinant) * k
-    return _ReducedMatrix(a=ring.times(vf_conjugate[-k], factor), b=-ring.times(coupling, factor))
+    conjugate_coupling = conjugate.get(k, ring.zero)
+    in_own_mode = k + bf.get(k, ring.zero)
+    in_opposite_mode = bf.get(-k, ring.zero)
+    determinant = ring.times(vf[k], conjugate[-k]) - ring.times(coupling, conjugate_coupling)
+    a = ring.times(in_own_mode, conjugate[-k]) - ring.times(in_opposite_mode, conjugate_coupling)
+    b = ring.times(in_opposite_mode, vf[k]) - ring.times(in_own_mode, coupling)
+    factor = ring.reciprocal(determinant)
+    return _ReducedMatrix(ring.times(a, factor), ring.times(b, factor))
 
 
 def _eigenvalue_pair(ring: TrigonometricRing, matrix: _ReducedMatrix, x: Symbol, sign_of_x: int) -> list[Expr]:

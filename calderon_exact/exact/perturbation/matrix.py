@@ -42,7 +42,7 @@ def entry_series(p: Sequence[Expr], x: Symbol, order: int, m: int, n: int, *, is
 def matrix_series(p: tuple[Expr, ...], x: Symbol, order: int, modes: int, *, is_ellipse: bool) -> Matrix:
     """The matrix from the coefficients of P, which are analytic in the real x. Callers must not change the result."""
     ring = ring_of_speed(p, x, order, modes)
-    exponentials = _exponentials(ring, normalized_speed(ring), modes)
+    exponentials = fourier_modes(ring, normalized_speed(ring), modes)
 
     # X_kn X_km is beyond the order for any higher k, unless both modes are negative. Symmetry gives those entries.
     summed = range(1, ring.reach * order + 1)
@@ -84,7 +84,7 @@ def normalized_speed(ring: TrigonometricRing) -> Modes:
     return {k: ring.times(c, reciprocal_mean) for k, c in speed.items()}
 
 
-def _exponentials(ring: TrigonometricRing, speed: Modes, modes: int) -> dict[int, Modes]:
+def fourier_modes(ring: TrigonometricRing, speed: Modes, modes: int) -> dict[int, Modes]:
     """n → k → C_kn, from e^{ins} = e^{int} Σ_j n^j (i(s − t))^j/j!."""
     exponent = ring.pack_vanishing_at_zero({k: c / k for k, c in speed.items() if k != 0})  # i(s − t)
     terms = [ring.one]

@@ -17,6 +17,7 @@ from ..families import Family
 from ..validity import require_valid
 from .inclusion import offset_series
 from .matrix import matrix_series
+from .medium import MediumSeries
 from .outlines import boundary_modes, conformal_derivative
 from .parameters import Parameters, SmallParameter, small_symbols
 
@@ -33,7 +34,8 @@ def series(shape: DomainLike | Matrix, eps: Parameters = EPS, order: int = 6, mo
     ----------
     shape : Domain, str, sympy expression or sympy.Matrix
         A family that is analytic in `eps` and a disk at 0, such as `z + eps*z^3`, `polar(1 + eps*cos(3t))` or
-        `ellipse(1 + eps, 1)`; concentric layers; or a disk with one disk inside it that is central at 0. A Matrix or an
+        `ellipse(1 + eps, 1)`; concentric layers; a disk with one disk inside it that is central at 0; or a disk with a
+        conductivity or a metric that is the identity at 0, and a polynomial in x and y at each order. A Matrix or an
         entry from `ce.exact.dtn` is expanded as it stands: use this in place of sympy's `series`, which gets products
         of Bessel functions wrong. It may also be passed as `domain=`.
     eps : Symbol, str, or a list of them
@@ -81,6 +83,8 @@ def series(shape: DomainLike | Matrix, eps: Parameters = EPS, order: int = 6, mo
         small = SmallParameter(eps, given.parameters)
         require_valid(given, small)
         family = Family(given).with_same_matrix()
+        if family.medium is not None:
+            return small.restored(MediumSeries(family.medium, small, order, modes).matrix())
         if family.body is not None:
             return _body_series(family.body, small, order, modes)
         return _one_curve_series(family, small, order, modes)

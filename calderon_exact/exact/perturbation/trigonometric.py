@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TypeAlias
 
@@ -31,8 +31,9 @@ class TrigonometricRing(Ring):
 
     order: int
 
-    def __init__(self, x: Symbol, modes: Mapping[int, Expr], order: int) -> None:
-        parts = {part for c in modes.values() for part in generators(c)}
+    def __init__(self, x: Symbol, modes: Mapping[int, Expr], order: int, others: Iterable[Expr] = ()) -> None:
+        """It can also hold the expressions `others`."""
+        parts = {part for c in (*modes.values(), *others) for part in generators(c)}
         self._variables = [x, sympy.Dummy("w")]
         super().__init__(self._variables, [*parts, *map(sympy.conjugate, parts)], order)
         self.given = {k: self.embed(c) for k, c in modes.items()}
