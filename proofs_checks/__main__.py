@@ -14,7 +14,7 @@ from rich.text import Text
 
 from calderon_exact.errors import CalderonError, require_extra
 
-_CHAPTERS = ("transform", "system", "examples", "additions")
+_CHAPTERS = ("surfaces", "transform", "system", "examples", "additions")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

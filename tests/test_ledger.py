@@ -16,7 +16,7 @@ def test_every_verdict_stands_as_the_docs_print_it(capsys):
 
 
 def test_a_changed_verdict_or_a_toothless_check_is_an_error(capsys, monkeypatch):
-    from proofs_checks import additions, examples, system, transform  # noqa: F401
+    from proofs_checks import additions, examples, surfaces, system, transform  # noqa: F401
 
     for test in (lambda flaw: False, lambda flaw: True, lambda flaw: 1 // 0):
         monkeypatch.setattr(ledger, "CHECKS", [replace(ledger.CHECKS[0], test=test)])
