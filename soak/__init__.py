@@ -4,7 +4,18 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 
-from . import composite, fields, fitting, placements, schwarz_christoffel, smooth
+from . import composite, fields, fitting, media, placements, schwarz_christoffel, smooth
 from .trials import TRIALS, Claim, run
 
-__all__ = ["TRIALS", "Claim", "composite", "fields", "fitting", "placements", "run", "schwarz_christoffel", "smooth"]
+__all__ = [
+    "TRIALS",
+    "Claim",
+    "composite",
+    "fields",
+    "fitting",
+    "media",
+    "placements",
+    "run",
+    "schwarz_christoffel",
+    "smooth",
+]

@@ -21,16 +21,18 @@ _SHAPES = {
     "Example 3": "example3",
     "Example 4": "example4",
     "Ellipse 20:1": "ellipse(20, 1)",
+    "Saddle": "disk.with_height((x^2 - y^2)/2)",
 }
 _COLUMNS = (
     "Shape",
     "Entry [1, 1]\n(rounded)",
-    "Matrix error\n(certified)",
+    "Matrix error\n(bound)",
     "Descent\n(true)",
     "Fit\n(true)",
     "Fit\n(estimated)",
 )
 _ENTRY_PLACES = 12  # the table then fits in 80 columns
+_INSET = (0.22, 0.2, 0.56, 0.6)  # left, bottom, width and height, as shares of a panel
 _PANEL_INCHES = (2.7, 2.3)  # wide enough for a panel's title
 
 
@@ -38,7 +40,8 @@ class _RoundTrip(NamedTuple):
     """A shape, its matrix, and the two curves that came back. The numbers are text, ready to print."""
 
     name: str
-    shape: "Domain"
+    given: "Domain"
+    shape: "Domain"  # planar
     descent: "Reconstruction"
     fit: "Reconstruction"
     entry: str
@@ -52,9 +55,10 @@ def demo(
     modes: Annotated[int, typer.Option(metavar="N", help="The matrices hold the modes -N..N.")] = 10,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The picture.")] = "calderon-demo.png",
 ) -> None:
-    """Take five shapes to certified matrices and back.
+    """Take five shapes and a surface to their matrices and back.
 
-    They are the paper's four examples and a 20:1 ellipse. Each comes back by the paper's descent, and by the fit.
+    They are the paper's four examples, a 20:1 ellipse and a saddle. Each comes back by the paper's descent, and by the
+    fit. The saddle comes back as the planar domain that it flattens to.
 
     \b
     Example:
@@ -72,11 +76,13 @@ def _round_trip(name: str, text: str, modes: int) -> _RoundTrip:
     from ..arithmetic.decimals import show, show_error
     from ..domains.gallery import domain
     from ..forward.dtn import dtn
+    from ..forward.zernike.flattening import flatten
     from ..inverse.distance import distance
     from ..inverse.reconstruct import reconstruct
 
-    shape = domain(text).normalized()
-    matrix = dtn(shape, modes)
+    given = domain(text).normalized()
+    matrix = dtn(given, modes)
+    shape = given if given.material is None else flatten(given)
     try:
         descent = reconstruct(matrix, "descent")
     except ConvergenceError as error:  # show how far it came
@@ -84,11 +90,12 @@ def _round_trip(name: str, text: str, modes: int) -> _RoundTrip:
     fit = reconstruct(matrix, "fit", digits="double")
     return _RoundTrip(
         name,
+        given,
         shape,
         descent,
         fit,
         entry=show(matrix[1, 1], _ENTRY_PLACES),
-        matrix_error=show_error(matrix.error),
+        matrix_error=show_error(matrix.error) + ("" if matrix.grade == "certified" else "*"),
         descent_distance=show_error(distance(descent, shape)),
         fit_distance=show_error(distance(fit, shape)),
         fit_estimate=show_error(fit.error),
@@ -96,15 +103,18 @@ def _round_trip(name: str, text: str, modes: int) -> _RoundTrip:
 
 
 def _draw(trips: list[_RoundTrip], path: str) -> None:
-    """A row of panels for the descent, above one for the fit."""
+    """A row of panels for the descent, above one for the fit. A surface is drawn small in the middle of its own."""
     from ..plots.canvas import finish, panels
     from ..plots.curves import draw_comparison
+    from ..plots.media import draw_graph
 
-    figure, grid = panels(2 * len(trips), size=_PANEL_INCHES)
+    figure, grid = panels(2 * len(trips), columns=len(trips), size=_PANEL_INCHES)
     for trip, above, below in zip(trips, grid, grid[len(trips) :]):
         title = f"{trip.name}\nthe paper's descent: off by {trip.descent_distance}"
         draw_comparison(above, trip.descent, trip.shape, title)
         draw_comparison(below, trip.fit, trip.shape, f"the fit: off by {trip.fit_distance}")
+        if trip.given.material is not None:
+            draw_graph(above.inset_axes(_INSET, projection="3d", facecolor="none"), trip.given).set_axis_off()
         above.set_axis_off()
         below.set_axis_off()
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
@@ -118,8 +128,8 @@ def _print_table(trips: list[_RoundTrip], modes: int) -> None:
 
     table = Table(
         *_COLUMNS,
-        title=f"Shape to matrix to shape: {modes} modes, 30 digits, perimeter 2*pi",
-        caption="The last three are errors of the shape.",
+        title=f"Shape to matrix to shape: {modes} modes, perimeter 2*pi",
+        caption="* is estimated, the others certified. The last three are errors of the shape.",
         box=box.SIMPLE_HEAD,
         pad_edge=False,
         collapse_padding=True,
