@@ -97,6 +97,26 @@ def narrow_bumps(rng: Generator) -> Iterator[Claim]:
 
 
 @trial
+def radial_media(rng: Generator) -> Iterator[Claim]:
+    """For σ = (1 + ar²)^k the mode n is r^n·F(p, q; n + 1; −ar²), with p + q = n + k and pq = nk/2."""
+    power = pick(rng, 1, 1, 2, -1)
+    contrast = 10 ** rng.uniform(-2.5, 2.5)
+    a = f"{contrast ** (1 / abs(power)) - 1:.4f}"
+    n = pick(rng, 1, 2, 5)
+    digits = pick(rng, 1, 3, 6, 9, "double")
+    text = f"disk.with_conductivity((1 + ({a})(x^2 + y^2))^({power}))"
+    matrix = ce.dtn(text, n, digits=digits)
+    with mp.workdps(DIGITS):
+        root = mp.sqrt(n**2 + power**2)
+        p = (n + power + root) / 2
+        q = (n + power - root) / 2
+        z = -mp.mpf(a)
+        slope = n + 2 * z * p * q / (n + 1) * mp.hyp2f1(p + 1, q + 1, n + 2, z) / mp.hyp2f1(p, q, n + 1, z)
+        gap = abs(matrix[n, n] - (1 - z) ** power * slope)
+    yield Claim(f"dtn({text!r}, {n}, digits={digits!r})", "estimated", float(gap / matrix.error))
+
+
+@trial
 def rounded_media(rng: Generator) -> Iterator[Claim]:
     """Doubles against balls, which shows the rounding."""
     ripple = number(rng, 0.6) * sympy.sin(number(rng, 3) * x + number(rng, 3) * y)

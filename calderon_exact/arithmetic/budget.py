@@ -15,6 +15,7 @@ class ErrorBudget:
     unresolved_modes: Error = 0  # of a curve, beyond the grid
     curve_data: Error = 0  # what the samples or the smoothness of a curve leave open
     boundary_data: Error = 0  # the same for Dirichlet or Neumann data
+    conductivity: Error = 0  # from the series and the rounding of a smooth one
     position: Error = 0  # from the rounding of the points where a result is wanted
     perimeter: Error = 0  # from the scaling to the domain's own size
 

@@ -67,6 +67,8 @@ def test_normalising_a_surface_uses_its_own_perimeter():
         ("with_conductivity(1 - x)", "not positive at z = (1|0.99999)"),
         ("with_conductivity(1 - 2exp(-1e8((x - 0.3)^2 + y^2)))", r"not positive at z = 0\.(3|2999)"),
         ("with_conductivity(2 + abs(x - 0.3))", r"not smooth at z = 0\.(3|29999)"),
+        ("with_conductivity(1 + abs(x))", "not smooth at"),
+        ("with_metric([[1, sin(2x)/4], [sin(x)cos(x)/2, 1]])", "not symmetric as written"),
         ("with_conductivity(2 + i x)", "not real at"),
         ("with_height(sqrt(1 - x^2 - y^2))", "not smooth at"),
         ("with_height(sqrt(x^2 + y^2))", "not smooth at z = 0"),
@@ -97,6 +99,11 @@ def test_other_shapes_are_refused_with_those_that_are_served(text):
 def test_a_python_function_is_refused():
     with pytest.raises(InputError, match="text or a sympy expression"):
         ce.Disk().with_conductivity(lambda x, y: 1)
+
+
+def test_a_function_that_cannot_be_enclosed_is_refused():
+    with pytest.raises(InputError, match="cannot hold"):
+        ce.Disk().with_conductivity(2 + sympy.besselj(0, sympy.Symbol("x")))
 
 
 def test_a_kink_just_outside_does_no_harm():

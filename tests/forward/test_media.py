@@ -62,10 +62,11 @@ def solved_at(text, degree, goal):
 
 
 @pytest.mark.parametrize("degree", [2, 5, 9])
-def test_the_hypercircle_bounds_the_error_of_the_energy_sharply(degree):
+def test_the_hypercircle_bounds_the_error_of_the_energy(degree):
+    """It is too large by at most twice the contrast, which is 9."""
     solved = solved_at(LIOUVILLE, degree, goal=0)
     truth = liouville_matrix(1)[2, [0, 2]].sum() / 2  # of cos t
-    assert 0.2 < (solved.form[0, 0] - truth) / solved.bounds[0] ** 2 <= 1
+    assert 0.05 < (solved.form[0, 0] - truth) / solved.bounds[0] ** 2 <= 1
 
 
 def test_the_steps_do_not_grow_with_the_degree():
@@ -266,3 +267,23 @@ def test_nothing_is_computed_on_an_overlapping_curve(overlapping):
 def test_a_conductivity_has_no_flattening():
     with pytest.raises(InputError, match="only a surface"):
         ce.domain(LIOUVILLE).flattened()
+
+
+def test_the_rounding_of_a_formula_counts_where_the_conductivity_is_least():
+    matrix = ce.dtn("disk.with_conductivity(1.001 - tanh(5(x^2 + y^2)))", 1, digits="double")
+    assert abs(matrix[1, 1] - mp.mpf("0.0064182469417618587")) <= matrix.error  # by radial collocation at 200 bits
+
+
+@pytest.mark.parametrize("digits", [1, 6, None])
+@pytest.mark.parametrize("a", ["-0.99", "1", "99"])
+def test_a_polynomial_conductivity_whose_inverse_has_a_pole_nearby(a, digits):
+    """For σ = 1 + ar², the mode 1 is r·F(p, q; 2; −ar²) with p + q = 2 and pq = 1/2."""
+    p, q = 1 + mp.sqrt(0.5), 1 - mp.sqrt(0.5)
+    slope = mp.diff(lambda r: mp.log(r * mp.hyp2f1(p, q, 2, -mp.mpf(a) * r**2)), 1)
+    matrix = ce.dtn(f"disk.with_conductivity(1 + ({a})(x^2 + y^2))", 1, digits=digits)
+    assert abs(matrix[1, 1] - (1 + mp.mpf(a)) * slope) <= matrix.error
+
+
+def test_neumann_data_on_a_thin_ellipse():
+    found = ce.solve("ellipse(5, 1).with_conductivity((20 + x)^2)", neumann="(20 + x)ny - y nx").values(["0.5i"])
+    assert gap(found, [mp.mpf(1) / 40]) <= found.error < 1e-9

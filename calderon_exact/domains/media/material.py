@@ -34,7 +34,7 @@ X, Y = sympy.symbols("x y", real=True)
 _DX, _DY = sympy.symbols("dx dy", real=True)
 
 _PROBES = 16  # points at which doubles are compared with balls; cancellation shows at nearly any point
-_PROBE_ULPS = 16  # of the largest value. A formula that loses more is evaluated in balls, which take 100 times as long.
+FORMULA_ULPS = 16  # of the largest value. A formula that loses more is evaluated in balls, which take 100 times as long
 _BITS_STEP = 32  # the speed's precision is rounded up to a multiple of this, so that nearby requests share one series
 
 
@@ -107,7 +107,7 @@ class Material:
         with precision(SCALAR_BITS + SCALAR_BITS):  # so that the balls themselves survive a cancellation
             probed = np.linspace(0, len(w) - 1, _PROBES).astype(int)
             lost = np.abs(values[:, probed] - doubles(self._in_balls(expressions, BALLS.array(w[probed])))).max()
-            if np.isfinite(values).all() and lost <= _PROBE_ULPS * UNIT_ROUNDOFF * np.abs(values).max():
+            if np.isfinite(values).all() and lost <= FORMULA_ULPS * UNIT_ROUNDOFF * np.abs(values).max():
                 return values
             return doubles(self._in_balls(expressions, BALLS.array(w))).real
 
@@ -125,14 +125,17 @@ class Material:
         raise ConvergenceError(f"the terms of the {self.kind} cancel beyond the working precision: simplify it")
 
     def on_disk(self, ar: Arithmetic, w: Array) -> Array:
-        """The rows α and β of det J · J⁻¹σJ⁻ᵀ, where J is the chart's Jacobian. This has the same Dirichlet form."""
+        """The rows α and β of det J · J⁻¹σJ⁻ᵀ, where J is the chart's Jacobian. This has the same Dirichlet form.
+
+        With A = αa − β·conj(b) and B = β·conj(a) − αb, they are (conj(a)·A − b·conj(B))/det J and the same with A and B
+        exchanged.
+        """
         xx, xy, yy = ar.array(self.values(ar, self.conductivity, w))
         alpha = (xx + yy) / 2
         beta = (xx - yy) / 2 + xy * ar.number(1j)
 
         jacobian = self.chart.jacobian(ar, w)
         a, b = jacobian
-        # The flux of the gradient p on the disk is (linear·p + antilinear·conj p)/det J, before J⁻¹ takes it back.
         linear = alpha * a - beta * ar.conj(b)
         antilinear = beta * ar.conj(a) - alpha * b
         rows = [ar.conj(a) * linear - b * ar.conj(antilinear), ar.conj(a) * antilinear - b * ar.conj(linear)]

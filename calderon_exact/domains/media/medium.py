@@ -1,5 +1,6 @@
 """A disk, an ellipse or a polynomial map with a smooth conductivity or a metric."""
 
+import contextlib
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -10,7 +11,8 @@ from sympy import Expr
 
 from ...arithmetic import fourier
 from ...arithmetic.accuracy import DOUBLE
-from ...errors import InputError, quoted
+from ...errors import ConvergenceError, InputError, quoted
+from ...expressions.enclosures import FUNCTIONS
 from ...expressions.numbers import EPS, exact
 from ...expressions.sealing import vetted
 from ..base import Description, Domain, FieldLike
@@ -57,11 +59,12 @@ class Medium(Domain):
             return
         where = ""
         if not self.has_symbols and difference.free_symbols <= {X, Y}:
-            with DOUBLE.working() as ar:
+            with DOUBLE.working() as ar, contextlib.suppress(ConvergenceError):  # it is 0, but not as it is written
                 (sizes,) = np.abs(self.material.values(ar, [difference], _PROBES))
-            where = f" at {self.material.chart.place(_PROBES[sizes.argmax()])}" if sizes.any() else ""
+                where = f" at {self.material.chart.place(_PROBES[sizes.argmax()])}" if sizes.any() else ""
         raise InputError(
-            f"the {self.kind} is not symmetric{where}: write the same formula for both entries off the diagonal"
+            f"the {self.kind} is not symmetric{where or ' as written'}: write the same formula for both entries off "
+            "the diagonal"
         )
 
     def flattened(self) -> Curve:
@@ -91,7 +94,7 @@ class Medium(Domain):
         >>> ce.distance(flat, "disk(2)") < flat.error < 1e-11
         True
         """
-        # The one import that runs upward, as flattening solves a boundary value problem. It waits for start-up time.
+        # The one import that runs upward, as flattening solves an equation. It is here for start-up time.
         from ...forward.zernike.flattening import flatten
 
         if not self.material.is_surface:
@@ -174,5 +177,9 @@ def _formula(given: object, kind: Kind) -> Expr:
             f"the {kind} must be text or a sympy expression: a Python function could hide a narrow bump between samples"
         )
     formula = exact(given, f"the {kind}", (X, Y, EPS))
+    for call in formula.atoms(sympy.Function):
+        if call.free_symbols and (call.func not in FUNCTIONS or len(call.args) > 1):
+            names = ", ".join(function.__name__ for function in FUNCTIONS)
+            raise InputError(f"the {kind} cannot hold {quoted(call)}: use powers and {names}")
     ours = {"x": X, "y": Y}  # a user's own symbols of these names may have other assumptions
     return vetted(formula, {symbol: ours[symbol.name] for symbol in formula.free_symbols if symbol.name in ours})

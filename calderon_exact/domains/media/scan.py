@@ -1,8 +1,9 @@
 """A material's formulas on the whole closed domain, from their enclosures and not from samples.
 
 The unit disk is covered with squares. Each is quartered until, on its image, the tensor is shown to be positive, and
-the formulas to be analytic and moderate when x and y move as far into the complex plane as the image is wide. So the
-squares crowd toward every bump and ripple, however narrow, and they never end at a kink.
+the formulas to be analytic and moderate when x and y move into the complex plane by half the image's width. So the
+squares crowd toward every bump and ripple, however narrow. At a kink the quartering does not stop, and the formula is
+refused.
 """
 
 import math
@@ -19,11 +20,12 @@ from ...errors import InputError, LimitError
 from ...expressions.enclosures import Evaluator, compile_expression
 from .material import Material, X, Y, derivative
 
-_MODERATE = 10  # times the size of the formulas, that they may reach on a square with no feature
+# Times the size of the formulas, that they may reach on a square with no feature. Tuned: less gives more squares, since
+# enclosures overestimate, and more lets a bump be narrower than its square by the root of its logarithm.
+_MODERATE = 10
 _LARGEST_HALF_SIDE = 0.5  # the first square is quartered in any case, since its centre alone says little of the size
 _FINEST_HALF_SIDE = 2.0**-20  # the solver resolves nothing narrower than about 1e-2, so this loses no case
 _MOST_SQUARES = 50_000  # about three seconds
-_NEARLY_REAL = 2.0**-60  # an imaginary part below this share of the value is rounding
 _LARGEST_VALUE = 1e30  # of an entry, and its inverse the least: products of several then stay in the range of doubles
 
 
@@ -42,6 +44,7 @@ class _Tests:
         self.is_positive_by_form = material.kind == "height"
         entries = [*material.slopes] if self.is_positive_by_form else [*material.formulas]
         self._entries = [compile_expression(entry, continued=True) for entry in entries]
+        self._at_points = [compile_expression(entry) for entry in entries]
         self._given = [compile_expression(formula) for formula in material.formulas]
         # What must be analytic besides, whatever its size.
         others = [material.formulas[0]] if self.is_positive_by_form else []
@@ -59,7 +62,7 @@ class _Tests:
         values = [formula(point) for formula in self._given]
         if not all(value.is_finite() for value in values):
             raise self.not_smooth(w)
-        if any(abs(value.imag) > _NEARLY_REAL * abs(value.real) for value in values):
+        if any(value.imag != 0 for value in values):
             raise InputError(f"the {kind} is not real at {self.material.chart.place(w)}: give real formulas")
         if not self.is_positive_by_form and (values[0].real <= 0 or self._determinant(point).real <= 0):
             raise self.not_positive(w)
@@ -74,7 +77,10 @@ class _Tests:
         """The largest entry. The slopes of a height count beside 1."""
         point = _point(*self.material.chart.box(w, 0))
         least = arb(1 if self.is_positive_by_form else 0)
-        return max(least, *(entry(point).abs_upper() for entry in self._entries))
+        values = [entry(point) for entry in self._at_points]
+        if not all(value.is_finite() for value in values):
+            raise self.not_smooth(w)
+        return max(least, *(value.abs_upper() for value in values))
 
     def is_moderate(self, x: arb, y: arb, size: arb) -> bool:
         box = {"x": acb(x, arb(0, x.rad())), "y": acb(y, arb(0, y.rad()))}
@@ -97,8 +103,8 @@ class _Tests:
     def not_smooth(self, w: complex) -> InputError:
         where = self.material.chart.place(w)
         return InputError(
-            f"the {self.material.kind} is singular or not smooth at {where}: smooth it there, or for a jump in a "
-            "conductivity use with_inclusion"
+            f"the {self.material.kind} is singular, too narrow or not smooth at {where}: smooth it there, or for a "
+            "jump in a conductivity use with_inclusion"
         )
 
     def not_positive(self, w: complex) -> InputError:

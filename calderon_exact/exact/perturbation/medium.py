@@ -1,4 +1,4 @@
-"""The disk with a conductivity or a metric that is the identity at x = 0, and a polynomial at each order.
+"""The disk with a conductivity or a metric that is the identity at ε = 0, and a polynomial at each order.
 
 Functions are polynomials in w and v = conj(w), and σ acts on a gradient p as αp + β·conj(p). So div(σ∇u) = 0 reads
 
@@ -163,8 +163,8 @@ def _on_circle(expression: Expr) -> dict[int, Expr]:
 def _check_work(parts: tuple[Expr, ...], is_surface: bool, x: Expr, order: int, modes: int) -> None:
     """Each of `order` sweeps for each mode multiplies u by σ. A metric's root makes σ about as long as u."""
     terms = [term.as_powers_dict() for part in parts for term in sympy.Add.make_args(part)]
-    degree = max((powers[_W] + powers[_V] + 2) / max(powers[x], 1) for powers in terms)  # that each order adds
-    terms_of_u = order * (order * degree) ** 2 / 6
+    degree = max((powers[_W] + powers[_V] + 2) / max(powers[x], 1) for powers in terms)  # 2 is Poisson's equation's
+    terms_of_u = order * (order * degree) ** 2 / 6  # the sum over the orders j of (j·degree)²/2
     terms_of_tensor = terms_of_u if is_surface else len(terms)
     if modes * order * terms_of_u * terms_of_tensor > limits.MEDIUM_SERIES_WORK:
         raise LimitError("the work of this series is over the limit: lower the order, the modes or the degree")

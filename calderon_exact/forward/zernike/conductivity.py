@@ -1,4 +1,4 @@
-"""The tensor σ on the unit disk, with the degree of polynomial that resolves it.
+"""The tensor σ on the unit disk, with the degree that resolves it.
 
 The degree is read from the Fourier series of σ(cos φ · e^{iθ}) in φ and θ. The squares of the domain's scan say where
 a feature could lie between the nodes, and there the series is compared with the formula itself.
@@ -14,7 +14,7 @@ from ... import limits
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles, reals
 from ...arithmetic.types import Array
-from ...domains.media.material import Material
+from ...domains.media.material import FORMULA_ULPS, Material
 from ...domains.media.scan import Squares
 from ...errors import LimitError
 from ...progress import announce
@@ -25,23 +25,31 @@ Sampler = Callable[[Arithmetic, Array], Array]
 _FIRST_GRID = 64  # points in φ and in θ
 _TRUSTED_SHARE = 0.375  # of the points: the degrees above it must be negligible, which shows that little is aliased
 _NOISE_ULPS = 2  # of the values and of their slopes, which the rounding of the nodes brings in
-_RESIDUAL_ALLOWANCE = 30  # a largest residual may be this many times the root mean square that was asked for
+_HIGHEST_PLATEAU = 1000  # times that noise. Dividing by det σ loses as much at the limit of the contrast.
+_PEAK_OF_NOISE = 30  # the largest residual that rounding explains, over its root mean square
 
 # A square holds 3 × 3 nodes if its half-side is 1.5 steps of the grid. A smaller one gets as many test points instead.
-# Those see at least 1/300 of the height of a Gaussian bump that the scan took to be moderate, even at 22 digits.
+# A Gaussian bump A·exp(−a·r²) is moderate on a square of half-side h if A·exp(2a·h²) < 10, so a·h² < 26 even for
+# A = 1e-22. No place is further than 0.47h from a test point, so one sees A/300 at least. That is enough: a bump that
+# sits on one of the solver's nodes counts with that node's weight, which is below 1/150, and the error is doubled.
 _SQUARE_IN_STEPS = 1.5
 _TEST_OFFSETS = np.add.outer([-0.64, 0.03, 0.69], [-0.68j, -0.02j, 0.65j]).ravel()  # on no dyadic grid
 _GENERIC_POINTS = np.outer([0.37, 0.81, 0.99], np.exp(1j * np.array(fourier.OFF_GRID))).ravel()  # to show any alias
 _POINTS_AT_ONCE = 1024
 
+# Together these find a minimum to 1/256 of a step of the grid, which is enough at the limit of the contrast.
+_ZOOM_POINTS = 33
+_ZOOMS = 2
+
 
 @dataclass(frozen=True)
 class Conductivity:
-    """`least` and `largest` are the extreme eigenvalues of σ at the samples."""
+    """`least` and `largest` are the extreme eigenvalues of σ that were found."""
 
     sample: Sampler
     degree: int
-    error: float  # of the polynomial of that degree, relative to `largest`
+    error: float  # about how far the series of that degree is from σ
+    rounding: float  # of each sample; it may be the same at all, so the series need not show it
     least: float
     largest: float
 
@@ -56,12 +64,14 @@ class Conductivity:
             alpha, beta = rows = self.sample(ar, w)
             return ar.mid(rows / (alpha * alpha - beta * ar.conj(beta)))
 
-        return replace(self, sample=sample, least=1 / self.largest, largest=1 / self.least)
+        rounding = self.rounding / self.least**2
+        return replace(self, sample=sample, rounding=rounding, least=1 / self.largest, largest=1 / self.least)
 
 
 class _Torus(NamedTuple):
     """The samples and the series on one grid. The series has the axes: row, mode in φ ≥ 0, mode in θ."""
 
+    points: Array
     values: Array
     series: Array
     tails: Array  # for each degree, the root mean square of all that lies above it
@@ -71,13 +81,13 @@ class _Torus(NamedTuple):
 def resolved(ar: Arithmetic, sample: Sampler, material: Material, squares: Squares, tolerance: float) -> Conductivity:
     """To `tolerance` times its largest eigenvalue, or to the rounding; or a refusal that names the place."""
     count = _FIRST_GRID
-    if ar is not DOUBLES:  # which refuse more quickly
+    if ar is not DOUBLES:  # doubles are tried first, since they refuse sooner
         count = max(count, fourier.grid_size(resolved(DOUBLES, sample, material, squares, 0).degree / _TRUSTED_SHARE))
     while True:
         announce(f"resolving the {material.kind}")
         torus = _on_torus(ar, sample, count)
         alpha, beta = torus.values[:2]
-        least = float((alpha.real - np.abs(beta)).min())
+        least = _least_eigenvalue(sample, torus.points[(alpha.real - np.abs(beta)).argmin()], 2 * np.pi / count)
         largest = float((alpha.real + np.abs(beta)).max())
         _check_contrast(material, least, largest)
 
@@ -87,16 +97,31 @@ def resolved(ar: Arithmetic, sample: Sampler, material: Material, squares: Squar
         if degree <= _TRUSTED_SHARE * count:
             points = _test_points(squares, count)
             residuals = _residuals(ar, sample, torus.series, points)
-            if residuals.max() <= _RESIDUAL_ALLOWANCE * allowed:
-                error = max(torus.tails[degree], residuals.max() / _RESIDUAL_ALLOWANCE)
-                return Conductivity(sample, degree, float(error / largest), least, largest)
+            unexplained = residuals.max() - _PEAK_OF_NOISE * torus.noise
+            if unexplained <= allowed:
+                error = float(max(torus.tails[degree], unexplained))
+                rounding = FORMULA_ULPS * 2.0**-ar.bits * largest
+                return Conductivity(sample, degree, error, rounding, least, largest)
             worst_point = points[residuals.argmax()]
         if _TRUSTED_SHARE * count >= limits.FIELD_DEGREE:
             raise LimitError(
                 f"the {material.kind} needs a degree above the limit of {limits.FIELD_DEGREE}, for its detail near "
-                f"{material.chart.place(worst_point)}: widen its features, or ask for fewer digits"
+                f"{material.chart.place(worst_point)}: widen its features"
             )
         count = fourier.grid_size(count + 1)
+
+
+def _least_eigenvalue(sample: Sampler, near: complex, step: float) -> float:
+    """From finer and finer grids about a point. A deep minimum is narrow, even if σ is a polynomial of low degree."""
+    offsets = np.linspace(-1, 1, _ZOOM_POINTS)
+    for _ in range(_ZOOMS):
+        points = near + step * np.add.outer(offsets, 1j * offsets).ravel()
+        points /= np.maximum(np.abs(points), 1)
+        alpha, beta, *_ = sample(DOUBLES, points)
+        eigenvalues = alpha.real - np.abs(beta)
+        near = points[eigenvalues.argmin()]
+        step *= 2 / (_ZOOM_POINTS - 1)
+    return float(eigenvalues.min())
 
 
 def _check_contrast(material: Material, least: float, largest: float) -> None:
@@ -110,22 +135,38 @@ def _check_contrast(material: Material, least: float, largest: float) -> None:
 def _on_torus(ar: Arithmetic, sample: Sampler, count: int) -> _Torus:
     circle = fourier.roots_of_unity(ar, count, count)
     radii = ar.real(circle[: count // 4 + 1])
-    values = sample(ar, ar.mid(np.outer(radii, circle).ravel())).reshape(-1, len(radii), count)
+    points = ar.mid(np.outer(radii, circle).ravel())
+    values = sample(ar, points).reshape(-1, len(radii), count)
+    series = _series(ar, values)
 
-    # A negative radius is the opposite angle, and cos φ is even. So a quarter of the torus gives the whole.
-    in_theta = ar.dft(values)
-    m = np.fft.fftfreq(count, 1 / count).astype(int)
-    half = np.concatenate([in_theta, in_theta[:, -2::-1] * (1 - 2 * (m % 2))], axis=1)
-    whole = np.concatenate([half, half[:, -2:0:-1]], axis=1)
-    series = ar.dft(whole.swapaxes(1, 2)).swapaxes(1, 2)[:, : count // 2]
     k = np.arange(count // 2)[:, None]
-    series = ar.mid(series * np.where(k > 0, 2, 1) / count**2)  # of cos kφ · e^{imθ}
-
+    m = np.fft.fftfreq(count, 1 / count).astype(int)
     squares = (np.abs(doubles(series)) ** 2).sum(axis=0)
     by_degree = np.bincount(np.maximum(k, np.abs(m)).ravel(), squares.ravel())
-    tails = np.sqrt(np.append(np.cumsum(by_degree[::-1])[-2::-1], 0))
-    steepness = np.sqrt(by_degree @ (1 + np.arange(len(by_degree))) ** 2)
-    return _Torus(doubles(values), series, tails, noise=_NOISE_ULPS * 2.0**-ar.bits * steepness)
+    from_each_degree_on = np.cumsum(by_degree[::-1])[::-1]
+    tails = np.sqrt(np.append(from_each_degree_on[1:], 0))
+
+    value_and_slope = np.sqrt(by_degree @ (1 + np.arange(len(by_degree))) ** 2)  # √Σ (1 + degree)²|c|²
+    noise = _NOISE_ULPS * 2.0**-ar.bits * value_and_slope
+    # Cancellation leaves more. Noise shows as a plateau: of its root mean square, 0.87 lies above a quarter of the
+    # points, and 0.66 above the trusted share.
+    plateau = tails[count // 4]
+    if plateau < 2 * tails[int(_TRUSTED_SHARE * count)] and plateau < _HIGHEST_PLATEAU * noise:
+        noise = max(noise, 2 * plateau)
+    return _Torus(doubles(points), doubles(values), series, tails, noise)
+
+
+def _series(ar: Arithmetic, values: Array) -> Array:
+    """The coefficients of cos kφ · e^{imθ}, from the values for 0 ≤ φ ≤ π/2."""
+    count = values.shape[-1]
+    in_theta = ar.dft(values)
+    # At π − φ the radius is negative, which is the opposite angle, so the odd modes in θ change their sign.
+    signs = (-1) ** np.arange(count)
+    up_to_pi = np.concatenate([in_theta, in_theta[:, -2::-1] * signs], axis=1)
+    all_round = np.concatenate([up_to_pi, up_to_pi[:, -2:0:-1]], axis=1)  # cos φ is even
+    in_both = ar.dft(all_round.swapaxes(1, 2)).swapaxes(1, 2)
+    k = np.arange(count // 2)[:, None]
+    return ar.mid(in_both[:, : count // 2] * np.where(k > 0, 2, 1) / count**2)
 
 
 def _test_points(squares: Squares, count: int) -> Array:

@@ -1,7 +1,7 @@
 """Steklov eigenvalues by Rayleigh and Ritz, with an error from their residuals (Z3).
 
-Rough eigenfunctions come from the dense form in the basis cas kt, in doubles. A block of them is then solved for as
-Dirichlet data, which gives their energies at the working precision, and their true fluxes.
+Rough eigenfunctions come from the dense form in the basis cas kt = cos kt + sin kt, in doubles. A block of them is
+then solved for as Dirichlet data, which gives their energies at the working precision, and their true fluxes.
 """
 
 import math
@@ -20,12 +20,12 @@ from ..eigensolver.cas import multiplication_matrix
 from ..eigensolver.ritz import block_size, diagonalise, spare_eigenvalues
 from .conductivity import Conductivity
 from .refinement import solve
-from .setting import Setting, energy_errors
+from .setting import Setting, energy_budget
 from .solver import Solver
 
 _MARGIN = 20  # each term of the error aims this far below the tolerance
-_COARSEST = 1e-13  # relative: eigenfunctions have half the digits of their eigenvalues, and are promised seven
-_ROWS_AND_GAP = 200  # about what the sum over the block and the gap's factor add to the square of one bound
+_COARSEST = 1e-14  # relative: eigenfunctions have half the digits of their eigenvalues, and are promised seven
+_ROWS_AND_GAP = 200  # a guess of the error over one row's squared bound: ten rows, and a gap's factor of twenty
 _SPARE_MODES = 12  # at first, beyond the highest frequency of the block
 _LEAST_GROWTH = 1.25
 _MOST_GROWTH = 2
@@ -110,11 +110,8 @@ def _refined(
     dual_norms = np.sqrt(np.abs(residuals) ** 2 @ (1 / np.abs(fourier.wavenumbers(top)).clip(1)) / conductivity.least)
 
     residual = np.linalg.norm(dual_norms) + np.linalg.norm(solved.bounds)
-    gap_factor = block.next_value / (block.next_value - rough_values[-1])
-    quadrature, rounding = energy_errors(ar, conductivity, solved.basis.degree)
-    budget = ErrorBudget(
-        discretisation=float(abs(gap_factor) * residual**2),
-        unresolved_modes=quadrature * rough_values[-1],
-        rounding=rounding * rough_values[-1],
-    )
+    # The next value is a rough upper bound, where a lower one is needed. So only half of its gap is relied on.
+    half_gap = (block.next_value - rough_values[-1]) / 2
+    gap_factor = 1 + rough_values[-1] / half_gap if half_gap > 0 else math.inf
+    budget = energy_budget(solved, conductivity) + ErrorBudget(discretisation=float(gap_factor * residual**2))
     return Eigenvalues(values, budget, eigenfunctions), solved.basis.degree

@@ -2,14 +2,18 @@
 
 import math
 
+import numpy as np
+
 from ...arithmetic import fourier
-from ...arithmetic.backends import DOUBLES
+from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.budget import ErrorBudget, Estimate
 from ...arithmetic.positions import UNIT_ROUNDOFF
+from ...arithmetic.types import Array
 from .refinement import solve
-from .setting import Setting, energy_errors
+from .setting import Setting, energy_budget
 
 _MARGIN = 20  # each term of the error aims this far below the tolerance
+_NOISE_SHARE = 0.1  # of the error: a real or imaginary part below it is set to 0
 
 
 def entries(setting: Setting, modes: int) -> Estimate:
@@ -28,11 +32,15 @@ def entries(setting: Setting, modes: int) -> Estimate:
     by_columns = fourier.from_real_modes(used, used.array(solved.form))
     matrix = fourier.from_real_modes(used, used.conj(by_columns).T).T
 
-    size = used.largest(matrix)
-    quadrature, rounding = energy_errors(used, conductivity, solved.basis.degree)
-    budget = ErrorBudget(
-        discretisation=2 * float(solved.bounds.max()) ** 2,  # e^{ins} adds the squares of a cosine's and a sine's
-        unresolved_modes=quadrature * size,
-        rounding=rounding * size,
-    )
-    return Estimate(matrix, budget, size)
+    of_real_modes = energy_budget(solved, conductivity) + ErrorBudget(discretisation=float(solved.bounds.max()) ** 2)
+    budget = of_real_modes * 2  # e^{ins} adds a cosine's and a sine's
+
+    # Parts that a symmetry makes 0 would print as noise.
+    noise = _NOISE_SHARE * float(budget.total)
+    real, imaginary = (_without_noise(used, part, noise) for part in (used.real(matrix), used.imag(matrix)))
+    budget += ErrorBudget(rounding=math.sqrt(2) * noise)
+    return Estimate(real + imaginary * used.number(1j), budget, used.largest(matrix))
+
+
+def _without_noise(ar: Arithmetic, part: Array, noise: float) -> Array:
+    return ar.array(np.where(np.abs(doubles(part)) < noise, 0, part))

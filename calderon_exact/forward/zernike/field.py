@@ -6,6 +6,7 @@ its gradient and its flux by a right angle gives the flux and the gradient of u.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,19 +25,23 @@ from ...domains.locate import Places, require_near, rough_size
 from ...progress import track
 from ..data.problem import Condition, Quantity, data_unit, order_of
 from ..interface import Field
-from .pointwise import Pointwise, amplification
+from .pointwise import Pointwise, amplification, total_bound
 from .refinement import norms, solve
-from .setting import Setting, energy_errors
+from .setting import Setting, energy_budget
 
 _MARGIN = 10  # the bound aims this far below the tolerance
-_DATA_SAFETY = 3  # a conjugate function's slope exceeds the data's by a logarithm of the modes
+_DATA_SAFETY = 4  # a conjugate function exceeds its data by up to (2/π)·ln K, which is 3.3 at the highest degree K
 _COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few times its top quarter
 _ROUNDINGS = 8  # of a position or a value, as it is read, moved, scaled and summed
 _POINTS_AT_ONCE = 2048  # the polynomials of one degree at so many points stay in the cache
 
 
 class Data(NamedTuple):
-    """Real functions on a grid in t that resolves them, divided by `height`."""
+    """Real functions on a grid in t that resolves them, divided by `height`, which is about their largest value.
+
+    Data that is a table of values comes with comparison data, its own series truncated. The two solutions differ by
+    about what the table leaves open.
+    """
 
     samples: Samples  # `rows` of the data, and then as many of any comparison data
     rows: int
@@ -79,20 +84,23 @@ class MediumField(Field):
         k = np.abs(fourier.wavenumbers(fourier.degree(series)))
         norm = math.sqrt(posed.largest * max((np.abs(doubles(series)) ** 2 @ k).max(), UNIT_ROUNDOFF))
         posed = setting.conductivity(goal / norm / posed.contrast, posed.sample)
+        if not is_dirichlet:  # dividing by det σ magnifies the rounding of σ
+            posed = replace(posed, rounding=posed.rounding * posed.contrast)
         self._solved = solved = solve(setting.ar, posed, series, goal)
         self._posed = posed
         self._basis = basis = solved.basis
         self._ar = ar = basis.ar
 
         if is_dirichlet:
-            self._gradient, self._flux = solved.gradient, solved.flux
+            self._gradient = solved.gradient
+            self._flux = solved.flux
             self._constant = ar.array(series[:, fourier.degree(series)])
         else:
-            self._gradient, self._flux = solved.flux * ar.number(-1j), solved.gradient * ar.number(-1j)
+            self._gradient = solved.flux * ar.number(-1j)
+            self._flux = solved.gradient * ar.number(-1j)
             self._constant = -self._mean(basis.boundary_values(self._gradient))
 
-        from_conductivity = posed.error * posed.contrast * float(norms(solved).max())
-        self._bound = float(solved.bounds.max()) + from_conductivity
+        self._bound = total_bound(solved, posed)
         self._errors = amplification(rough, basis.degree).scaled(self._bound)
         self._lost_slope = float((np.abs(doubles(series[:, k > basis.degree])) @ k[k > basis.degree]).max())
         self._data_errors = self._effect_of_data()
@@ -101,7 +109,11 @@ class MediumField(Field):
         return self._ar.array(self._setting.mean(self._setting.ar.array(series)))
 
     def _effect_of_data(self) -> Pointwise:
-        """Of an error in the slope of the Dirichlet data that was solved for."""
+        """Of an error in the slope of the Dirichlet data that was solved for.
+
+        The root of the contrast is the most by which a solution's gradient exceeds that of the harmonic function with
+        the same data, in the mean square.
+        """
         conductivity = self._conductivity
         slope = self._data.slope_error
         if self._condition is Condition.DIRICHLET:
@@ -257,13 +269,11 @@ class MediumField(Field):
         form = self._solved.form * (2 * ar.pi).real
         size = ar.largest(form)
         comparison = form[rows:, rows:]
-        quadrature, rounding = energy_errors(ar, self._posed, self._basis.degree)
         data_norm = self._data.slope_error * self._setting.fastest * math.sqrt(2 * math.pi * self._posed.largest)
-        budget = ErrorBudget(
+        data_norm += _ROUNDINGS * 2.0**-ar.bits * math.sqrt(2 * math.pi * self._posed.largest)  # of its own values
+        budget = energy_budget(self._solved, self._posed) * (2 * math.pi)
+        budget += ErrorBudget(
             discretisation=2 * math.pi * float(self._solved.bounds.max()) ** 2,
-            unresolved_modes=quadrature * size,
-            # The rounding of the data's own values changes the energy in first order.
-            rounding=rounding * (size + size**0.5 * math.sqrt(2 * math.pi * self._posed.largest)),
             boundary_data=data_norm * (2 * size**0.5 + data_norm),
         )
         budget += ErrorBudget(

@@ -29,7 +29,7 @@ from ...domains.media.flat import Flattening
 from ...domains.media.material import Material, X, Y, derivative
 from ...errors import ConvergenceError
 from ...expressions.enclosures import require_numbers
-from .pointwise import amplification
+from .pointwise import amplification, total_bound
 from .refinement import solve
 from .setting import Setting
 
@@ -57,13 +57,14 @@ def flatten(shape: Domain) -> Flattening:
         in_frame = setting.material.metric_velocity(count)
         velocity = in_frame * np.exp(1j * fourier.synthesize(DOUBLES, angle, count))
         gap, velocity_series = fourier.split_mean(fourier.analyze(DOUBLES, velocity / np.abs(velocity).mean()))
-        series, dropped = _chopped(_upright(setting, fourier.antiderivative(DOUBLES, velocity_series), count))
+        placed, sensitivity = _upright(setting, fourier.antiderivative(DOUBLES, velocity_series), count)
+        series, dropped = _chopped(placed)
 
         # No point is further than π along the curve from where it is pinned. The true curve closes, so `gap` is 0.
         budget = ErrorBudget(
-            discretisation=math.pi * (angle_error + abs(gap)),
+            discretisation=math.pi * (angle_error + abs(gap)) * sensitivity,
             unresolved_modes=dropped,
-            rounding=_ROUNDING_ULPS * UNIT_ROUNDOFF,
+            rounding=_ROUNDING_ULPS * UNIT_ROUNDOFF * sensitivity,
         )
         if budget.total > _PROMISED:
             raise ConvergenceError(
@@ -88,18 +89,21 @@ def _angle_of_frame(setting: Setting) -> tuple[Series, float]:
     conductivity = setting.conductivity(0, sample)
     solved = solve(DOUBLES, conductivity, data=DOUBLES.zeros((1, 3)), goal=0)
     (angle,) = fourier.antiderivative(DOUBLES, solved.basis.normal_component(solved.flux))
-    from_conductivity = conductivity.error * conductivity.largest / math.sqrt(conductivity.least)
-    bound = float(solved.bounds[0]) + from_conductivity * (1 + float(np.linalg.norm(solved.gradient)))
+    bound = total_bound(solved, conductivity)
     return angle, amplification(conductivity, solved.basis.degree).conjugate * bound
 
 
-def _upright(setting: Setting, series: Series, count: int) -> Series:
-    """With mean 0 in arc length, and its first coefficient there positive."""
+def _upright(setting: Setting, series: Series, count: int) -> tuple[Series, float]:
+    """With mean 0 in arc length, and its first coefficient there positive; and the factor that this puts on an error.
+
+    The mean is off by the error itself, and the angle by the error over that coefficient.
+    """
     series[fourier.degree(series)] -= setting.mean(series[None])[0]
     lag = fourier.synthesize(DOUBLES, lag_series(DOUBLES, setting.speed, mean=1), count)
     first_mode = np.exp(1j * (fourier.nodes(DOUBLES, count) + lag))
-    first = (fourier.synthesize(DOUBLES, series, count) * first_mode.conj() * setting.speed_on(count)).mean()
-    return series * np.exp(-1j * np.angle(first))
+    points = fourier.synthesize(DOUBLES, series, count)
+    first = (points * first_mode.conj() * setting.speed_on(count)).mean()
+    return series * np.exp(-1j * np.angle(first)), 2 + float(np.abs(points).max() / abs(first))
 
 
 def _chopped(series: Series) -> tuple[Series, float]:

@@ -42,7 +42,7 @@ class Zernike(Method):
         with _guarded(shape, accuracy).working() as wanted:
             for ar in arithmetics(accuracy):
                 found = entries(Setting(shape, accuracy, ar), modes)
-                if found.error <= accuracy.tolerance or _degree_fell_short(found.budget, accuracy):
+                if found.error <= accuracy.tolerance or _is_limited_by_degree(found.budget, accuracy):
                     break
             require(accuracy, found.error, found.unit)
             perimeter = shape.length()
@@ -57,7 +57,7 @@ class Zernike(Method):
             for ar in arithmetics(accuracy):
                 setting = Setting(shape, accuracy, ar)
                 found = eigenvalues(setting, count)
-                if found.budget.total <= accuracy.tolerance or _degree_fell_short(found.budget, accuracy):
+                if found.budget.total <= accuracy.tolerance or _is_limited_by_degree(found.budget, accuracy):
                     break
             require(accuracy, found.budget.total, setting.rough_conductivity.largest)
             size = setting.size
@@ -111,7 +111,7 @@ def _guarded(shape: Domain, accuracy: Accuracy) -> Accuracy:
     return accuracy.with_guard(_GUARD_BITS + max(int(np.log2(largest)), 0))
 
 
-def _degree_fell_short(budget: ErrorBudget, accuracy: Accuracy) -> bool:
+def _is_limited_by_degree(budget: ErrorBudget, accuracy: Accuracy) -> bool:
     """If so, balls could not help."""
     return bool(budget.discretisation > max(accuracy.tolerance, mpf(budget.rounding)))
 

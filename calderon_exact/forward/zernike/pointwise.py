@@ -7,7 +7,11 @@ coefficients fall geometrically beyond the solution's degree, so it is treated a
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from ...arithmetic.backends import doubles
 from .conductivity import Conductivity
+from .solver import Solved
 
 
 class Pointwise(NamedTuple):
@@ -20,6 +24,13 @@ class Pointwise(NamedTuple):
 
     def scaled(self, factor: float) -> "Pointwise":
         return Pointwise(*(factor * each for each in self))
+
+
+def total_bound(solved: Solved, conductivity: Conductivity) -> float:
+    """On the energy norm of any row's error. An error δ of σ acts as a flux of size δ·|∇u|, or δ in an added one."""
+    gradient = float(np.linalg.norm(doubles(solved.gradient), axis=1).max())
+    false_flux = (conductivity.error + conductivity.rounding) * max(gradient, 1)
+    return float(solved.bounds.max()) + false_flux / math.sqrt(conductivity.least)
 
 
 def amplification(conductivity: Conductivity, degree: int) -> Pointwise:

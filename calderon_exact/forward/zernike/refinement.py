@@ -1,4 +1,4 @@
-"""Raising the degree until the hypercircle bound meets a goal. These constants affect only the time."""
+"""Raising the degree until the hypercircle bound meets a goal. Its constants affect only the time, but for one."""
 
 import math
 
@@ -9,10 +9,12 @@ from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.positions import UNIT_ROUNDOFF
 from ...arithmetic.types import Array, Series
 from .conductivity import Conductivity
-from .solver import Solved, Solver, truncation
+from .solver import Solved, Solver, tail_norms
 
 _LEAST_DEGREE = 12
-_SHARE_OF_CONDUCTIVITY = 0.5  # of its degree, at first: half the digits of the solution give all those of its energy
+# The least degree, as a share of the conductivity's. The grid then integrates σ² exactly. With less, σ could be
+# constant at all the nodes without being so, and the hypercircle would see nothing.
+_SHARE_OF_CONDUCTIVITY = 0.5
 _LEAST_GROWTH = 1.2
 _MOST_GROWTH = 2  # in one step, since the rate of convergence is only a guess
 _OVERSHOOT = 5  # the next degree aims this far below the goal, so that one more is rarely needed
@@ -21,14 +23,14 @@ _FLOOR_ULPS = 2  # for each degree: the bound in doubles stays near this times t
 
 def norms(solved: Solved) -> Array:
     """The energy norm of each row, in doubles."""
-    products = (doubles(solved.gradient).conj() * doubles(solved.image)).real.sum(axis=1)
+    products = (doubles(solved.gradient).conj() * doubles(solved.projected_flux)).real.sum(axis=1)
     return np.sqrt(np.abs(products) / 2)
 
 
 def _size(solved: Solved, conductivity: Conductivity) -> float:
     """What the rounding is relative to."""
     gradients = np.linalg.norm(doubles(solved.gradient), axis=1).max() * math.sqrt(conductivity.largest)
-    fluxes = np.linalg.norm(doubles(solved.image), axis=1).max() / math.sqrt(conductivity.least)
+    fluxes = np.linalg.norm(doubles(solved.projected_flux), axis=1).max() / math.sqrt(conductivity.least)
     return float(max(gradients, fluxes))
 
 
@@ -38,10 +40,10 @@ def _floor_of_doubles(solved: Solved, conductivity: Conductivity) -> float:
 
 def _first_degree(conductivity: Conductivity, data: Series, goal: float) -> int:
     """One that holds the data. For data that is not resolved, that is the limit."""
-    rounding = limits.SOLUTION_DEGREE * UNIT_ROUNDOFF * truncation(data, 0).max()
+    rounding = limits.SOLUTION_DEGREE * UNIT_ROUNDOFF * tail_norms(data, 0).max()
     visible = max(goal / math.sqrt(conductivity.largest), rounding)
-    degree = min(max(int(_SHARE_OF_CONDUCTIVITY * conductivity.degree), _LEAST_DEGREE), limits.SOLUTION_DEGREE)
-    while degree < limits.SOLUTION_DEGREE and truncation(data, degree).max() > visible / 2:
+    degree = min(max(math.ceil(_SHARE_OF_CONDUCTIVITY * conductivity.degree), _LEAST_DEGREE), limits.SOLUTION_DEGREE)
+    while degree < limits.SOLUTION_DEGREE and tail_norms(data, degree).max() > visible / 2:
         degree += 1
     return degree
 

@@ -11,6 +11,7 @@ from ... import limits
 from ...arithmetic import fourier
 from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles
+from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.convert import log10
 from ...arithmetic.precision import bits_for
 from ...arithmetic.types import Array, Error, Samples, Series
@@ -19,6 +20,7 @@ from ...domains.curves.grid import lag_series
 from ...domains.media.measured import unit_speed
 from ...errors import ConvergenceError, LimitError
 from .conductivity import Conductivity, Sampler, resolved
+from .solver import Solved
 
 _DOUBLES_MAY_REACH = 13  # digits. For more they are not tried.
 _LEAST_DIGITS = 6  # relative, of a result that need not reach any number of digits; with fewer it is refused
@@ -29,7 +31,7 @@ _POINTS_PER_MODE = 4  # of a function of t: twice what its modes need, which lea
 # `rounded_media` of the soak, which sets doubles against balls, the true error is about a quarter of the claim at most.
 _ENERGY_ULPS = 16
 _ENERGY_ULPS_PER_DEGREE = 0.5
-_QUADRATURE_SAFETY = 2  # on the error of σ's polynomial, which enters the true integral and the quadrature
+_QUADRATURE_SAFETY = 2  # on the error of σ's series, which enters the true integral and the quadrature
 
 
 class Setting:
@@ -105,11 +107,15 @@ def arithmetics(accuracy: Accuracy) -> Iterator[Arithmetic]:
         yield BALLS
 
 
-def energy_errors(ar: Arithmetic, conductivity: Conductivity, degree: int) -> tuple[float, float]:
-    """The relative errors of an energy from the quadrature, and from rounding."""
-    quadrature = _QUADRATURE_SAFETY * conductivity.error * math.sqrt(conductivity.contrast)
-    rounding = (_ENERGY_ULPS + _ENERGY_ULPS_PER_DEGREE * degree) * 2.0**-ar.bits
-    return quadrature, rounding
+def energy_budget(solved: Solved, conductivity: Conductivity) -> ErrorBudget:
+    """The error of an entry of `solved.form`, but for its degree's. A change δ of σ adds at most δ·(1/2π) ∫ |∇u|²."""
+    gradient_squared = float((np.abs(doubles(solved.gradient)) ** 2).sum(axis=1).max()) / 2
+    largest_energy = float(np.abs(doubles(solved.form)).max())
+    ulps = _ENERGY_ULPS + _ENERGY_ULPS_PER_DEGREE * solved.basis.degree
+    return ErrorBudget(
+        conductivity=(_QUADRATURE_SAFETY * conductivity.error + conductivity.rounding) * gradient_squared,
+        rounding=ulps * 2.0**-solved.basis.ar.bits * largest_energy,
+    )
 
 
 def require(accuracy: Accuracy, error: Error, size: Error) -> None:

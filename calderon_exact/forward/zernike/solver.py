@@ -22,10 +22,16 @@ from .basis import Basis, Grid
 from .conductivity import Conductivity
 
 _BYTES_AT_ONCE = 2**24  # in the values of one batch of rows; with 16 times fewer, Python's loops double the time
-_ALGEBRAIC_SHARE = 0.2  # of the goal, that the iteration may leave; it adds 2% to the bound
+_ALGEBRAIC_SHARE = 0.2  # of the goal, that the iteration aims at. Twice that is accepted, and adds 8% to the bound.
 _LEAST_RESIDUAL = 2e-16  # relative to the first; doubles gain nothing below it
-_SPARE_STEPS = 20  # beyond the textbook bound, which rounding can delay
+_SPARE_STEPS = 20  # beyond twice the textbook bound ½·√contrast·ln(2/ε), which rounding can delay
 _MOST_CORRECTIONS = 3  # in balls. Each gains about 14 digits.
+
+# The residual of the flux has σ's degrees beyond the basis, so its square needs as many more than an energy does. If
+# they are many they decay, and these hold its leading part. The safety factor is for the rest.
+_RESIDUAL_DEGREES = 16
+_HYPERCIRCLE_SAFETY = 2
+
 _GRID_ARRAYS = 12  # that are held at once, for the cost
 
 
@@ -36,7 +42,7 @@ class Solved:
     basis: Basis
     gradient: Array
     flux: Array  # exactly without divergence
-    image: Array  # the projection of σ∇u itself
+    projected_flux: Array  # the projection of σ∇u itself
     bounds: Array  # on the energy norm of each row's error, the truncation of the data included
     steps: int  # of conjugate gradients, in the slowest row
 
@@ -45,29 +51,31 @@ class Solved:
         """The matrix of energies. Entry (i, j) is off by at most bounds[i]·bounds[j], and the quadrature's error."""
         ar = self.basis.ar
         left = np.hstack([ar.real(self.gradient), ar.imag(self.gradient)])
-        right = np.hstack([ar.real(self.image), ar.imag(self.image)])
+        right = np.hstack([ar.real(self.projected_flux), ar.imag(self.projected_flux)])
         products = ar.matmul(left, right.T)
         return ar.mid(products + products.T) / 4
 
 
-def truncation(data: Series, degree: int) -> Array:
+def tail_norms(data: Series, degree: int) -> Array:
     """For each row, the norm √Σ|k||f_k|² of the modes beyond `degree`."""
     k = np.abs(fourier.wavenumbers(fourier.degree(data)))
     return np.sqrt(np.abs(doubles(data[:, k > degree])) ** 2 @ k[k > degree])
 
 
 class _Operator:
-    """Multiplication by σ, at the nodes of a grid that integrates the energy of σ's polynomial exactly."""
+    """Multiplication by σ, at the nodes of a grid that integrates the energy of σ's series exactly."""
 
     def __init__(self, ar: Arithmetic, conductivity: Conductivity, degree: int) -> None:
         self.ar = ar
         self.basis = Basis(ar, degree)
-        self.grid = Grid(self.basis, exact=2 * degree + conductivity.degree)
+        for_residual = min(conductivity.degree, _RESIDUAL_DEGREES)
+        self.grid = Grid(self.basis, exact=2 * degree + conductivity.degree + for_residual)
+        self._least = conductivity.least
         radii, angles = self.grid.shape
         numbers = radii * (self.basis.size // 2 + _GRID_ARRAYS * angles)
         limits.check_cost(numbers * limits.number_cost(ar.bits).memory, 0, "ask for fewer digits")
         samples = conductivity.sample(ar, self.grid.points).reshape(-1, radii, angles)
-        self.alpha, self.beta, *self.added = samples
+        self.alpha, self.beta, *self.added_flux = samples
 
     def times(self, rows: Array) -> Array:
         """σp at the nodes."""
@@ -78,15 +86,14 @@ class _Operator:
 
     def flux(self, gradient: Array) -> Array:
         """The same with any added field."""
-        return sum(self.added, self.times(gradient))
+        return sum(self.added_flux, self.times(gradient))
 
     def dual_norms(self, values: Array) -> Array:
-        """The root of (1/2π) ∫ σ⁻¹q·q, for the fields q with these values."""
-        q = doubles(values)
-        alpha = doubles(self.alpha).real
-        beta = doubles(self.beta)
-        density = (alpha * np.abs(q) ** 2 - (beta * q.conj() ** 2).real) / (alpha**2 - np.abs(beta) ** 2)
-        return np.sqrt(self.grid.mean(density) / 2)
+        """A bound on the root of (1/2π) ∫ σ⁻¹r·r, for the fields r with these values.
+
+        It has σ's least eigenvalue in place of σ. The grid need not resolve σ⁻¹, which may be far less smooth.
+        """
+        return np.sqrt(_HYPERCIRCLE_SAFETY * self.grid.mean(np.abs(doubles(values)) ** 2) / self._least / 2)
 
 
 def _dot(first: Array, second: Array) -> Array:
@@ -119,7 +126,7 @@ class Solver:
             pieces.append(self._solve_batch(gradient[first : first + batch], tolerance))
         gradient, flux, image, hypercircle = (np.concatenate(each) for each in zip(*pieces))
 
-        lost_data = math.sqrt(self._conductivity.largest) * truncation(data, basis.degree)
+        lost_data = math.sqrt(self._conductivity.largest) * tail_norms(data, basis.degree)
         return Solved(basis, gradient, flux, image, hypercircle + lost_data, self._steps)
 
     def _solve_batch(self, gradient: Array, tolerance: float) -> tuple[Array, Array, Array, Array]:
