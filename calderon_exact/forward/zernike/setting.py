@@ -28,7 +28,7 @@ _SPARE_SPEED_DIGITS = 6  # e^{ins} multiplies the error of s by n, and Λ does s
 _POINTS_PER_MODE = 4  # of a function of t: twice what its modes need, which leaves room for their decay
 
 # The rounding of an energy, which grows slowly with the degree through that of the nodes. Tuned: in the trial
-# `rounded_media` of the soak, which sets doubles against balls, the true error is about a quarter of the claim at most.
+# `rounded_media` of the soak, which sets doubles against balls, the true error was under a quarter of the claim.
 _ENERGY_ULPS = 16
 _ENERGY_ULPS_PER_DEGREE = 0.5
 _QUADRATURE_SAFETY = 2  # on the error of σ's series, which enters the true integral and the quadrature
