@@ -20,6 +20,11 @@ def test_no_claim_is_false(name):
     assert [claim for claim in claims if not claim.ratio <= 1] == []
 
 
+def test_the_graded_contour_serves_a_circle_too():
+    (found,), _ = soak.run("contours", 31116)
+    assert found.ratio <= 1
+
+
 def test_a_false_claim_would_show():
     matrix = ce.dtn("example4", 2)
     assert claim("rounded", matrix, np.asarray(matrix)).ratio > 1e10

@@ -193,7 +193,7 @@ class Path:
             sideways = abs(offset).min(self.period - abs(offset)).abs_lower()
             below = (point.imag - t.imag).lower().max(0)
             distances.append(abs(acb(sideways, below)).lower())
-        return min(distances)
+        return min(distances, default=arb.pos_inf())  # a circle has no cut
 
     def _cover(self, start: acb, end: acb, stays_above: bool) -> list[Disk]:
         """Halve a segment until each part fits its disk. With `stays_above`, the disks avoid the real axis too."""
