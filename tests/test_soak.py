@@ -30,7 +30,9 @@ def test_a_false_claim_would_show():
     assert claim("rounded", matrix, np.asarray(matrix)).ratio > 1e10
 
 
-@pytest.mark.parametrize("case", [("parameters", 1043), ("parameters", 1065), ("samples", 1517), ("fluxes", 1057)])
+@pytest.mark.parametrize(
+    "case", [("parameters", 1043), ("parameters", 1065), ("parameters", 64055), ("samples", 1517), ("fluxes", 1057)]
+)
 def test_detail_below_the_digits_asked_for_counts_in_the_error(case):
     claims, _ = soak.run(*case)
     assert claims

@@ -213,8 +213,8 @@ class _Refinement:
 
     def _result(self, step: _Step) -> Converged:
         boundary = step.fine.boundary
-        # The modes that the plan leaves off the grid lie below the tolerance, and in doubles a further digit below it.
-        most_omitted = self._tolerance(step) / (10 if self.accuracy.is_double else 1)
+        # Each mode that the plan leaves off the grid lies well below the tolerance, but those of a bump add up.
+        most_omitted = self._tolerance(step)
         aliased = max(map(_aliased_slope, boundary.grids)) * step.scale
         budget = ErrorBudget(
             discretisation=SAFETY * step.change,
