@@ -29,11 +29,10 @@ from ..interface import Field
 from . import cauchy
 from .boundary import Boundary
 from .refinement import Converged, Task, active_contours, converge
-from .sampling import sampled
+from .sampling import COMPARISON_SAFETY, sampled
 from .solver import Solver, Traces
 
 _SPARE_DIGITS = 2  # the gradient and the energy inherit some tens of times the error on the boundary
-_COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few times its top quarter
 _INSIDE_FACTOR = 2  # a holomorphic function has the errors of u and of its conjugate
 _ROUNDINGS = 4  # that a position undergoes: as it is read, moved, scaled, and multiplied by a wavenumber
 
@@ -165,7 +164,7 @@ class GridField(Field):
         comparison = fine[rows:]  # the solution for a truncated series of the data: empty, unless that is a table
         budget += ErrorBudget(
             discretisation=SAFETY * ar.largest(fine - coarse),
-            boundary_data=_COMPARISON_SAFETY * ar.largest(comparison - fine[: len(comparison)]),
+            boundary_data=COMPARISON_SAFETY * ar.largest(comparison - fine[: len(comparison)]),
             perimeter=self._size_error * ar.largest(fine),
         )
         factor = self._amplitude / self.size**order

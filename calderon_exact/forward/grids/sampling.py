@@ -34,6 +34,7 @@ _MOST_FITTED_MODES = 512  # the cost grows with their square
 _SINGULAR_VALUES_KEPT = 1e-8  # smaller ones would amplify the rounding of the values past the fit's own error
 _BYTES_PER_ENTRY = 64  # for each value and mode: two complex entries, and LAPACK's copy
 _COMPARISON_SHARE = 0.75  # of the modes, that the comparison series keeps: the rest shows what the values leave open
+COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few times its top quarter
 
 
 class _OnCurve(NamedTuple):

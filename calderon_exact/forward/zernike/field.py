@@ -24,6 +24,7 @@ from ...arithmetic.types import Array, Error, Samples, Series
 from ...domains.locate import Places, require_near, rough_size
 from ...progress import track
 from ..data.problem import Condition, Quantity, data_unit, order_of
+from ..grids.sampling import COMPARISON_SAFETY
 from ..interface import Field
 from .pointwise import Pointwise, amplification, total_bound
 from .refinement import norms, solve
@@ -31,7 +32,6 @@ from .setting import Setting, energy_budget
 
 _MARGIN = 10  # the bound aims this far below the tolerance
 _DATA_SAFETY = 4  # a conjugate function exceeds its data by up to (2/π)·ln K, which is 3.3 at the highest degree K
-_COMPARISON_SAFETY = 3  # the modes beyond a table's top may add up to a few times its top quarter
 _ROUNDINGS = 8  # of a position or a value, as it is read, moved, scaled and summed
 _POINTS_AT_ONCE = 2048  # the polynomials of one degree at so many points stay in the cache
 
@@ -151,7 +151,7 @@ class MediumField(Field):
         rows = self._data.rows
         comparison = values[rows:]  # the solution for a truncated series of the data: empty, unless that is a table
         budget += ErrorBudget(
-            boundary_data=_COMPARISON_SAFETY * ar.largest(comparison - values[: len(comparison)]),
+            boundary_data=COMPARISON_SAFETY * ar.largest(comparison - values[: len(comparison)]),
             rounding=_ROUNDINGS * mpf(2) ** -ar.bits * max(ar.largest(values), ar.largest(self._constant)),
         )
         factor = self._amplitude / self.size**order
@@ -277,7 +277,7 @@ class MediumField(Field):
             boundary_data=data_norm * (2 * size**0.5 + data_norm),
         )
         budget += ErrorBudget(
-            boundary_data=_COMPARISON_SAFETY * ar.largest(comparison - form[: len(comparison), : len(comparison)])
+            boundary_data=COMPARISON_SAFETY * ar.largest(comparison - form[: len(comparison), : len(comparison)])
         )
         factor = self._amplitude**2
         result = reals(self._setting.accuracy.arithmetic, form[:rows, :rows])

@@ -98,7 +98,7 @@ class Setting:
 
 
 def arithmetics(accuracy: Accuracy) -> Iterator[Arithmetic]:
-    """Those to try in turn. Doubles are a hundred times quicker, and often reach the default digits."""
+    """Those to try in turn. Doubles are some tens of times quicker, and often reach the default digits."""
     if not accuracy.is_double:
         limits.whole_number("digits", accuracy.digits, 1, limits.MEDIUM_DIGITS)
     if accuracy.is_double or accuracy.decimals <= _DOUBLES_MAY_REACH:
