@@ -50,6 +50,13 @@ class Doubles:
     def log(self, values: Array) -> Array:
         return np.log(values)
 
+    def sinc(self, values: Array) -> Array:
+        """sin x/x."""
+        return np.sinc(values / np.pi)
+
+    def angle(self, values: Array) -> Array:
+        return np.angle(values)
+
     def real(self, values: Array) -> Array:
         return np.real(values)
 
@@ -122,6 +129,12 @@ class Balls:
 
     def log(self, values: Array) -> Array:
         return np.log(values)
+
+    def sinc(self, values: Array) -> Array:
+        return elementwise(lambda x: x.sinc(), values)
+
+    def angle(self, values: Array) -> Array:
+        return elementwise(acb.arg, values)
 
     def real(self, values: Array) -> Array:
         """Real parts, as real balls: `matmul` takes a path four times as fast for those."""

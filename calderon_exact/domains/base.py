@@ -191,7 +191,8 @@ class Domain(ABC):
         Parameters
         ----------
         inner : Domain or text
-            A smooth domain without inclusions, which lies in the background of this one.
+            A smooth domain or a polygon, without inclusions. It lies in the background of this one, or for an
+            exterior it is a further obstacle.
 
         Returns
         -------
@@ -200,7 +201,7 @@ class Domain(ABC):
         Raises
         ------
         CalderonError
-            If a curve has corners, two curves touch or cross, or the hole and an inclusion are nested.
+            If two curves touch or cross, the hole and an inclusion are nested, or corners meet inclusions.
 
         Examples
         --------

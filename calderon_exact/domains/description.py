@@ -38,7 +38,7 @@ def _as_given(data: Description) -> Domain:
         case "curve":
             return Curve.from_coefficients(data["coefficients"])
         case "polygon":
-            return Polygon(list(data["vertices"]))
+            return Polygon(list(data["vertices"]), data.get("arcs"))
         case "exterior":
             return from_description(data["obstacle"]).exterior()
         case "body":

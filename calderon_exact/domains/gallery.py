@@ -56,13 +56,34 @@ class _Method(NamedTuple):
     example: str
 
 
+class _Arc(NamedTuple):
+    """Text such as arc(pi/2), which stands between two vertices of a polygon."""
+
+    angle: Expr
+
+
+def _polygon(*arguments: Expr | _Arc) -> Polygon:
+    vertices: list[Expr] = []
+    arcs: list[Expr | int] = []
+    for previous, argument in zip((None, *arguments), arguments):
+        if not isinstance(argument, _Arc):
+            vertices.append(argument)
+            arcs.append(0)
+        elif isinstance(previous, Expr):
+            arcs[-1] = argument.angle
+        else:
+            raise InputError("an arc must follow the vertex that it starts at: write it as in polygon(-1, 1, arc(pi))")
+    return Polygon(vertices, arcs)
+
+
 _FORMS = {
     "disk": _Form(Disk, (0, 1), "disk(2)"),
     "circle": _Form(Disk, (0, 1), "circle(2)"),
     "ellipse": _Form(Ellipse, (2,), "ellipse(3, 2)"),
     "curve": _Form(Curve, (1,), "curve(2cos(t) + i sin(t))"),
     "polar": _Form(Curve.polar, (1,), "polar(1 + 0.3cos(5t))"),
-    "polygon": _Form(lambda *vertices: Polygon(vertices), range(1, limits.TEXT_LENGTH), "polygon(0, 4 + i, 1 + 3i)"),
+    "polygon": _Form(_polygon, range(1, limits.TEXT_LENGTH), "polygon(0, 4 + i, 1 + 3i)"),
+    "sector": _Form(Polygon.sector, (1, 2, 3), "sector(pi/2, 2, 1)"),
     "rectangle": _Form(Polygon.rectangle, (2,), "rectangle(3, 1)"),
     "regular": _Form(Polygon.regular, (1,), "regular(5)"),
     "annulus": _Form(lambda inner, outer=1: Disk(outer).with_hole(Disk(inner)), (1, 2), "annulus(0.5, 1)"),
@@ -85,6 +106,7 @@ _POINT_BEFORE_METHOD = r"\.(?=\s*[A-Za-z_]\w{4,}\s*\()(?!\s*(?:a(?:sin|cos|tan)h
 _WORDS = re.compile(r"[A-Za-z][\w -]{3,}")  # "unit square"
 _VARIABLE = re.compile(r"\b\d*[zt]\b")  # "z" or "2t", which make words an expression
 _FORM = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)  # "ellipse(3, 2)"
+_ARC = re.compile(r"\s*arc\s*\((.*)\)\s*", re.DOTALL)  # "arc(pi/2)"
 _CALL = re.compile(r"\s*(\w+)\s*\((.*)\)\s*", re.DOTALL)  # "with_hole(disk(0.5))"
 _KEYWORD = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)  # "angle=pi/3"
 _TENSOR = re.compile(r"\s*\[\s*\[([^][]*)\]\s*,\s*\[([^][]*)\]\s*\]\s*")  # "[[1, x], [x, 2]]"
@@ -186,7 +208,13 @@ def _from_form(text: str, symbols: Sequence[Expr]) -> Domain | None:
     arguments = _arguments(call[2])
     if len(arguments) not in form.counts:
         raise InputError(f"cannot read {quoted(text)}: write it as in {form.example}")
-    return form.build(*(exact(argument.strip(_QUOTES), "an argument", [Z, T, *symbols]) for argument in arguments))
+    return form.build(*(_argument(name, argument.strip(_QUOTES), symbols) for argument in arguments))
+
+
+def _argument(form: str, text: str, symbols: Sequence[Expr]) -> Expr | _Arc:
+    if form == "polygon" and (arc := _ARC.fullmatch(text)):
+        return _Arc(exact(arc[1].strip(_QUOTES), "the angle of an arc", symbols))
+    return exact(text, "an argument", [Z, T, *symbols])
 
 
 def _from_expression(given: str | Expr, multisheet: bool, symbols: Sequence[Expr]) -> Domain:

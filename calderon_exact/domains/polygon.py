@@ -1,4 +1,4 @@
-"""Polygons with exact vertices."""
+"""Polygons with exact vertices, whose sides are straight or circular."""
 
 import os
 import warnings
@@ -18,59 +18,80 @@ from ..arithmetic.types import Array, Number, Numbers
 from ..errors import InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
-from ..expressions.sealing import build, vetted
+from ..expressions.sealing import build, is_real, vetted
 from ..files.read import load_table
 from .base import Description
+from .curves.arc import Arc
 from .curves.curve import BoundaryCurve
 from .curves.segment import Segment
+from .curves.side import Side
 from .numbers import SIGN_BITS, positive_length
 from .outline import Outline
-from .placement import argument_text
-from .validity.polygons import check_simple, corner_indices, local_vertices, runs_clockwise
-from .validity.simplicity import twice_the_area
+from .placement import ZERO, argument_text
+from .validity import arcs as with_arcs
+from .validity import polygons as without_arcs
 
 _LONGEST_TEXT = 200  # characters of vertices in a repr
+_ANGLE_BITS = 256  # an angle that these cannot tell from 0 is 0, and likewise for 2π
 
 
 class Polygon(Outline):
     """The inside of a simple polygon. Arc length starts at the first vertex, and is the parameter t too.
 
-    A clockwise list is turned round with a warning, and keeps its first vertex.
+    Side k runs from vertex k to the next. A clockwise list is turned round with a warning, and keeps its first vertex.
 
     Parameters
     ----------
     vertices : array or path
         Complex numbers, rows x, y, or a file of those. Each is taken exactly, as written. The first may be repeated
         at the end, and vertices may be collinear.
+    arcs : list of numbers or text, optional
+        For each side, the angle by which the tangent turns along it: 0 if it is straight, and otherwise it is a
+        circular arc. On a counter-clockwise list, a positive angle bulges outward. With arcs, two vertices suffice.
 
     Raises
     ------
     CalderonError
-        If two sides cross or touch, with the place; or if there are too few vertices, or too many.
+        If two sides cross, touch or form a cusp, with the place; or if there are too few vertices, or too many.
 
     Examples
     --------
     >>> triangle = Polygon([(0, 0), (4, 0), (0, 3)])
     >>> triangle.exact_perimeter(), triangle.exact_area()
     (12, 6)
+    >>> Polygon([-1, 1], arcs=[0, "pi"]).exact_area()    # a half disk
+    pi/2
     """
 
-    _shown = ("rectangle", "regular", "vertices", "exact_perimeter", "exact_area")
+    _shown = ("rectangle", "regular", "sector", "vertices", "arcs", "exact_perimeter", "exact_area")
 
     given: tuple[Expr, ...]  # the vertices, counter-clockwise
-    corner_indices: tuple[int, ...]  # of those that are not shown to be collinear with their neighbours
+    corner_indices: tuple[int, ...]  # of those at which the tangent is not shown to be continuous
+    _turnings: tuple[Expr, ...] = ()  # of the sides; empty if all are straight
 
-    def __init__(self, vertices: Numbers | os.PathLike[str]) -> None:
-        given = _without_repeats(_as_vertices(vertices))
-        if len(given) < 3:
+    def __init__(self, vertices: Numbers | os.PathLike[str], arcs: Sequence[Number] | None = None) -> None:
+        listed = _as_vertices(vertices)
+        given, turnings = _without_repeats(listed, _as_turnings(arcs, listed))
+        has_arcs = any(turning != 0 for turning in turnings)
+        if len(given) < 3 and not has_arcs:
             raise InputError(f"a polygon needs three different vertices or more, and there are {len(given)}")
-        check_simple(given)
-        if runs_clockwise(given):
+        if has_arcs:
+            with_arcs.check_simple(given, turnings)
+            is_clockwise = with_arcs.runs_clockwise(given, turnings)
+        else:
+            without_arcs.check_simple(given)
+            is_clockwise = without_arcs.runs_clockwise(given)
+        if is_clockwise:
             given = [given[0], *reversed(given[1:])]
+            turnings = [-turning for turning in reversed(turnings)]
             message = "the polygon ran clockwise: it was turned round, keeping its first vertex"
-            warnings.warn(message, Note, stacklevel=2)
+            warnings.warn(f"{message}, so side 0 is the one that was last", Note, stacklevel=2)
         self.given = tuple(given)
-        self.corner_indices = corner_indices(given)
+        if has_arcs:
+            self._turnings = tuple(turnings)
+            self.corner_indices = with_arcs.corner_indices(given, turnings)
+        else:
+            self.corner_indices = without_arcs.corner_indices(given)
 
     @classmethod
     def rectangle(cls, width: Number, height: Number) -> Self:
@@ -124,6 +145,49 @@ class Polygon(Outline):
         count = limits.whole_number("the number of sides", sides, 3, limits.VERTICES)
         return cls([sympy.exp(2 * sympy.pi * sympy.I * k / count) for k in range(count)])
 
+    @classmethod
+    def sector(cls, angle: Number, radius: Number = 1, inner_radius: Number = 0) -> Self:
+        """The sector of a disk or an annulus about the origin. Its first side lies along the positive x axis.
+
+        Parameters
+        ----------
+        angle : number or text
+            Between 0 and 2π.
+        radius, inner_radius : number or text
+
+        Returns
+        -------
+        Polygon
+
+        Raises
+        ------
+        CalderonError
+            If the angle is out of range, or the inner radius is not below the radius.
+
+        Examples
+        --------
+        >>> Polygon.sector("pi/2", 2, 1)
+        Polygon([1, 2, '2*I', 'I'], arcs=[0, 'pi/2', 0, '-pi/2'])
+        """
+        opening = positive_length(angle, "the angle")
+        outer = positive_length(radius, "the radius")
+        inner = exact(inner_radius, "the inner radius")
+        require_numbers([opening, outer, inner])
+        with precision(_ANGLE_BITS):
+            if not ball(opening).real < 2 * arb.pi():
+                raise InputError("the angle of a sector must be below 2 pi, where it would have a slit: lower it")
+            if inner != 0 and not ball(outer - positive_length(inner, "the inner radius")).real > 0:
+                raise InputError("the inner radius of a sector must be below its radius: write sector(angle, 2, 1)")
+        turn = vetted(sympy.exp(sympy.I * opening))
+        if inner == 0:
+            return cls([ZERO, outer, outer * turn], [0, opening, 0])
+        return cls([inner, outer, outer * turn, inner * turn], [0, opening, 0, -opening])
+
+    @property
+    def arcs(self) -> tuple[Expr, ...]:
+        """The angle by which the tangent turns along each side, as sympy expressions."""
+        return self._turnings or (ZERO,) * len(self.given)
+
     @property
     def vertices(self) -> tuple[Expr, ...]:
         """Counter-clockwise, at the domain's own size and place, as sympy expressions."""
@@ -147,7 +211,7 @@ class Polygon(Outline):
             return self.placement.zoom * (2 * sympy.pi if self.is_normalized else self._exact_given_perimeter())
 
     def exact_area(self) -> Expr:
-        """The area at the domain's own size, by the shoelace formula.
+        """The area at the domain's own size, by the shoelace formula and the circular segments of any arcs.
 
         Returns
         -------
@@ -162,6 +226,10 @@ class Polygon(Outline):
             total = sympy.Add(*(sympy.conjugate(z) * after for z, after in self._pairs()))
             half_imaginary_part = sympy.expand((total - sympy.conjugate(total)) / (4 * sympy.I))
             area = sympy.expand(sympy.expand_complex(half_imaginary_part))
+            for (z, after), turning in zip(self._pairs(), self.arcs):
+                if turning != 0:
+                    squared_radius = _squared_distance(z, after) / (2 * sympy.sin(turning / 2)) ** 2
+                    area += squared_radius * (turning - sympy.sin(turning)) / 2
             if self.is_normalized:
                 return area * (self.exact_perimeter() / self._exact_given_perimeter()) ** 2
             return area * self.placement.zoom**2
@@ -172,13 +240,16 @@ class Polygon(Outline):
 
     def _exact_given_perimeter(self) -> Expr:
         lengths = []
-        for z, after in self._pairs():
-            square = sympy.expand_complex(sympy.expand((after - z) * sympy.conjugate(after - z)))
-            lengths.append(build(sympy.Pow, vetted(square), sympy.S.Half))
+        for (z, after), turning in zip(self._pairs(), self.arcs):
+            chord = build(sympy.Pow, _squared_distance(z, after), sympy.S.Half)
+            lengths.append(chord if turning == 0 else chord * turning / (2 * sympy.sin(turning / 2)))
         return sympy.Add(*lengths)
 
     def _make_curve(self) -> BoundaryCurve:
-        sides = tuple(Segment(z, after, self.frame) for z, after in self._pairs())
+        def side(z: Expr, after: Expr, turning: Expr) -> Side:
+            return Segment(z, after, self.frame) if turning == 0 else Arc(z, after, self.frame, turning)
+
+        sides = tuple(side(*ends, turning) for ends, turning in zip(self._pairs(), self.arcs))
         return BoundaryCurve(sides, self.corner_indices)
 
     def given_vertices(self) -> Array:
@@ -186,26 +257,64 @@ class Polygon(Outline):
         return BALLS.array([ball(z) for z in self.given])
 
     def given_perimeter(self) -> arb:
-        return sum((abs(side.given_chord()) for side in self.curve.segments), arb(0))
+        return sum((abs(side.given_velocity()) for side in self.curve.sides), arb(0))
 
     def given_area(self) -> arb:
-        return twice_the_area(local_vertices(self.given)) / 2
+        return with_arcs.signed_area(self.given, self.arcs)
 
     def given_numbers(self) -> tuple[Expr, ...]:
-        return self.given
+        return (*self.given, *self._turnings)
 
     def given_data(self) -> Description:
-        return {"kind": "polygon", "vertices": [str(z) for z in self.given]}
+        data = {"kind": "polygon", "vertices": [str(z) for z in self.given]}
+        return data | {"arcs": [str(turning) for turning in self._turnings]} if self._turnings else data
 
     def given_text(self) -> str:
-        text = ", ".join(map(argument_text, self.given))
-        return f"Polygon([{text}])" if len(text) < _LONGEST_TEXT else f"Polygon(<{len(self.given)} vertices>)"
+        text = f"[{', '.join(map(argument_text, self.given))}]"
+        if len(text) >= _LONGEST_TEXT + len("[]"):
+            return f"Polygon(<{len(self.given)} vertices>)"
+        if self._turnings:
+            text += f", arcs=[{', '.join(map(argument_text, self._turnings))}]"
+        return f"Polygon({text})"
 
 
-def _without_repeats(vertices: Sequence[Expr]) -> list[Expr]:
-    """Without a vertex that equals the one before it, or a last one that equals the first."""
-    distinct = [z for k, z in enumerate(vertices) if k == 0 or z != vertices[k - 1]]
-    return distinct[:-1] if len(distinct) > 1 and distinct[-1] == distinct[0] else distinct
+def _squared_distance(z: Expr, other: Expr) -> Expr:
+    return vetted(sympy.expand_complex(sympy.expand((other - z) * sympy.conjugate(other - z))))
+
+
+def _without_repeats(vertices: list[Expr], turnings: list[Expr]) -> tuple[list[Expr], list[Expr]]:
+    """Without the sides whose two ends are equal."""
+    kept = []
+    for k, (z, after) in enumerate(zip(vertices, [*vertices[1:], *vertices[:1]])):
+        if z != after:
+            kept.append(k)
+        elif turnings[k] != 0:
+            raise InputError(f"the arc from vertex {k} ends where it starts: add a vertex on it, or use a disk")
+    kept = kept or [0][: len(vertices)]  # all are equal, and count as one
+    return [vertices[k] for k in kept], [turnings[k] for k in kept]
+
+
+def _as_turnings(arcs: object, vertices: list[Expr]) -> list[Expr]:
+    """One for each vertex. If the first vertex is repeated at the end, that one needs none."""
+    if arcs is None:
+        return [ZERO] * len(vertices)
+    if not isinstance(arcs, list | tuple | np.ndarray):
+        raise InputError(f"arcs must be a list with an angle for each side, not {quoted(arcs)}")
+    is_closed = len(vertices) > 1 and vertices[0] == vertices[-1]
+    angles = [*arcs, 0] if is_closed and len(arcs) == len(vertices) - 1 else list(arcs)
+    if len(angles) != len(vertices):
+        raise InputError(f"there are {len(arcs)} arcs for {len(vertices)} vertices: give 0 for each straight side")
+    return [_as_turning(angle) for angle in angles]
+
+
+def _as_turning(angle: object) -> Expr:
+    turning = exact(angle, "the angle of an arc", ())
+    require_numbers([turning])
+    with precision(_ANGLE_BITS):
+        value = ball(turning).real
+        if not (is_real(turning) and abs(value) < 2 * arb.pi()):
+            raise InputError(f"the angle of an arc must lie between -2 pi and 2 pi, in radians, not {quoted(angle)}")
+        return turning if abs(value) > arb(2) ** -_ANGLE_BITS else ZERO
 
 
 def _as_vertices(vertices: object) -> list[Expr]:

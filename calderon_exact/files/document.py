@@ -18,8 +18,8 @@ from .source import check_ball_memory
 from .table import DOUBLE_BITS, StatedAccuracy, Table
 
 FORMAT = "calderon-exact/matrix"
-# Version 1 has only the kinds of domain below, unmoved, and version 2 all but media. A file is written in the oldest
-# version that can hold it.
+# Version 1 has only the kinds of domain below, unmoved, and version 2 all but media and arcs. A file is written in
+# the oldest version that can hold it.
 VERSION = 3
 _FIRST_KINDS = ("disk", "ellipse", "polynomial", "curve")
 CONVENTIONS = {  # part of version 1, to the character: a file with other words is refused
@@ -55,7 +55,8 @@ def _version(domain: dict[str, Any] | None) -> int:
     """The oldest version of the format that can hold this domain."""
     if domain is None or (domain["kind"] in _FIRST_KINDS and "moved" not in domain):
         return 1
-    return 3 if domain["kind"] == "medium" else 2
+    outline = domain.get("obstacle", domain)
+    return 3 if domain["kind"] == "medium" or "arcs" in outline else 2
 
 
 def _entry_bits(document: Document) -> int:

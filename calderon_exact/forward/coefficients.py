@@ -127,13 +127,21 @@ def _on_grid(modes: int, boundary: Boundary) -> Array:
 
 
 def _of_polygon(curve: BoundaryCurve, modes: int, accuracy: Accuracy) -> Estimate:
-    """γ″ is a sum of point masses, the jumps of the tangent, and γ̂_n is its coefficient over −n²."""
+    """γ″ has a point mass at each vertex, the jump of the tangent, and a wave on each arc. γ̂_n is its own over −n²."""
     with accuracy.working() as ar:
-        tangents = ar.array([side.chord() / side.length() for side in curve.segments])
-        jumps = tangents - np.roll(tangents, 1)
+        leaving = ar.array([side.tangent_at(arb(0)) for side in curve.sides])
+        arriving = ar.array([side.tangent_at(arb(1)) for side in curve.sides])
+        turnings = ar.array([side.turning() for side in curve.sides])
+        jumps = leaving - np.roll(arriving, 1)
         n = fourier.wavenumbers(modes)
-        phases = fourier.expi(ar, np.outer(-n, curve.breakpoints(ar)[:-1]))
-        second_derivative = ar.matmul(phases, jumps[:, None])[:, 0] / (2 * ar.pi)
+        breakpoints = curve.breakpoints(ar)
+        masses = np.tile(jumps, (len(n), 1))
+        for k in np.flatnonzero(turnings != 0):
+            half_phases = (turnings[k] - n * (breakpoints[k + 1] - breakpoints[k])) / 2
+            mean_wave = ar.sinc(half_phases) * fourier.expi(ar, half_phases)
+            masses[:, k] += mean_wave * (ar.number(1j) * turnings[k] * leaving[k])
+        phases = fourier.expi(ar, np.outer(-n, breakpoints[:-1]))
+        second_derivative = (phases * masses).sum(axis=1) / (2 * ar.pi)
         series = fourier.upright(ar, second_derivative / -np.maximum(n**2, 1))
 
         size = to_mpmath(curve.length() / (2 * arb.pi()))

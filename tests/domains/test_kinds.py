@@ -94,7 +94,7 @@ def test_simplicity_is_decided_exactly():
         ("disk.with_inclusion(disk(0.5).moved(3))", "outside"),
         ("disk.with_inclusion(disk(0.3)).with_inclusion(disk(0.3).moved(0.4))", "at "),
         ("disk.with_inclusion(disk(0.5), -1)", "conductivity"),
-        ("square.with_hole(disk(0.1).moved(0.5 + 0.5i))", "corners"),
+        ("square.with_inclusion(disk(0.1).moved(0.5 + 0.5i))", "corners"),
         ("disk(3).with_inclusion(square)", "corners"),
         ("annulus(0.5, 1).exterior()", "simply connected"),
     ],

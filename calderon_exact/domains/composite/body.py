@@ -1,5 +1,6 @@
-"""A smooth domain with inclusions of other conductivities, and holes."""
+"""A domain with holes, and a smooth one with inclusions of other conductivities."""
 
+from functools import cached_property
 from typing import Self
 
 import sympy
@@ -7,15 +8,22 @@ from flint import arb
 from sympy import Expr
 
 from ... import limits
+from ...arithmetic.backends import BALLS
+from ...arithmetic.precision import precision
 from ...errors import InputError, LimitError
 from ...expressions.sealing import vetted
 from ..base import Circle, Description, Domain, Member
 from ..curves.contour import Contour
+from ..curves.frame import Frame
 from ..placement import ONE, argument_text
 from ..polyline import place
 from ..validity.nesting import Names, Nesting, nesting_of_concentric, nesting_of_curves
 
 _MOST_CALLS_SHOWN = 4  # in a repr
+
+# A polygon places its vertices with nearly 2000 bits, and a smooth curve's perimeter cannot be had with so many. The
+# lightning method, which serves such a body, needs no more than these.
+_MOST_PERIMETER_BITS = 256
 
 
 class Body(Domain):
@@ -57,7 +65,7 @@ class Body(Domain):
         for new in range(len(known), len(members)):
             around.append(set())
             for old in range(new):
-                nesting = _checked_nesting(members, circles, old, new)
+                nesting = _checked_nesting(members, circles, old, new, self.base.is_bounded)
                 if nesting is Nesting.FIRST_AROUND_SECOND:
                     around[new].add(old)
                 elif nesting is Nesting.SECOND_AROUND_FIRST:
@@ -95,12 +103,26 @@ class Body(Domain):
         holes = [k for k, member in enumerate(members) if member.conductivity is None]
         inclusions = [k for k in range(1, len(members)) if k not in holes]
         order = [0, *holes, *inclusions]
+        if not self.base.is_bounded:
+            return tuple(Contour(member.curve, inside=None, outside=ONE) for member in members)
         contours = [Contour(members[0].curve)]
         for k in order[1:]:
             parent = max(self._around[k], key=self._depth)
             outside = members[parent].conductivity
             contours.append(Contour(members[k].curve, members[k].conductivity, outside, order.index(parent)))
         return tuple(contours)
+
+    @cached_property
+    def frame(self) -> Frame:
+        outer, *inner = (member.curve for member in self._given_members())
+        has_polygons_in_a_smooth_curve = outer.is_smooth and not all(curve.is_smooth for curve in inner)
+        if self.is_normalized and has_polygons_in_a_smooth_curve:
+            return Frame(self.placement, self._limited_perimeter)
+        return Frame(self.placement, self.given_perimeter if self.is_normalized else None)
+
+    def _limited_perimeter(self) -> arb:
+        with precision(min(BALLS.bits, _MOST_PERIMETER_BITS)):
+            return self.given_perimeter()
 
     def _depth(self, index: int) -> int:
         """How many curves surround one of them."""
@@ -172,17 +194,22 @@ def _call_text(shape: Domain, conductivity: Expr | None) -> str:
 
 
 def _check_kinds(base: Domain, inner: Domain, is_hole: bool) -> None:
-    for shape, where in ((base, "around"), (inner, "on")):
-        outermost = shape.contours[0].curve  # any others passed this test when they were added
+    for shape in (base, inner):
         if shape.material is not None:
             raise InputError(
                 f"inclusions and holes do not combine with a smooth {shape.material.kind}: use either those with "
                 "constant conductivities, or one smooth field on a disk, an ellipse or a polynomial map"
             )
-        if not outermost.is_smooth:
-            raise InputError(f"corners {where} an inclusion or a hole are not supported: round them off")
-        if not shape.is_bounded or outermost.has_several_sheets:
-            raise InputError("inclusions and holes need bounded domains of one sheet")
+        if shape.contours[0].curve.has_several_sheets:  # any other curves passed this test when they were added
+            raise InputError("inclusions and holes need domains of one sheet")
+    if not inner.is_bounded:
+        raise InputError("an inclusion or a hole must be bounded: leave out its exterior()")
+    contours = (*base.contours, *inner.contours)
+    if not is_hole or not all(contour.is_boundary for contour in contours):
+        if not all(contour.curve.is_smooth for contour in contours):
+            raise InputError("inclusions do not combine with corners, on any curve: round them off, or use a hole")
+        if not base.is_bounded:
+            raise InputError("inclusions need a bounded domain: in an exterior, only with_hole adds an obstacle")
     has_hole = len(inner.parts) > 1
     has_inner_curves = len(inner.contours) > 1
     if has_hole or (is_hole and has_inner_curves):
@@ -194,12 +221,16 @@ def _are_concentric(first: Circle, second: Circle) -> bool:
     return bool(sympy.expand(first.centre - second.centre) == 0)
 
 
-def _checked_nesting(members: list[Member], circles: list[Circle | None], old: int, new: int) -> Nesting:
+def _checked_nesting(
+    members: list[Member], circles: list[Circle | None], old: int, new: int, is_bounded: bool
+) -> Nesting:
     """How the curves with these two indices lie. The first is the one that was added earlier."""
     if members[old].has_symbols or members[new].has_symbols:
         return Nesting.FIRST_AROUND_SECOND  # provisional: `exact` decides before it gives any formula
 
     def name(index: int) -> str:
+        if not is_bounded:
+            return f"obstacle {index}"
         kind = "hole" if members[index].conductivity is None else "inclusion"
         return "the outer boundary" if index == 0 else f"{kind} {index}"
 
@@ -214,6 +245,10 @@ def _checked_nesting(members: list[Member], circles: list[Circle | None], old: i
     else:
         nesting = nesting_of_curves(members[old].curve, members[new].curve, names)
 
+    if not is_bounded:
+        if nesting is not Nesting.SIDE_BY_SIDE:
+            raise InputError(f"one of {name(old)} and {name(new)} lies in the other, at {start(new)}: move them apart")
+        return nesting
     if old == 0 and nesting is not Nesting.FIRST_AROUND_SECOND:
         raise InputError(f"{name(new)} lies outside the domain, at {start(new)}: move it inside")
     involves_hole = None in (members[old].conductivity, members[new].conductivity)

@@ -2,15 +2,15 @@
 
     contour           a curve, with the conductivity on each side
     curve             a closed sequence of pieces: its corners, its arc length and its nearest point
-    piece             what a piece must provide; `segment` and `loop` are the two kinds
+    piece             what a piece must provide. It is a `loop`, or a `side`: a `segment` or an `arc`.
     parametrisation   z(t) of a loop, as a Fourier series; `formulas` has those that a user writes
     frame             the similarity from the coordinates given to the domain's own size and place
     resolution, grid  how many nodes a loop needs, and its speed and arc length on them
 
-A new kind of piece, such as a circular arc, is one file beside `segment.py`, with subclasses of `Piece` and `Trace`.
-That gives its curves their points, corners, arc length and boundary data. To compute on them also takes
+A new kind of piece is one file beside `arc.py`, with subclasses of `Piece` and `Trace`. That gives its curves their
+points, corners, arc length and boundary data. To compute on them also takes
 
 - a subclass of `Outline` that joins the pieces and tests that they do not cross, as `Polygon` does;
-- a method in `forward/methods.py` that serves it: those listed there take one loop or straight sides only;
-- a case in `forward/coefficients.py`, which knows the same two kinds.
+- a `Path` in `forward/rational_fit/geometry/paths.py`, for the lightning method;
+- a case in `forward/coefficients.py`.
 """

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb
 
-from ...arithmetic.accuracy import SCALAR_BITS, Accuracy
+from ...arithmetic import fourier
+from ...arithmetic.accuracy import DOUBLE, SCALAR_BITS, Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.positions import POINT_BITS, exact_difference, relative
@@ -18,6 +19,7 @@ from .loop import Loop
 from .parametrisation import Algebraic, FixedSeries
 from .piece import ArcLength, Feet, Piece, Span, Trace
 from .segment import Segment
+from .side import Side
 
 ORIGIN = acb(0)
 
@@ -60,7 +62,7 @@ class BoundaryCurve:
 
     @property
     def is_straight(self) -> bool:
-        """Whether it is a polygon."""
+        """Whether it is a polygon without arcs."""
         return all(isinstance(piece, Segment) for piece in self.pieces)
 
     @property
@@ -71,10 +73,10 @@ class BoundaryCurve:
         return piece
 
     @property
-    def segments(self) -> list[Segment]:
+    def sides(self) -> list[Side]:
         """The pieces of a polygon."""
-        assert self.is_straight
-        return [piece for piece in self.pieces if isinstance(piece, Segment)]
+        assert not self.is_smooth
+        return [piece for piece in self.pieces if isinstance(piece, Side)]
 
     @property
     def algebraic(self) -> Algebraic | None:
@@ -169,6 +171,19 @@ class BoundaryCurve:
                 return self.pieces[0].points(shares)
             index, shares = self._shares(DOUBLES, 2 * np.pi * shares)
             return np.concatenate([piece.points(shares[index == k]) for k, piece in enumerate(self.pieces)])
+
+    def relative_points(self, t: Array) -> tuple[acb, Array]:
+        """An origin near the curve, and z(t) less that in doubles. So no digits go to the position."""
+        if self.is_smooth:
+            centre, series, _ = self.loop.centred
+            return centre, fourier.evaluate(DOUBLES, series, t)
+        origin = self.pieces[0].start()
+        index, shares = self._shares(DOUBLES, t)
+        points = DOUBLES.zeros(len(t))
+        for k in np.unique(index):
+            piece = self.pieces[k]
+            points[index == k] = piece.at_arc_length(DOUBLE, shares[index == k]) + complex(piece.start() - origin)
+        return origin, points
 
     def points_and_normals(self, ar: Arithmetic, t: Array) -> tuple[Array, Array]:
         """z(t), and the unit normals that point out of the curve. At a joint it is that of the piece that leaves."""

@@ -12,6 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import NamedTuple, Self
 
+import numpy as np
 from flint import acb, arb
 
 from ...arithmetic import fourier
@@ -67,6 +68,10 @@ class Nodes(NamedTuple):
     def grid(cls, count: int) -> Self:
         """At the precision in force."""
         return cls(fourier.nodes(BALLS, count), is_grid=True)
+
+    def ends(self) -> Array:
+        """For each node, 0 if its offset counts from the piece's start, and 1 if from its end."""
+        return np.zeros(len(self.offsets), int) if self.from_end is None else np.where(self.from_end, 1, 0)
 
 
 class Variables(NamedTuple):

@@ -1,15 +1,16 @@
-"""Whether two smooth curves keep apart, and which surrounds the other."""
+"""Whether two closed curves keep apart, and which surrounds the other."""
 
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
+from flint import acb
 
-from ...arithmetic import fourier
 from ...arithmetic.accuracy import SCALAR_BITS
 from ...arithmetic.backends import DOUBLES
 from ...arithmetic.positions import exact_difference
 from ...arithmetic.precision import precision
+from ...arithmetic.types import Array
 from ...errors import InputError
 from ...expressions.enclosures import ball
 from ..base import Circle
@@ -25,6 +26,7 @@ _BETWEEN_SAMPLES = 1.01  # a curve may reach this much farther from its centre t
 _GAPS_EXAMINED = 32
 _ZOOM = 16
 _ZOOMS = 4  # from a step of 2π/1024 to 1e-7, whose square is far below TOUCHING
+_POLYGON_SAMPLES = 1024  # besides its vertices, where a gap may have a kink that zooming would find only slowly
 
 
 class Nesting(Enum):
@@ -48,10 +50,29 @@ class _Gap(NamedTuple):
     where: complex
 
 
+class _Samples(NamedTuple):
+    """Points of a curve in doubles, about a centre near it."""
+
+    centre: acb
+    t: Array
+    points: Array
+
+
+def _samples(curve: BoundaryCurve) -> _Samples:
+    if curve.is_smooth:
+        centre, _, points = curve.loop.centred
+        return _Samples(centre, 2 * np.pi * np.arange(len(points)) / len(points), points)
+    with precision(SCALAR_BITS):
+        t = np.union1d(2 * np.pi * np.arange(_POLYGON_SAMPLES) / _POLYGON_SAMPLES, curve.breakpoints(DOUBLES)[:-1])
+        centre, points = curve.relative_points(t)
+    return _Samples(centre, t, points)
+
+
 def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names) -> Nesting:
     """In double precision. A contact is refused."""
-    radii = [float(np.abs(curve.loop.centred.points).max()) for curve in (first, second)]
-    between_centres = exact_difference(first.loop.centred.centre, second.loop.centred.centre)
+    samples = _samples(first), _samples(second)
+    radii = [float(np.abs(each.points).max()) for each in samples]
+    between_centres = exact_difference(samples[0].centre, samples[1].centre)
     if abs(complex(between_centres)) > _BETWEEN_SAMPLES * sum(radii):
         return Nesting.SIDE_BY_SIDE
 
@@ -71,17 +92,17 @@ def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names)
 
 
 def _narrowest_gap(curve: BoundaryCurve, other: BoundaryCurve) -> _Gap:
-    centre, series, points = other.loop.centred
+    centre, t, points = _samples(other)
     gaps = curve.nearest(DOUBLES, points, centre).gap
     side = np.sign(np.median(gaps))  # 1 if most of `other` lies outside `curve`, and −1 if inside
     gaps = gaps * side
     minima = np.flatnonzero((gaps <= np.roll(gaps, 1)) & (gaps <= np.roll(gaps, -1)))
-    step = 2 * np.pi / len(points)
-    t = step * minima[np.argsort(gaps[minima])[:_GAPS_EXAMINED]]
+    step = np.diff(t).max()
+    t = t[minima[np.argsort(gaps[minima])[:_GAPS_EXAMINED]]]
 
     for _ in range(_ZOOMS):
         around = t[:, None] + step * np.linspace(-1, 1, 2 * _ZOOM + 1)
-        points = fourier.evaluate(DOUBLES, series, around.ravel())
+        _, points = other.relative_points(around.ravel())
         gaps = side * curve.nearest(DOUBLES, points, centre).gap
         t = around[np.arange(len(t)), gaps.reshape(around.shape).argmin(axis=1)]
         step /= _ZOOM

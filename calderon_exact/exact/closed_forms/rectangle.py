@@ -65,7 +65,8 @@ def _half_sides(shape: Polygon) -> tuple[Expr, Expr]:
     corners = [shape.given[k] for k in shape.corner_indices]
     sides = [end - start for start, end in itertools.pairwise(corners)]  # all but the one that closes the polygon
     is_parallelogram = len(corners) == 4 and sympy.expand(sides[0] + sides[2]) == 0
-    if not is_parallelogram or not all(_are_perpendicular(*pair) for pair in itertools.pairwise(sides)):
+    is_rectangle = is_parallelogram and all(_are_perpendicular(*pair) for pair in itertools.pairwise(sides))
+    if not (is_rectangle and shape.curve.is_straight):
         raise InputError("of all polygons only a rectangle has exact eigenvalues: use ce.steklov")
     width = modulus(sides[0])
     height = modulus(sides[1])

@@ -82,7 +82,7 @@ class Sides:
         contour = shape.contours[0]
         self.curve = contour.curve
         self.sign = contour.side
-        segments = self.curve.segments
+        segments = self.curve.sides
         self.count = len(segments)
 
         with precision(_GEOMETRY_BITS):
