@@ -54,6 +54,8 @@ CERTIFIED_VERTICES = 24  # fewer, since a certificate needs the fit in balls and
 POLYGON_MODES = 400  # in doubles; the basis must resolve the highest mode, so it grows with them too
 COUNTED_MODES = 160  # of a certified matrix, and of the one that counts eigenvalues; fewer, for the same reason
 POLYGON_FIELD_DIGITS = 15  # of one solution; the number of poles grows as the square of the digits
+MIXED_CURVE_MODES = 500  # of a smooth curve that it serves; the zeros of its velocity cost the cube of this
+ROBIN_COEFFICIENT = 10**12  # at perimeter 2π; poles crowd toward a junction down to its inverse, at their densest
 SHARPEST_ANGLE = 5  # in degrees, inside or outside; the sharper a corner, the more poles it needs
 
 # Smooth conductivities and surfaces, by polynomials on the disk. The work grows as the cube of their degree.

@@ -12,7 +12,7 @@ from ..domains.base import Domain, DomainLike
 from ..domains.locate import Places
 from ..errors import InputError, choose
 from ..keywords import shape_or_domain
-from .data.functions import DataLike, as_function, function_for_each_curve
+from .data.functions import DataLike, as_function, function_for_each_curve, is_python
 from .data.places import as_numbers, default_places, equispaced_places, given_places
 from .data.problem import Condition, Data, Problem, Query, Tabulated
 from .methods import numeric_domain, solution_request
@@ -71,7 +71,7 @@ def apply(
             'with holes the flux has no antiderivative on each curve, so there is no H: use operator="dtn"'
         )
     functions = function_for_each_curve(function, len(shape.parts))
-    shape, method, accuracy = solution_request(shape, digits, functions)
+    shape, method, accuracy = solution_request(shape, digits, functions is None or any(map(is_python, functions)))
 
     with accuracy.working() as ar:
         places = given_places(ar, shape, points, t)

@@ -1,15 +1,19 @@
 """What a method must provide, and the plain results that it hands back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+from flint import acb
 from mpmath import mpf
 
 from ..arithmetic.accuracy import Accuracy
 from ..arithmetic.budget import Estimate
 from ..arithmetic.types import Array, Error, Grade
 from ..domains.base import Domain
+from ..domains.curves.stretch import Stretch
 from ..domains.locate import Places
 from .data.problem import Problem, Quantity
 from .grids.solver import Operator
@@ -31,13 +35,33 @@ class Eigenpairs:
     remark: str = ""  # why the grade is lower than the method's best
 
 
+class BoundaryPoints(NamedTuple):
+    """origin + offsets at the domain's own size and place, and the unit normals there that point out of the domain."""
+
+    origin: acb
+    offsets: Array
+    normals: Array
+
+
+class FluxRule(NamedTuple):
+    """A quadrature rule in ds on a part of the boundary.
+
+    `loads` are rows of the weights times the flux. Their error is that of the sum of a row.
+    """
+
+    nodes: BoundaryPoints
+    weights: Array
+    loads: Estimate
+
+
 class Field(ABC):
-    """Real harmonic functions, one to a row, at the domain's own size. Use it at the precision that it was made at.
+    """Real solutions, one to a row, at the domain's own size. Use it at the precision that it was made at.
 
     The values are in the arithmetic of the request, or in balls where they would leave the range of doubles.
     """
 
     size: mpf  # perimeter/2π
+    jumps = Places(np.zeros(0, int), np.zeros(0))  # of the Dirichlet data
 
     @abstractmethod
     def on_boundary(self, places: Places, quantity: Quantity) -> Estimate:
@@ -55,12 +79,29 @@ class Field(ABC):
     def energy(self) -> Estimate:
         """The matrix of ∫ κ ∇u_i·∇u_j over the domain."""
 
+    def total_flux(self, stretches: Sequence[Stretch]) -> Estimate:
+        """A column of ∫ ∂u/∂ν ds over these stretches."""
+        loads = self.flux_rule(stretches).loads
+        return loads._replace(values=loads.values.sum(axis=1, keepdims=True))
+
+    # A source needs these two. A method for a varying conductivity, which takes no source, leaves them out.
+
+    def flux_rule(self, stretches: Sequence[Stretch], wavenumber: float = 0) -> FluxRule:
+        """It integrates the flux times a function of x and y, which may oscillate up to this wavenumber."""
+        raise NotImplementedError
+
+    def boundary_points(self, places: Places) -> BoundaryPoints:
+        """Where `on_boundary` takes these places to be. At a corner, the normal is that of the side that it takes."""
+        raise NotImplementedError
+
 
 class Method(ABC):
     """One way to solve the forward problem. The arguments have been checked, and the domain holds no symbols."""
 
     default_digits = 30
     solutions_reach_default = True  # if not, a solution without `digits=` returns what it reaches
+    estimates_reach_default = True  # the same for a matrix or a spectrum that it does not certify
+    rule_roundoff = 0.0  # of the nodes and weights of a `FluxRule`, if they are less exact than the arithmetic
 
     @abstractmethod
     def serves(self, shape: Domain) -> bool:

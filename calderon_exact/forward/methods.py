@@ -5,12 +5,13 @@
     Layers              concentric disks and the annulus                        certified
     FourierSum          disks, ellipses and their exteriors, polynomial maps    certified
     RationalFit         polygons and their exteriors, by the lightning method   certified
+                        arcs, holes with corners, several obstacles             estimated
     IntegralEquation    any smooth boundary, with inclusions and holes          estimated
 
-All other results, and all in double precision, are estimated.
+Mixed conditions go to the lightning method on any domain. Their results, all single solutions, and all results in
+double precision are estimated.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import limits
@@ -19,7 +20,6 @@ from ..domains.base import Domain, DomainLike
 from ..domains.gallery import domain
 from ..errors import InputError
 from ..expressions.enclosures import require_numbers
-from .data.functions import is_python
 from .fourier_sum.method import FourierSum
 from .integral_equation.method import IntegralEquation
 from .interface import FIELD_GUARD_BITS, Method
@@ -27,7 +27,8 @@ from .layers.method import Layers
 from .rational_fit.method import RationalFit
 from .zernike.method import Zernike
 
-METHODS: tuple[Method, ...] = (Zernike(), Layers(), FourierSum(), RationalFit(), IntegralEquation())
+LIGHTNING = RationalFit()
+METHODS: tuple[Method, ...] = (Zernike(), Layers(), FourierSum(), LIGHTNING, IntegralEquation())
 
 
 class Request(NamedTuple):
@@ -53,18 +54,19 @@ def numeric_domain(shape: DomainLike) -> Domain:
     return result
 
 
-def request(shape: DomainLike, digits: limits.Digits | None) -> Request:
+def request(shape: DomainLike, digits: limits.Digits | None, is_mixed: bool = False) -> Request:
     """With the digits asked for, or the method's default."""
     digits = None if digits is None else limits.check_digits(digits)
     shape = numeric_domain(shape)
-    method = method_for(shape)
-    return Request(shape, method, Accuracy(method.default_digits if digits is None else digits))
+    if is_mixed:
+        LIGHTNING.require_mixed(shape)
+    method = LIGHTNING if is_mixed else method_for(shape)
+    is_binding = digits is not None or method.estimates_reach_default
+    return Request(shape, method, Accuracy(method.default_digits if digits is None else digits, is_binding=is_binding))
 
 
-def solution_request(shape: Domain, digits: limits.Digits | None, functions: Sequence[object] | None) -> Request:
-    """The same for one solution. Tabulated values, which are None here, and Python functions default to doubles."""
-    if digits is None and (functions is None or any(map(is_python, functions))):
-        digits = "double"
-    shape, method, accuracy = request(shape, digits)
+def solution_request(shape: Domain, digits: limits.Digits | None, in_doubles: bool, is_mixed: bool = False) -> Request:
+    """The same for one solution. If its data is known only `in_doubles`, those are the default."""
+    shape, method, accuracy = request(shape, "double" if digits is None and in_doubles else digits, is_mixed)
     is_binding = digits is not None or method.solutions_reach_default
     return Request(shape, method, Accuracy(accuracy.digits, FIELD_GUARD_BITS, is_binding))

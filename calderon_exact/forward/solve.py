@@ -1,4 +1,4 @@
-"""One harmonic function, from its Dirichlet or Neumann data."""
+"""The solution of one boundary value problem."""
 
 import html
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import limits
-from ..arithmetic.accuracy import Accuracy
+from ..arithmetic.accuracy import DOUBLE, Accuracy
 from ..arithmetic.backends import Arithmetic, arithmetic_of
 from ..arithmetic.budget import Estimate
 from ..arithmetic.convert import log10
@@ -14,13 +14,16 @@ from ..arithmetic.types import Array, Grade, Numbers
 from ..domains.base import Domain, DomainLike
 from ..domains.locate import Places
 from ..domains.pictures import outline_svg
-from ..errors import InputError, quoted
 from ..keywords import shape_or_domain
-from .data.functions import DataLike, as_function, function_for_each_curve
+from .data.functions import FunctionLike
+from .data.partition import PlacesLike, covered
 from .data.places import default_places, exact_points, given_places
-from .data.problem import Condition, Problem
-from .methods import numeric_domain, solution_request
+from .data.posing import Conditions, Layout, PlacedData, RobinData, has_python_function
+from .interface import Field
+from .methods import LIGHTNING, numeric_domain, solution_request
 from .number_list import Values
+from .source.choice import Source
+from .source.field import PoissonField
 
 
 class Solution:
@@ -42,20 +45,39 @@ class Solution:
 
     grade: Grade = "estimated"
 
-    def __init__(self, shape: Domain, data: DataLike, is_neumann: bool, digits: limits.Digits | None) -> None:
-        """Use `solve`. Pickles of release 1.1 call this with these arguments."""
-        self._arguments = shape, data, is_neumann, digits
-        functions = function_for_each_curve(data, len(shape.parts))
-        if functions is None:
-            raise InputError(f"the data must be text, a sympy expression or a function of x and y, not {quoted(data)}")
-        self.domain, method, self._accuracy = solution_request(shape, digits, functions)
-        self.digits = self._accuracy.digits
+    def __init__(
+        self, shape: Domain, data: Conditions | PlacedData, is_neumann: bool, digits: limits.Digits | None
+    ) -> None:
+        """Use `solve`. Pickles of release 1.1 call this with the data of one condition, and with `is_neumann`."""
+        if not isinstance(data, Conditions):
+            data = Conditions(neumann=data) if is_neumann else Conditions(dirichlet=data)
+        self._arguments = shape, data, False, digits
+        self.layout = Layout(shape, data, DOUBLE)
+        source = None if data.source is None else Source(data.source, shape)
+        source = None if source is None or source.is_zero else source
+        in_doubles = has_python_function(data, len(shape.parts)) or not (source is None or source.has_closed_form)
+        self.domain, method, accuracy = solution_request(shape, digits, in_doubles, is_mixed=not self.layout.is_plain)
+        self._accuracy = accuracy
+        self.digits = accuracy.digits
+        self.title = f"Solution on {shape!r} with {data}"
 
-        condition = Condition.NEUMANN if is_neumann else Condition.DIRICHLET
-        self.title = f"Solution on {shape!r} with {condition.name.title()} data {quoted(data)}"
-        with self._accuracy.working():
-            problem = Problem.uniform(shape, condition, [as_function(each, self._accuracy) for each in functions])
-            self._field = method.field(shape, problem, self._accuracy)
+        with accuracy.working():
+            problem = self.layout.problem(accuracy)
+            if source is None:
+                self._field: Field = method.field(shape, problem, accuracy)
+            else:
+                particular = source.particular(accuracy, is_solved_in_doubles=accuracy.is_double or method is LIGHTNING)
+                self._field = PoissonField(method, shape, problem, particular, accuracy)
+
+    @classmethod
+    def of(cls, shape: Domain, conditions: Conditions, digits: limits.Digits | None) -> "Solution":
+        """`solve`, for the package."""
+        return cls(shape, conditions, False, digits)
+
+    @property
+    def jumps(self) -> Places:
+        """Where the Dirichlet data jumps. This and `layout` serve the checks and the plots."""
+        return self._field.jumps
 
     def values(self, points: Numbers) -> Values:
         """u at points of the closed domain, however near the boundary.
@@ -73,8 +95,8 @@ class Solution:
         Raises
         ------
         CalderonError
-            If a point lies outside the domain, or the digits are not reached at these points. Beyond a smooth
-            boundary u is continued for 0.8% of the perimeter, with an error that grows quickly.
+            If a point lies outside the domain or at a jump of the data, or the digits are not reached at these points.
+            Beyond a curved boundary u is continued for up to 0.8% of the perimeter, with an error that grows quickly.
 
         Examples
         --------
@@ -104,7 +126,7 @@ class Solution:
         Raises
         ------
         CalderonError
-            At a re-entrant corner, where it is infinite; and as for `values`.
+            Where it is infinite, as at a re-entrant corner or a change of condition; and as for `values`.
 
         Examples
         --------
@@ -138,7 +160,7 @@ class Solution:
         Raises
         ------
         CalderonError
-            If a point is far from the boundary, or is a re-entrant corner.
+            If a point is far from the boundary, or the flux is infinite there.
 
         Examples
         --------
@@ -157,8 +179,13 @@ class Solution:
 
         return self._result("Flux", compute)
 
-    def energy(self) -> Values:
-        """∫ κ|∇u|² over the domain, which is ∫ conj(u) ∂u/∂ν ds over its boundary.
+    def total_flux(self, place: PlacesLike | None = None) -> Values:
+        """∫ ∂u/∂ν ds over a part of the boundary, with ν the normal that points out of the domain.
+
+        Parameters
+        ----------
+        place : place or list of places, optional
+            A side's number or a condition such as "x = 0", as for `solve`. The default is the whole boundary.
 
         Returns
         -------
@@ -167,8 +194,33 @@ class Solution:
 
         Raises
         ------
-        ConvergenceError
-            If the digits are not reached.
+        CalderonError
+            If a place matches nothing, or reaches a jump of the Dirichlet data.
+
+        Examples
+        --------
+        >>> print(solve("disk", "x").total_flux("x > 0")[0])
+        2.0
+        """
+
+        def compute(ar: Arithmetic) -> Estimate:
+            found = self._field.total_flux(covered(self.domain, place, self._accuracy))
+            return found._replace(values=joined(found.values))
+
+        return self._result("Total flux", compute)
+
+    def energy(self) -> Values:
+        """∫ κ|∇u|² over the domain. Without a source, that is ∫ conj(u) ∂u/∂ν ds over its boundary.
+
+        Returns
+        -------
+        Values
+            One number, for `float` or for [0].
+
+        Raises
+        ------
+        CalderonError
+            If the digits are not reached, or the Dirichlet data jumps, which makes it infinite.
 
         Examples
         --------
@@ -195,8 +247,7 @@ class Solution:
         >>> solve("disk", "x").in_doubles().digits
         'double'
         """
-        shape, data, is_neumann, _ = self._arguments
-        return self if self._accuracy.is_double else Solution(shape, data, is_neumann, "double")
+        return self if self._accuracy.is_double else Solution.of(self.domain, self.layout.conditions, "double")
 
     def _result(self, name: str, compute: Callable[[Arithmetic], Estimate]) -> Values:
         with self._accuracy.working() as ar:
@@ -216,28 +267,38 @@ class Solution:
 @shape_or_domain
 def solve(
     shape: DomainLike,
-    dirichlet: DataLike | None = None,
-    neumann: DataLike | None = None,
+    dirichlet: PlacedData | None = None,
+    neumann: PlacedData | None = None,
     *,
+    robin: RobinData | None = None,
+    source: FunctionLike | None = None,
     digits: limits.Digits | None = None,
 ) -> Solution:
-    """The solution of div(κ∇u) = 0 with Dirichlet or Neumann data.
+    """The solution of div(κ∇u) = 0, or of −Δu = f, with Dirichlet, Neumann and Robin conditions.
 
     Data is an expression in x, y, z = x + iy, the parameter t, the arc length s scaled to run over 2π, and the outward
-    normal nx, ny. Or it is a Python function of x and y, or a list with one of those for each boundary curve.
+    normal nx, ny. Or it is a Python function of x and y.
+
+    A dict gives data on places. A place is a side's number, from 0, or a condition such as "y = 0 and x < 0". Plain
+    data, or the key None, covers all that is left. A list has one item for each boundary curve: data, a dict, or None.
 
     Parameters
     ----------
     shape : Domain or text
         It may also be given as `domain=`.
-    dirichlet : data, optional
-        u on the boundary.
-    neumann : data, optional
-        Or ∂u/∂ν, of mean 0. The solution then has mean 0 on the boundary. A mean below the digits asked for, relative
-        to the data, is removed and counted in the error.
+    dirichlet : data, dict or list, optional
+        u on the boundary. It may jump where two places meet.
+    neumann : data, dict or list, optional
+        ∂u/∂ν. If that is given everywhere, it must balance any source, and the solution is the one of mean 0 on the
+        boundary. An imbalance below the digits asked for, relative to the data, is removed and counted in the error.
+    robin : pair, dict or list, optional
+        The data (a, g) of ∂u/∂ν + a·u = g, with a ≥ 0.
+    source : formula or Python function, optional
+        f in x and y, on a domain of conductivity 1. It must be smooth there, and a little beyond.
     digits : int or "double", optional
-        As for `dtn`. The default is 30, and "double" for a Python function. On a polygon the default aims at 12, and
-        each result has the error that was reached.
+        As for `dtn`. The default is 30. On a polygon, and with places or Robin data, it aims at 12, and each result
+        has the error that was reached. It is "double" for a Python function, and for a source other than polynomials
+        times exponentials and sines of linear forms.
 
     Returns
     -------
@@ -248,7 +309,8 @@ def solve(
     ConvergenceError
         If the data or the curve do not support the digits.
     CalderonError
-        If the data is singular or not smooth, with the place; or if Neumann data has a mean.
+        If a part of the boundary has no condition or two, or the data is singular or not smooth, with the place; or if
+        Neumann data does not balance.
 
     Examples
     --------
@@ -257,12 +319,11 @@ def solve(
     (array([ 0.25  , -0.0625]), array([[ 1. , -0.5]]))
     >>> round(float(solve("disk", neumann="cos(2t)").energy()) / np.pi, 12)    # u = r² cos 2t / 2
     0.5
+    >>> u = solve("square", dirichlet={"x = 0": 0, "x = 1": 0}, neumann=0, source=2)    # u = x − x²
+    >>> np.asarray(u.values([0.5 + 0.5j])).round(10), round(float(u.total_flux("x = 0")), 10)
+    (array([0.25]), -1.0)
     """
-    if dirichlet is not None and neumann is None:
-        return Solution(numeric_domain(shape), dirichlet, is_neumann=False, digits=digits)
-    if neumann is not None and dirichlet is None:
-        return Solution(numeric_domain(shape), neumann, is_neumann=True, digits=digits)
-    raise InputError("give the data as dirichlet= or as neumann=, and not both")
+    return Solution.of(numeric_domain(shape), Conditions(dirichlet, neumann, robin, source), digits)
 
 
 def as_values(title: str, found: Estimate, accuracy: Accuracy) -> Values:

@@ -10,14 +10,18 @@ from ..arithmetic.precision import precision
 from ..arithmetic.types import Array
 from ..domains.base import Domain, DomainLike
 from ..keywords import shape_or_domain
+from .data.partition import PlacesLike
+from .data.posing import SteklovPlaces
 from .eigensolver.pencil import Eigenfunctions
 from .interface import Eigenpairs
-from .methods import request
+from .methods import LIGHTNING, request
 from .number_list import Values
 
 
 class Spectrum(Values):
     """The result of `steklov`: σ_0 = 0 < σ_1 ≤ σ_2 ≤ …, each as often as its multiplicity.
+
+    With a grounded place, σ_0 is positive.
 
     It is indexed like a list, as `Values` are. If it is certified, σ_k is proved to be the k-th eigenvalue.
 
@@ -38,11 +42,15 @@ class Spectrum(Values):
 
     remark = ""
 
-    def __init__(self, shape: Domain, pairs: Eigenpairs, digits: limits.Digits) -> None:
-        values = np.concatenate([[0], pairs.values[1:]])  # σ_0 is known exactly
+    def __init__(
+        self, shape: Domain, pairs: Eigenpairs, digits: limits.Digits, places: SteklovPlaces | None = None
+    ) -> None:
+        places = places or SteklovPlaces()
+        values = pairs.values if places.dirichlet else np.concatenate([[0], pairs.values[1:]])  # 0 is known exactly
         with precision(SCALAR_BITS):
             unit = 1 / pairs.size
-            super().__init__(f"Steklov eigenvalues of {shape!r}", values, pairs.error, pairs.grade, digits, unit)
+            title = f"Steklov eigenvalues of {shape!r}{places}"
+            super().__init__(title, values, pairs.error, pairs.grade, digits, unit)
         self.domain, self._functions, self.remark = shape, pairs.functions, pairs.remark
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -72,8 +80,8 @@ class Spectrum(Values):
         Returns
         -------
         numpy.ndarray
-            Row k belongs to σ_k. The rows are orthonormal for the mean in arc length over the whole boundary. Within a
-            group of equal eigenvalues the basis is arbitrary.
+            Row k belongs to σ_k. The rows are orthonormal for the mean in arc length over the whole boundary, less any
+            insulated or grounded places. Within a group of equal eigenvalues the basis is arbitrary.
 
         Raises
         ------
@@ -92,7 +100,14 @@ class Spectrum(Values):
 
 
 @shape_or_domain
-def steklov(shape: DomainLike, count: int = 11, *, digits: limits.Digits | None = None) -> Spectrum:
+def steklov(
+    shape: DomainLike,
+    count: int = 11,
+    *,
+    digits: limits.Digits | None = None,
+    neumann: PlacesLike | None = None,
+    dirichlet: PlacesLike | None = None,
+) -> Spectrum:
     """The first eigenvalues of Λ: the σ for which div(κ∇u) = 0 has a solution with ∂u/∂ν = σu on the boundary.
 
     Parameters
@@ -102,12 +117,16 @@ def steklov(shape: DomainLike, count: int = 11, *, digits: limits.Digits | None 
     count : int
         How many, from σ_0 = 0 on.
     digits : int or "double", optional
-        As for `dtn`.
+        As for `dtn`. With places, the default aims at 12, and the result has the error that was reached.
+    neumann, dirichlet : place or list of places, optional
+        Where ∂u/∂ν = 0, as on the walls in sloshing, and where u = 0. Then ∂u/∂ν = σu holds on the rest only. A place
+        is a side's number or a condition such as "y < 0", as for `solve`.
 
     Returns
     -------
     Spectrum
-        The grade is as for `dtn`, and the annulus is certified too. A certificate includes the index.
+        The grade is as for `dtn`, and the annulus is certified too. A certificate includes the index. With places
+        the grade is "estimated".
 
     Raises
     ------
@@ -121,10 +140,16 @@ def steklov(shape: DomainLike, count: int = 11, *, digits: limits.Digits | None 
     >>> sigma = steklov("disk(2)", count=5)    # σ = k/radius, twice
     >>> [float(value) for value in sigma], sigma.multiplicities, sigma.grade
     ([0.0, 0.5, 0.5, 1.0, 1.0], [1, 2, 2], 'certified')
+    >>> round(float(steklov("square", 2, neumann="y < 1")[1] / (np.pi * np.tanh(np.pi))), 10)    # sloshing in a tank
+    1.0
     """
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
-    shape, method, accuracy = request(shape, digits)
-    pairs = method.spectrum(shape, count, accuracy)
+    places = SteklovPlaces.given(neumann, dirichlet)
+    shape, method, accuracy = request(shape, digits, is_mixed=not places.is_plain)
+    if places.is_plain:
+        pairs = method.spectrum(shape, count, accuracy)
+    else:
+        pairs = LIGHTNING.mixed_spectrum(shape, places, count, accuracy)
     if pairs.grade == "certified" and not shape.is_known_exactly:
         pairs = replace(pairs, grade="estimated", remark="the domain holds a derivative whose digits are estimated")
-    return Spectrum(shape, pairs, accuracy.digits)
+    return Spectrum(shape, pairs, accuracy.digits, places)

@@ -9,11 +9,11 @@ import calderon_exact as ce
 from calderon_exact.arithmetic.backends import BALLS
 from calderon_exact.arithmetic.precision import precision
 from calderon_exact.forward.rational_fit.entries import complex_rows, fit_modes
+from calderon_exact.forward.rational_fit.geometry.sides import BITS, Sides
 from calderon_exact.forward.rational_fit.proof import form, tails, taylor
 from calderon_exact.forward.rational_fit.proof.collar import Collars
 from calderon_exact.forward.rational_fit.proof.holomorphy import require_holomorphic
 from calderon_exact.forward.rational_fit.proof.spectrum import has_at_most
-from calderon_exact.forward.rational_fit.sides import BITS, Sides
 
 TRUNCATION = tails.truncation
 

@@ -117,7 +117,7 @@ def test_the_gradient_of_a_singular_neumann_solution_next_to_its_corner():
 @pytest.mark.parametrize("data", [{"dirichlet": "re(z^1.02)"}, {"neumann": "re(1.02 z^0.02 (nx + i*ny))"}])
 def test_the_gradient_next_to_a_vertex_where_the_data_has_its_own_power(data, monkeypatch):
     """The basis lacks z^1.02, so its gradient is far off within the innermost pole."""
-    monkeypatch.setattr(data_fits, "_MODE_FACTORS", ())  # larger bases would only take longer
+    monkeypatch.setattr(data_fits, "_MOST_REFINEMENTS", 0)  # larger bases would only take longer
     found = ce.solve("polygon(0, 2 - i, 2 + i)", digits="double", **data).gradient([1e-13])
     assert gap(found, [[1.02 * 1e-13**0.02, 0]]) <= found.error
 

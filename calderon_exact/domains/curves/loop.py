@@ -217,7 +217,7 @@ class _LoopTrace(Trace):
                 self.lag = real_part(periodic.chop(BALLS.mid(lag), arb(10) ** -digits / len(lag)))
 
     def at(self, nodes: Nodes) -> Variables:
-        t = nodes.offsets
+        t = nodes.offsets if nodes.from_end is None else nodes.offsets + nodes.ends() * self.width
         normal = t * 0 + 1  # any unit vector, if the data does not use it
         if self.uses_normal:
             normal = periodic.values_at(fourier.derivative(BALLS, self.series), t, nodes.is_grid) * acb(0, -1)

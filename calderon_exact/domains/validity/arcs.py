@@ -54,7 +54,7 @@ class _Arc(NamedTuple):
 
 
 def distance_from_arc(points: Array, curvature: float | Array, reach: float | Array) -> Array:
-    """From the arc that passes through 0 along the real axis, bends left with `curvature`, and has twice the `reach`."""
+    """From the arc that passes through 0 along the real axis, with `curvature` and twice the `reach`."""
     is_flat = curvature == 0
     angle_at_centre = np.angle(1 + 1j * curvature * points)
     along = np.where(is_flat, points.real, angle_at_centre / np.where(is_flat, 1, curvature)).clip(-reach, reach)
@@ -119,7 +119,7 @@ def check_simple(vertices: Sequence[Expr], turnings: Sequence[Expr]) -> None:
         shared = [points[index] for index in {j, j + 1} & {k, k + 1} | {j} & {(k + 1) % len(arcs)}]
         if (contact := _contact(one, other, shared)) is not None:
             raise InputError(
-                f"the sides {j} and {k} cross or touch at {where(contact)}: flatten the arcs, or move the vertices apart"
+                f"the sides {j} and {k} cross or touch at {where(contact)}: flatten the arcs, or move the vertices"
             )
 
 

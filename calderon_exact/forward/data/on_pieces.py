@@ -1,6 +1,6 @@
 """A user's function on the pieces of a boundary: its values, the scale of its errors, and its enclosures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.curves.formulas import SPARE_BITS
 from ...domains.curves.piece import Nodes, Trace, Variables
+from ...domains.curves.stretch import Stretch
 from ...domains.polyline import place
 from ...errors import InputError
 from .functions import Function
@@ -52,7 +53,7 @@ class DataOnPiece:
         more as makes that noise a rounding error.
         """
         roundoff = (arb(2) ** -self.bits).max(self.function.rounding / _PROBE_SAFETY)
-        return self.magnitude.height.max(self.magnitude.noise / roundoff).mid()
+        return self.magnitude.height.max(self.magnitude.noise / roundoff).max(self.function.least_scale).mid()
 
     @property
     def rise(self) -> arb:
@@ -141,19 +142,30 @@ def _largest(values: Array) -> arb:
     return max((value.abs_lower() for value in values if value.is_finite()), default=arb(0))
 
 
-class BoundaryData(NamedTuple):
-    """`curves[k][j]` is the function on piece j of boundary curve k. All errors are relative to one `scale`."""
+def on_stretches(
+    shape: Domain, functions: Sequence[Function], stretches: Sequence[Stretch], accuracy: Accuracy
+) -> list[DataOnPiece]:
+    """Each function on its own stretch."""
+    found = {}
+    for k, part in enumerate(shape.parts):
+        here = [index for index, stretch in enumerate(stretches) if stretch.part == k]
+        traces = part.curve.traces(set().union(*(functions[index].names for index in here)), accuracy)
+        for index in here:
+            stretch = stretches[index]
+            found[index] = DataOnPiece(functions[index], stretch.trace(traces[stretch.piece]), part.side, accuracy)
+    return [found[index] for index in range(len(stretches))]
 
-    curves: list[list[DataOnPiece]]
+
+class BoundaryData(NamedTuple):
+    """The function on each of a problem's pieces. All errors are relative to one `scale`."""
+
+    pieces: list[DataOnPiece]
     scale: arb
 
 
 def on_pieces(shape: Domain, problem: Problem, accuracy: Accuracy) -> BoundaryData:
     """For a problem whose data is functions. Data that is exactly 0 gets the scale 1."""
-    curves = []
-    for part, functions in zip(shape.parts, problem.functions):
-        names = set().union(*(function.names for function in functions))
-        traces = part.curve.traces(names, accuracy)
-        curves.append([DataOnPiece(function, trace, part.side, accuracy) for function, trace in zip(functions, traces)])
-    scale = max(data.scale for pieces in curves for data in pieces)
-    return BoundaryData(curves, scale if scale > 0 else arb(1))
+    functions = [piece.data for piece in problem.pieces if isinstance(piece.data, Function)]
+    pieces = on_stretches(shape, functions, [piece.stretch for piece in problem.pieces], accuracy)
+    scale = max(data.scale for data in pieces)
+    return BoundaryData(pieces, scale if scale > 0 else arb(1))

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple, Self
 import mpmath
 
 from ...arithmetic.convert import to_mpmath
-from ...arithmetic.types import Array, Error
+from ...arithmetic.types import Array, Error, Mp
 from ...domains.base import Domain
+from ...domains.curves.stretch import Stretch, whole_pieces
 from ...domains.locate import Places
 from ...errors import InputError
 from .functions import Function
@@ -17,19 +18,21 @@ from .functions import Function
 # u; ∂u/∂ν; and the function of mean 0 whose derivative in arc length is ∂u/∂ν.
 Quantity = Literal["value", "flux", "conjugate"]
 
+_SHOWN_DIGITS = 15  # of a mean, so that it can be subtracted
 _SMALL_DATA = 1e-3  # larger data loses at most three significant digits to an absolute error
 
 
 class Condition(Enum):
     """What is prescribed. With Neumann data alone, the solution is the one of mean 0 on the boundary."""
 
-    DIRICHLET = "value"
-    NEUMANN = "flux"
+    DIRICHLET = "u"
+    NEUMANN = "∂u/∂ν"
+    ROBIN = "∂u/∂ν + a·u"
 
     @property
     def order(self) -> int:
-        """0 for Dirichlet and 1 for Neumann. For the same data, u scales with the domain's size to this power."""
-        return order_of(self.value)
+        """The derivatives in it. For the same Dirichlet or Neumann data, u scales with the domain to this power."""
+        return 0 if self is Condition.DIRICHLET else 1
 
 
 def order_of(quantity: Quantity) -> int:
@@ -65,6 +68,9 @@ Data = Function | Tabulated | FourierModes
 class Prescribed(NamedTuple):
     condition: Condition
     data: Data
+    stretch: Stretch
+    coefficient: Function | None = None  # Robin's a
+    place: int = 0  # which of the user's places it belongs to. Dirichlet data may jump only between two.
 
 
 class Query(NamedTuple):
@@ -76,55 +82,66 @@ class Query(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """`curves[k][j]` holds on piece j of boundary curve k. Complex data is solved as two real rows."""
+    """`pieces` cover the boundary, in order. Complex data is solved as two real rows."""
 
-    curves: tuple[tuple[Prescribed, ...], ...]
+    pieces: tuple[Prescribed, ...]
     only: Query | None = None  # all that will be asked of the solution, if that is known
+    is_exterior: bool = False
+    source_length: Error | None = None  # if a source has been taken out of the data: the boundary's length
 
     @classmethod
     def uniform(cls, shape: Domain, condition: Condition, data: Sequence[Data], only: Query | None = None) -> Self:
         """One condition everywhere, with one item of data for each boundary curve."""
-        counts = [len(part.curve.pieces) for part in shape.parts]
-        return cls(tuple((Prescribed(condition, item),) * count for item, count in zip(data, counts)), only)
+        pieces = (Prescribed(condition, data[stretch.part], stretch) for stretch in whole_pieces(shape.parts))
+        return cls(tuple(pieces), only, is_exterior=not shape.is_bounded)
 
     @classmethod
     def of_modes(cls, shape: Domain, condition: Condition, modes: int) -> Self:
         return cls.uniform(shape, condition, [FourierModes(modes)] * len(shape.parts))
 
     @property
+    def conditions(self) -> set[Condition]:
+        return {piece.condition for piece in self.pieces}
+
+    @property
     def condition(self) -> Condition:
-        """For a method that needs the same condition on all pieces, as every method in `forward/methods.py` does."""
-        (condition,) = {prescribed.condition for pieces in self.curves for prescribed in pieces}
+        """For a method that needs the same condition on all pieces, as all but the lightning method do."""
+        (condition,) = self.conditions
         return condition
 
     @property
     def modes(self) -> int | None:
         """If the data is `FourierModes`."""
-        first = self.curves[0][0].data
+        first = self.pieces[0].data
         return first.modes if isinstance(first, FourierModes) else None
 
     @property
     def tables(self) -> list[Tabulated]:
         """One for each boundary curve if the data is tabulated, and otherwise none."""
-        return [pieces[0].data for pieces in self.curves if isinstance(pieces[0].data, Tabulated)]
-
-    @property
-    def functions(self) -> list[list[Function]]:
-        """Those of each piece of each curve, if the data is functions."""
-        return [[data for _, data in pieces if isinstance(data, Function)] for pieces in self.curves]
+        return list({each.stretch.part: each.data for each in self.pieces if isinstance(each.data, Tabulated)}.values())
 
     def removed_mean(self, means: Array, tolerance: Error) -> Error:
         """The modulus of the mean that a user's Neumann data loses. A mean beyond the tolerance is refused.
 
         `means` are those of the real part, and of any imaginary part.
         """
-        if self.condition is Condition.DIRICHLET or self.modes is not None:
+        if self.conditions != {Condition.NEUMANN} or self.modes is not None:
             return 0
-        mean = sum(to_mpmath(value) * unit for value, unit in zip(means, (1, 1j)))
+        mean = sum((to_mpmath(value) * unit for value, unit in zip(means, (1, 1j))), mpmath.mpf(0))
         if abs(mean) > tolerance:
-            shown = mean if mean.imag else mean.real
-            raise InputError(
-                f"the Neumann data has the mean {mpmath.nstr(shown, 15)} over the boundary, and no solution exists "
-                "unless that is 0: subtract it"
-            )
+            raise InputError(self._imbalance(mean if mean.imag else mean.real))
         return abs(mean)
+
+    def _imbalance(self, mean: Mp) -> str:
+        consequence = "the solution would grow like log r" if self.is_exterior else "no solution exists"
+        shown = mpmath.nstr(mean, _SHOWN_DIGITS)
+        if self.source_length is None:
+            return (
+                f"the Neumann data has the mean {shown} over the boundary, and {consequence} unless that is 0: "
+                "subtract it"
+            )
+        total = mpmath.nstr(mean * self.source_length, _SHOWN_DIGITS)
+        return (
+            f"the Neumann data does not balance the source: their integrals add up to {total}, and {consequence} "
+            f"unless that is 0: subtract {shown} from the Neumann data, or give Dirichlet data on a part"
+        )

@@ -5,6 +5,7 @@ and in balls if it is small. Results are scaled back at the end.
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,12 +23,14 @@ from ...arithmetic.types import Array, Samples, Series
 from ...domains.base import Domain
 from ...domains.curves.grid import SAFETY
 from ...domains.curves.resolution import Demand
+from ...domains.curves.stretch import Stretch
 from ...domains.locate import Places
 from ...errors import ConvergenceError, LimitError
 from ..data.problem import Condition, Problem, Quantity, data_unit, order_of
-from ..interface import Field
+from ..interface import BoundaryPoints, Field, FluxRule
 from . import cauchy
 from .boundary import Boundary
+from .integrals import LoopGeometry, stretch_weights
 from .refinement import Converged, Task, active_contours, converge
 from .sampling import COMPARISON_SAFETY, sampled
 from .solver import Solver, Traces
@@ -93,7 +96,7 @@ class GridField(Field):
     """The grids are refined when it is made. Each result's error then adds its own change between the last two."""
 
     def __init__(self, shape: Domain, problem: Problem, accuracy: Accuracy, solver: type[Solver]) -> None:
-        self._problem, self._accuracy, self._solver = problem, accuracy, solver
+        self._shape, self._problem, self._accuracy, self._solver = shape, problem, accuracy, solver
         self._ar = accuracy.arithmetic
         self._data = sampled(shape, problem, accuracy)
         content = self._data.content
@@ -203,6 +206,39 @@ class GridField(Field):
         )
         factor = self._amplitude**2
         return Estimate(times(fine, factor), budget * factor, factor / self._height**2, self._data_unit**2)
+
+    @cached_property
+    def _geometry(self) -> LoopGeometry:
+        return LoopGeometry(self._shape, self._ar)
+
+    def boundary_points(self, places: Places) -> BoundaryPoints:
+        return self._geometry.at(places)
+
+    def flux_rule(self, stretches: Sequence[Stretch], wavenumber: float = 0) -> FluxRule:
+        """Equispaced nodes on each curve, with the weights that integrate their interpolant over the stretches."""
+        ar = self._ar
+        rows = self._data.rows
+        grids = self._levels[-1].boundary.parts
+        counts = [self._geometry.count_for(part, grid.count, wavenumber) for part, grid in enumerate(grids)]
+        nodes, speeds = self._geometry.on_grids(counts)
+        weights = speeds * np.concatenate([stretch_weights(ar, stretches, *each) for each in enumerate(counts)])
+
+        def loads(level: _OnGrids) -> Array:
+            on_curves = zip(level.series("flux"), counts)
+            fluxes = np.hstack([fourier.synthesize(ar, series[:rows], count) for series, count in on_curves])
+            return ar.real(fluxes * weights) / ar.number(self.size).real
+
+        coarse, fine = (loads(level) for level in self._levels)
+        length = ar.largest(ar.abs(weights).sum(keepdims=True)) / self.size
+        budget = self._budget * length
+        budget += ErrorBudget(
+            discretisation=SAFETY * ar.largest((fine - coarse).sum(axis=1)),
+            rounding=_ROUNDINGS * mpf(2) ** -ar.bits * ar.largest(ar.abs(fine).sum(axis=1)),
+            perimeter=self._size_error * ar.largest(fine.sum(axis=1)),
+        )
+        factor = self._amplitude
+        found = Estimate(times(fine, factor), budget * factor, factor / self._height, self._data_unit)
+        return FluxRule(nodes, weights, found)
 
     # Both levels share the rounding of a position, so their difference does not show it. Balls have guard bits for it.
 

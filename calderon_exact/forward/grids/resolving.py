@@ -145,7 +145,8 @@ def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_
 
 def _series(data: DataOnPiece, bits: int, most_samples: int, scale: arb) -> Resolved:
     limits.check_cost(_BYTES_PER_SAMPLE * most_samples, 0, "lower the digits, or choose a rounder domain")
-    goal = periodic.Goal(bits, scale, data.function.rounding, _NOISE_SAFETY * data.magnitude.noise)
+    noise = _NOISE_SAFETY * data.magnitude.noise + data.function.least_scale * data.function.rounding
+    goal = periodic.Goal(bits, scale, data.function.rounding, noise)
     grids = periodic.GridLimits(usual=most_samples, proved=limits.FUNCTION_SAMPLES)
 
     def sampler(t: Array, is_grid: bool) -> Array:

@@ -89,7 +89,7 @@ def _from_functions(shape: Domain, problem: Problem, accuracy: Accuracy) -> list
     if problem.only is not None and len(shape.contours) == 1:
         only_at = doubles(problem.only.places.t).real
     found = []
-    for part, (on_loop,) in zip(shape.parts, data.curves):
+    for part, on_loop in zip(shape.parts, data.pieces):
         content = resolve(on_loop, part.curve.loop, data.scale, accuracy, only_at)
         found.append(_OnCurve(partial(_sample_function, on_loop, content), content))
     return found

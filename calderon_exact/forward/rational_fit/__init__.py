@@ -1,10 +1,11 @@
-"""Polygons, by the lightning method: a rational fit in doubles, and then its proof in balls.
+"""The lightning method: a rational fit in doubles, and on a straight polygon its proof in balls.
 
-method                        the limits, and the grade of each result
-sides                         the polygon at perimeter 2π, and points on it
-basis, placement              the functions to fit with, and where their poles go
-panels, fitting, refinement   least squares on the boundary, with larger bases until the error is small
-entries, eigenvalues          the matrix and the Steklov spectrum, with estimated errors
-proof/                        the bounds that certify those two
-field, conditions, sampling   one boundary value problem, whose errors are always estimated
+method                            the limits, and the grade of each result
+geometry/                         the boundary at perimeter 2π, points on it, and quadrature
+plan, placement, basis            what solutions do at each vertex, where the poles go, and the functions to fit with
+fitting, refinement, adaptation   least squares on the boundary, with larger bases until the error is small
+entries, eigenvalues              the matrix and the Steklov spectrum, with estimated errors
+proof/                            the bounds that certify those two
+sampling, tables, data_fits       the data of one boundary value problem, and its fits
+conditions, local_errors, field   what their residual says of the solution, whose errors are always estimated
 """

@@ -1,105 +1,73 @@
-"""All that differs between a Dirichlet and a Neumann problem on a polygon."""
+"""All that differs between Dirichlet, Neumann and mixed problems: what the residual of a fit says about its error."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...arithmetic.backends import doubles
 from ...arithmetic.types import Array
-from ..data.problem import Condition
-from .fitting import Expansion
-from .sampling import SideData
-from .sides import Sites
+from ..data.problem import Condition, Problem
+from .fitting import TEST_NODES, Fitter
+from .geometry.sides import Sites
 
-_DIFFERENCE_ROUNDINGS = 8  # of two samples of height about 1, with a factor of 4 to spare
-_SLOPE_NODES = 12  # Gauss's rule on [d/2, d] errs by 5.8^(−2·nodes) for a singularity at 0, which is below rounding
+# Neumann data alone. The error is up to 1/σ_1 times the residual, and that is large in a long or pinched domain.
+_INVERSE_ITERATIONS = 3  # tuned: the start x, y is within a factor of 2 already on a dumbbell and a thin rectangle
+_USUAL_INVERSE = 3  # `inside_factor` covers a 1/σ_1 up to this; the L-shape has 2.2
+
+# The barrier of a mixed problem.
+_SMOOTHING = 4  # its data is level within this many times the innermost pole's distance, so that the basis can fit it
+_LEAST_SHARE = 0.1  # of that data, which its fit must reach on every panel
+
+
+class Residual(NamedTuple):
+    """The error of u is about `size` times `amplification`. `on_panels` shows where it comes from."""
+
+    size: float
+    on_panels: Array
+    amplification: float = 1
 
 
 class Treatment(ABC):
-    """How data is fitted under one condition, and what the residual of the fit says about the solution."""
+    """How data is fitted under some conditions, and what the residual of the fit says about the solution."""
 
-    gives_flux: bool  # whether the data is the flux
-    shift: float | None  # for `Fitter`
-    inside_factor: float  # the error of u inside the domain, over the size of the residual
+    inside_factor: float  # the error of u in the closed domain, over the amplified residual
 
-    @abstractmethod
     def solvable_part(self, data: Array, means: Array) -> Array:
         """Rows of data, without whatever no solution can match. `means` is a column of their means."""
+        return data
 
-    @abstractmethod
     def normalised(self, solutions: Array, means: Array) -> Array:
         """Rows of values of u, with any free constant chosen. `means` is a column of their means on the boundary."""
+        return solutions
 
     @abstractmethod
-    def residual_size(self, residuals: Array, weights: Array) -> float:
-        """The largest of the norms that govern the error of u, from rows of values at the nodes of a rule."""
+    def measure(self, fitter: Fitter, residuals: Array) -> Residual:
+        """From rows of residuals at the nodes of the test rule. The worst row counts."""
 
-    @abstractmethod
-    def size_of_bump(self, width: Array) -> Array:
-        """That norm for a residual of height 1 that is confined to this width."""
-
-    @abstractmethod
     def length_of_slope(self, width: Array) -> Array:
         """A residual of size 1 that is confined to this width changes ∇u by about 1 over this length."""
+        return width
 
-    @abstractmethod
-    def slope_residuals(self, fit: Expansion, data: SideData, means: Array, sites: Sites) -> Array:
-        """Rows of the error, at sites next to a vertex, of the component of ∇u that exact data prescribes."""
 
-    @abstractmethod
-    def energy(self, values: Array, slopes: Array, weights: Array) -> Array:
-        """The means of u_i·Λu_j, from rows of u + iv and their slopes. Only the slope that was fitted is used."""
+def _by_panels(values: Array) -> Array:
+    """The last axis, of the nodes of the test rule, as one for the panels and one for the nodes of each."""
+    return values.reshape(*values.shape[:-1], -1, TEST_NODES)
 
 
 class _Dirichlet(Treatment):
     """The residual is measured by its largest value, which bounds the error of u by the maximum principle."""
 
-    gives_flux = False
-    shift = None
     inside_factor = 2  # tuned: for a peak of the residual between the test points
 
-    def solvable_part(self, data: Array, means: Array) -> Array:
-        return data
-
-    def normalised(self, solutions: Array, means: Array) -> Array:
-        return solutions
-
-    def residual_size(self, residuals: Array, weights: Array) -> float:
-        return float(np.abs(residuals).max())
-
-    def size_of_bump(self, width: Array) -> Array:
-        return np.ones_like(width)
-
-    def length_of_slope(self, width: Array) -> Array:
-        return width
-
-    def slope_residuals(self, fit: Expansion, data: SideData, means: Array, sites: Sites) -> Array:
-        """The mean slopes of the data and of the fit, from each site halfway to its vertex.
-
-        That of the fit is taken by quadrature, since a difference of its values would be lost in their rounding.
-        """
-
-        def at(share: float) -> Sites:
-            return replace(sites, along=sites.along * share)
-
-        step = sites.along / 2
-        of_data = (data.sample(sites) - data.sample(at(0.5))) / step
-        nodes, weights = np.polynomial.legendre.leggauss(_SLOPE_NODES)
-        shares = (3 + nodes) / 4  # from 1/2 to 1
-        of_fit = sum(weight / 2 * fit.slopes_on(at(share)).real for share, weight in zip(shares, weights))
-        rounding = _DIFFERENCE_ROUNDINGS * np.finfo(np.longdouble).eps / np.abs(step)
-        return (np.abs(of_data - of_fit) - rounding).clip(0)
-
-    def energy(self, values: Array, slopes: Array, weights: Array) -> Array:
-        """−∫v du"""
-        return -(values.imag * weights) @ slopes.real.T
+    def measure(self, fitter: Fitter, residuals: Array) -> Residual:
+        on_panels = _by_panels(np.abs(residuals)).max(axis=(0, 2))
+        return Residual(float(on_panels.max()), on_panels)
 
 
 class _Neumann(Treatment):
     """The residual is measured by its root mean square, as a flux may be infinite at a corner. u has the mean 0."""
 
-    gives_flux = True
-    shift = 0.0
     inside_factor = 10  # tuned: stands for the norm of the Neumann function; about 1 was needed in `field.py`'s trial
 
     def solvable_part(self, data: Array, means: Array) -> Array:
@@ -108,21 +76,87 @@ class _Neumann(Treatment):
     def normalised(self, solutions: Array, means: Array) -> Array:
         return solutions - means
 
-    def residual_size(self, residuals: Array, weights: Array) -> float:
-        return float(np.sqrt(residuals**2 @ weights).max())
-
-    def size_of_bump(self, width: Array) -> Array:
-        return np.sqrt(width)
+    def measure(self, fitter: Fitter, residuals: Array) -> Residual:
+        squares = _by_panels(residuals**2 * fitter.test_rule.weights).sum(axis=2)
+        amplification = max(_inverse_of_first_eigenvalue(fitter) / _USUAL_INVERSE, 1)
+        return Residual(float(np.sqrt(squares.sum(axis=1).max())), np.sqrt(squares.max(axis=0)), amplification)
 
     def length_of_slope(self, width: Array) -> Array:
         return np.sqrt(width)
 
-    def slope_residuals(self, fit: Expansion, data: SideData, means: Array, sites: Sites) -> Array:
-        return np.abs(data.sample(sites) - means - fit.slopes_on(sites).imag)
 
-    def energy(self, values: Array, slopes: Array, weights: Array) -> Array:
-        """∫u dv"""
-        return (values.real * weights) @ slopes.imag.T
+def _inverse_of_first_eigenvalue(fitter: Fitter) -> float:
+    """1/σ_1 by inverse iteration, from x, y and the functions that are 1 on one curve."""
+    sides = fitter.sides
+    sites, weights = fitter.rule
+    points = sides.points(sites)
+    on_one_curve = sides.part[sites.side] == np.arange(1, sides.part_count)[:, None]
+
+    def of_mean_0(rows: Array) -> Array:
+        return rows - (rows @ weights / weights.sum())[:, None]
+
+    images = of_mean_0(np.vstack([points.real, points.imag, on_one_curve]))
+    for _ in range(_INVERSE_ITERATIONS):
+        data = images / np.sqrt(images**2 @ weights)[:, None]
+        images = of_mean_0((fitter.values @ fitter.solve(data)).T)
+    return float(np.sqrt(images**2 @ weights).max())
 
 
-TREATMENTS: dict[Condition, Treatment] = {Condition.DIRICHLET: _Dirichlet(), Condition.NEUMANN: _Neumann()}
+class Barrier:
+    """The comparison principle: if the operator takes w to positive data b, then |error| ≤ w·max(|residual|/b).
+
+    w is one more fit in the same basis. b is 1 on the Dirichlet sides. On the others it is a, plus a weight that grows
+    like r^(−1/2) toward a vertex, as the residual of a flux does. A flux is compared by its integral over each panel.
+    """
+
+    def __init__(self, fitter: Fitter) -> None:
+        self._fitter = fitter
+        sites, _ = fitter.test_rule
+        self._is_dirichlet = fitter.operator.is_dirichlet[fitter.panels.side]
+        barrier = fitter.fit(self._data(fitter.rule.sites)[None])
+        (reached,) = fitter.operator.apply(barrier, sites)
+        self._reached = np.where(self._is_dirichlet, _by_panels(reached).min(axis=1), self._means(reached))
+        is_positive = (self._reached > _LEAST_SHARE * self._means(self._data(sites))).all()
+        # The largest value of w. It is infinite if the fit is too poor to be a barrier.
+        self.height = float(np.abs(barrier.on(sites).real).max()) if is_positive else np.inf
+
+    def _data(self, sites: Sites) -> Array:
+        sides = self._fitter.sides
+        basis = self._fitter.basis
+        plan = self._fitter.plan
+        singular = np.array(list(plan.singularities), dtype=int)
+        innermost = basis.clearance(sides.between, singular, np.zeros(len(singular)), own_corner=False)
+        from_vertices = doubles(sides.between)[sites.anchor] + doubles(sides.offsets(sites))[:, None]
+        to_vertices = np.hypot(np.abs(from_vertices[:, singular]), _SMOOTHING * innermost)
+        to_holes = np.abs(from_vertices[:, plan.holes.vertices] - plan.holes.offsets)
+        weight = (1 + (np.hstack([to_vertices, to_holes]) ** -2).sum(axis=1)) ** 0.25
+        operator = self._fitter.operator
+        return np.where(operator.is_dirichlet[sites.side], 1, weight + operator.coefficient(sites).astype(float))
+
+    def _means(self, values: Array) -> Array:
+        weights = _by_panels(self._fitter.test_rule.weights)
+        return (_by_panels(values) * weights).sum(axis=-1) / weights.sum(axis=-1)
+
+    def ratios(self, residuals: Array) -> Array:
+        """|residual|/b, with a row for each function and a column for each panel."""
+        sizes = np.abs(residuals)
+        sizes = np.where(self._is_dirichlet, _by_panels(sizes).max(axis=-1), self._means(sizes))
+        return sizes / np.abs(self._reached)
+
+
+class _Mixed(Treatment):
+    """Any other conditions, under which the solution is unique."""
+
+    # Tuned: for a peak of the residual between the test points, and for Green's function, which varies over a panel.
+    inside_factor = 3
+
+    def measure(self, fitter: Fitter, residuals: Array) -> Residual:
+        barrier = Barrier(fitter)
+        on_panels = barrier.ratios(residuals).max(axis=0)
+        return Residual(float(on_panels.max()), on_panels, barrier.height)
+
+
+def treatment_for(problem: Problem) -> Treatment:
+    if problem.conditions == {Condition.DIRICHLET}:
+        return _Dirichlet()
+    return _Neumann() if problem.conditions == {Condition.NEUMANN} else _Mixed()

@@ -1,5 +1,6 @@
 """Fits to the data of one boundary value problem: the best of a sequence of bases, and a second to compare it with."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,13 @@ from ...arithmetic.types import Array
 from ...errors import InputError
 from ...progress import announce
 from ..data.problem import Problem
-from .conditions import TREATMENTS
+from .adaptation import adapted
+from .conditions import Residual, treatment_for
 from .fitting import Expansion, Fitter
-from .panels import Rule
-from .placement import choose_basis
+from .geometry.panels import Panels, Rule
+from .geometry.sides import Sides, Sites
+from .plan import Plan, plan_for
 from .sampling import SideData
-from .sides import Sides, Sites
 
 # These are tuned. They decide how small the residual gets and how long that takes, but no error rests on them.
 _DIGITS_IN_DOUBLES = 13  # that the first basis is chosen for: the rounding of a fit leaves about so many
@@ -23,11 +25,11 @@ _MOST_DIGITS = 17  # what the rounding leaves in long doubles
 _DIGITS_OF_OUTLINE = 9  # with many vertices, each gets less
 _MODES_OF_USERS_DATA = 6  # its bandwidth is unknown; up to 6 modes, the contour of a basis has its greatest depth
 _FEWEST_MODES = 4
-_MODE_FACTORS = (2, 4, 8, 16)  # for the later bases, if the first does not resolve the data
-_LATER_DIGITS = 2  # that those get on top
+_MOST_REFINEMENTS = 7  # they can take the contour from its greatest depth to about 1e-3
+_LATER_DIGITS = 2  # that the later bases get on top
 _MOST_FUNCTIONS = 750  # no further basis is tried after a larger one, as the time grows with their cube
 
-# When a residual is small enough, relative to the data's height.
+# When a residual is small enough, relative to the solution's height.
 _ROUNDINGS = 30  # of the arithmetic
 _DATA_ERRORS = 10  # of the data itself
 _NEAR_ROUNDING = 1e-9  # below this, a basis that gains less than the next factor has met the rounding
@@ -41,18 +43,25 @@ class DataFit(NamedTuple):
     """A fit, and what the test rule shows of it and of the data. Each row of the data has one function."""
 
     fit: Expansion
-    test_rule: Rule
-    residual: float  # in the norm of its `Treatment`
+    plan: Plan
+    panels: Panels
+    residual: Residual
     means: Array  # a column with those of u + iv on the boundary
     data_means: Array  # a column
-    height: float  # the data's largest value, and at least 1
+    height: float  # the largest value of the data or of u, and at least 1
+
+    @property
+    def amplified_residual(self) -> float:
+        return self.residual.size * self.residual.amplification
 
 
-class _Effort(NamedTuple):
-    """What a basis is chosen for."""
+class _Attempt(NamedTuple):
+    """A fit, with the sites that its residual was taken at, and the residual there."""
 
-    modes: int
-    digits: float
+    found: DataFit
+    fitter: Fitter
+    sites: Sites
+    residuals: Array
 
 
 def working_type(accuracy: Accuracy) -> type[np.floating]:
@@ -66,80 +75,84 @@ class DataFitter:
     def __init__(self, sides: Sides, data: SideData, problem: Problem, accuracy: Accuracy) -> None:
         self._sides = sides
         self._data = data
-        self._treatment = TREATMENTS[problem.condition]
+        self._treatment = treatment_for(problem)
         self._type = working_type(accuracy)
-        self._may_have_kinks = problem.modes is None  # at vertices; Fourier modes have none
-        self._first = _first_effort(sides, problem, accuracy)
+        self._first = _first_plan(sides, data, problem, accuracy)
+        aim = 10.0 ** (1 - self._first.digits)  # a basis may miss its digits by one
+        noise = _DATA_ERRORS * (data.error + sides.uncertainty)
+        self._goal = max(aim, noise, _ROUNDINGS * float(np.finfo(self._type).eps))
 
     def best_and_comparison(self) -> tuple[DataFit, DataFit]:
-        """The fit with the least residual, and one with the same effort whose poles lie elsewhere."""
-        later = [_Effort(self._first.modes * factor, self._first.digits + _LATER_DIGITS) for factor in _MODE_FACTORS]
-        fits: dict[_Effort, DataFit] = {}
-        previous = None
-        for effort in (self._first, *later):
-            latest = self._fit(effort)
-            fits[effort] = latest
-            if self._is_final(latest, previous):
-                break
-            previous = latest
+        """The fit with the least residual, and one with the same plan whose poles lie elsewhere."""
+        latest = self._attempt(self._first)
+        fits = [latest.found]
+        while len(fits) <= _MOST_REFINEMENTS and not self._is_final(fits):
+            plan = adapted(latest.fitter, latest.sites, latest.residuals / latest.found.height, self._goal)
+            latest = self._attempt(replace(plan, digits=self._first.digits + _LATER_DIGITS))
+            fits.append(latest.found)
 
-        best = min(fits, key=lambda effort: fits[effort].residual)
-        if fits[best].residual > _UNRESOLVED * latest.height:
+        best = min(fits, key=lambda found: found.amplified_residual)
+        if not (best.residual.size < _UNRESOLVED * best.height and best.amplified_residual < best.height):
+            (worst,) = self._sides.points(latest.sites.selected(np.array([latest.residuals.argmax()])))
+            where = self._sides.describe(worst)
             raise InputError(
-                "the function jumps, has a kink within a side, or oscillates too fast: "
-                "smooth it, or add a vertex at the kink"
+                f"the function jumps, has a kink within a side, or oscillates too fast near {where}: smooth it, or end "
+                "a place there; or widen the domain, if it is narrow there"
             )
-        return fits[best], self._fit(best, _COMPARISON_DEPTH)
+        return best, self._attempt(replace(best.plan, depth_factor=_COMPARISON_DEPTH)).found
 
-    def _is_final(self, latest: DataFit, previous: DataFit | None) -> bool:
+    def _is_final(self, fits: list[DataFit]) -> bool:
         """Whether a larger basis is needless, useless or too dear."""
-        aim = 10.0 ** (1 - self._first.digits)  # a basis may miss its digits by one
-        noise = max(_ROUNDINGS * float(np.finfo(self._type).eps), _DATA_ERRORS * self._data.error)
-        if latest.residual < latest.height * max(aim, noise):
-            return True
-        has_gained_little = previous is not None and latest.residual > previous.residual / _LEAST_GAIN
-        if has_gained_little and latest.residual < _NEAR_ROUNDING * latest.height:
-            return True
-        return len(latest.fit.basis) > _MOST_FUNCTIONS
+        latest = fits[-1]
+        relative = latest.residual.size / latest.height
+        has_gained_little = len(fits) > 1 and latest.residual.size > fits[-2].residual.size / _LEAST_GAIN
+        is_small = relative < self._goal or (has_gained_little and relative < _NEAR_ROUNDING)
+        return (is_small and latest.residual.amplification < np.inf) or len(latest.fit.basis) > _MOST_FUNCTIONS
 
-    def _fit(self, effort: _Effort, depth_factor: float = 1) -> DataFit:
+    def _attempt(self, plan: Plan) -> _Attempt:
         announce("fitting")
         treatment = self._treatment
-        basis = choose_basis(
-            self._sides,
-            effort.modes,
-            effort.digits,
-            for_flux=treatment.gives_flux,
-            kinks=self._may_have_kinks,
-            depth_factor=depth_factor,
-        )
-        fitter = Fitter(self._sides, basis, effort.modes, treatment.shift)
+        operator = self._data.operator
+        fitter = Fitter(self._sides, plan, operator)
         rule = fitter.test_rule
         tested = self._data.sample(rule.sites).astype(self._type)
         data_means = _means(tested, rule)
         fitted = treatment.solvable_part(self._data.sample(fitter.rule.sites), data_means)
         fit = fitter.fit(fitted.astype(self._type))
 
-        residuals = treatment.solvable_part(tested, data_means) - fitter.fitted(fit, rule.sites)
-        residual = treatment.residual_size(residuals.astype(float), rule.weights)
-        if self._data.test_sites is not None:
-            residual = max(residual, self._residual_at_detail(fitter, fit, self._data.test_sites, data_means))
-        height = max(float(np.abs(tested).max()), 1.0)
-        return DataFit(fit, rule, residual, _means(fit.on(rule.sites), rule), data_means, height)
+        residuals = treatment.solvable_part(tested, data_means) - operator.apply(fit, rule.sites)
+        residual = treatment.measure(fitter, residuals.astype(float))
+        sites = fitter.panels.midpoint_rule(self._sides).sites
+        at_sites = residual.on_panels
+        if (detail := self._data.test_sites) is not None:
+            at_detail = self._residuals_at_detail(fit, detail, data_means)
+            residual = residual._replace(size=max(residual.size, float(at_detail.max())))
+            sites = Sites.joined([sites, detail])
+            at_sites = np.append(at_sites, at_detail)
 
-    def _residual_at_detail(self, fitter: Fitter, fit: Expansion, sites: Sites, data_means: Array) -> float:
+        values = fit.on(rule.sites)
+        means = _means(values, rule)
+        heights = tested / (1 + operator.coefficient(rule.sites)), treatment.normalised(values, means).real
+        height = max(*(float(np.abs(each).max()) for each in heights), 1.0)
+        found = DataFit(fit, plan, fitter.panels, residual, means, data_means, height)
+        return _Attempt(found, fitter, sites, at_sites)
+
+    def _residuals_at_detail(self, fit: Expansion, sites: Sites, data_means: Array) -> Array:
         """Where the data has bumps that the test rule may miss. Each is taken to be as wide as the basis resolves."""
+        operator = self._data.operator
         data = self._treatment.solvable_part(self._data.sample(sites), data_means)
-        residuals = data - fitter.fitted(fit, sites)
+        residuals = np.abs(data - operator.apply(fit, sites)).max(axis=0) / (1 + operator.coefficient(sites))
         widths = fit.basis.clearance(self._sides.between, sites.anchor, self._sides.offsets(sites))
-        return float(np.abs(residuals * self._treatment.size_of_bump(widths)).max())
+        is_dirichlet = operator.is_dirichlet[sites.side]
+        return (residuals * np.where(is_dirichlet, 1, np.sqrt(widths))).astype(float)
 
 
-def _first_effort(sides: Sides, problem: Problem, accuracy: Accuracy) -> _Effort:
-    modes = _MODES_OF_USERS_DATA if problem.modes is None else max(problem.modes, _FEWEST_MODES)
-    if sides.is_outline:
-        return _Effort(modes, _DIGITS_OF_OUTLINE)
-    return _Effort(modes, min(accuracy.aim(_DIGITS_IN_DOUBLES, _SPARE_DIGITS), _MOST_DIGITS))
+def _first_plan(sides: Sides, data: SideData, problem: Problem, accuracy: Accuracy) -> Plan:
+    modes: float | Array = _MODES_OF_USERS_DATA
+    if problem.modes is not None:  # they run round each curve, however short it is
+        modes = max(problem.modes, _FEWEST_MODES) / sides.curve_sizes.astype(float)
+    digits = min(accuracy.aim(_DIGITS_IN_DOUBLES, _SPARE_DIGITS), _MOST_DIGITS)
+    return plan_for(sides, data.joints, modes, _DIGITS_OF_OUTLINE if sides.is_outline else digits)
 
 
 def _means(rows: Array, rule: Rule) -> Array:

@@ -1,8 +1,11 @@
-"""Steklov eigenpairs of a polygon at perimeter 2π, by subspace iteration in doubles.
+"""Steklov eigenpairs at perimeter 2π, by subspace iteration in doubles.
 
-`proof/spectrum.py` encloses the eigenvalues from these trial functions, and counts them from a fit that is chosen here.
+The sides on which ∂u/∂ν = σu are called free, and are fitted as Robin sides. The others are insulated or grounded. On a
+straight polygon that is free all round, `proof/spectrum.py` encloses the eigenvalues from these trial functions, and
+counts them from a fit that is chosen here.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -12,24 +15,29 @@ from scipy.linalg import eigh
 
 from ... import limits
 from ...arithmetic import fourier
+from ...arithmetic.accuracy import DOUBLE
 from ...arithmetic.backends import DOUBLES
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...progress import announce
+from ..data.posing import SteklovPlaces
+from ..data.problem import Condition
 from ..eigensolver.ritz import block_size, spare_eigenvalues
 from .basis import Basis
+from .conditions import Barrier
 from .entries import fit_modes
-from .fitting import Expansion, Fitter
-from .panels import Panels
-from .placement import choose_basis
+from .fitting import TEST_NODES, BoundaryOperator, Expansion, Fitter
+from .geometry.panels import Panels
+from .geometry.sides import Sides, Sites
+from .plan import Joints, Plan, plan_for, plan_for_proof
 from .proof.collar import Collars
 from .proof.spectrum import has_at_most
-from .refinement import MOST_FIRST_DIGITS, Goal, refine
-from .sides import Sides
+from .refinement import MOST_FIRST_DIGITS, Attempt, Goal, refine
 
 # The basis and the iteration. These are tuned, and a poor choice shows in the residual of the result.
 _SPARE_DIGITS = 2.5  # of the first basis: the error sums a whole block's squared residuals, and divides by a gap
+_SPARE_DIGITS_OF_BARRIER = 2  # with insulated or grounded sides, whose residual counts by the comparison principle
 _FEWEST_DIGITS = 4
 _SPARE_MODES = 6  # eigenfunction k is near mode k/2; these cover the few more up to the gap
 _SHIFT = 1.0  # Λ + 1 has an inverse, and 1 is about σ_1
@@ -40,6 +48,7 @@ _STAGNATION = 0.9  # a residual that keeps this share in a step has reached the 
 _RANK_TOLERANCE = 1e-12  # a direction with less of the largest mass has too few digits left, and is dropped
 _GAP_SHARE = 0.3  # of the widest gap nearby. A small share takes an early gap, whose level is cheaper to count at.
 _ZERO_AT_START = 1e-9  # an eigenfunction that is smaller at s = 0 keeps its sign, which rounding would decide
+_WHOLE = 1e-9  # a count this near a whole number is that number, to rounding
 _TINY = 1e-300  # keeps a divisor positive
 
 # The estimated error of an eigenvalue. These are tuned. For those ten, the true error was at most 0.11 of the whole.
@@ -48,6 +57,9 @@ _RESIDUAL_SAFETY = 2  # on the bound (S3), whose norms come from quadrature here
 _QUADRATURE_ROUNDING = 2.0**-49  # 16 roundings, relative to a function of norm 1
 _ROUNDING_SAFETY = 4
 _ROUNDING_FLOOR = 4  # is added to the eigenvalue, as even σ_0 = 0 has the rounding of a flux
+# The residual on insulated and grounded sides is mended by a function e, whose energy adds to the error. That is about
+# 10·max|e|² for each panel, as e changes sign a few times on each.
+_ENERGY_PER_PANEL = 10
 
 
 class _CountEffort(NamedTuple):
@@ -82,11 +94,13 @@ class PolygonFunctions:
     basis: Basis
     coefficients: Array
     shape: Domain
+    places: SteklovPlaces = SteklovPlaces()
 
     def __call__(self, count: int, part: int) -> Array:
-        """Rows of values at `count` points equally spaced in arc length. A polygon has only one part."""
-        sides = Sides(self.shape)
-        sites = sides.sites(2 * np.pi * np.arange(count) / count)
+        """Rows of values at `count` equally spaced parameters of one boundary curve."""
+        stretches, _ = self.places.layout(self.shape, DOUBLE)
+        sides = Sides(self.shape, stretches)
+        sites = sides.sites(2 * np.pi * np.arange(count) / count, part)
         return Expansion(sides, self.basis, self.coefficients).on(sites).real
 
 
@@ -98,28 +112,66 @@ class _Subspace(NamedTuple):
     combinations: Array  # a column for each Ritz value
 
 
-def best_block(sides: Sides, count: int, goal: Goal) -> Block:
-    """At least `count` eigenpairs."""
-    digits = max(_SPARE_DIGITS + goal.residual_digits, _FEWEST_DIGITS)
-    return refine(partial(_block, sides, count), min(digits, MOST_FIRST_DIGITS), goal)
-
-
-def _block(sides: Sides, count: int, digits: float) -> Block:
-    announce("fitting")
+def best_block(sides: Sides, kinds: Sequence[Condition], count: int, goal: Goal) -> Block:
+    """At least `count` eigenpairs. `kinds` are the conditions of the sides."""
+    is_free = np.array(kinds) == Condition.ROBIN
+    digits = _SPARE_DIGITS + goal.residual_digits + (0 if is_free.all() else _SPARE_DIGITS_OF_BARRIER)
+    digits = min(max(digits, _FEWEST_DIGITS), MOST_FIRST_DIGITS)
     modes = count // 2 + _SPARE_MODES
-    basis = choose_basis(sides, modes, digits, for_flux=True)
-    fitter = Fitter(sides, basis, modes, _SHIFT)
-    subspace = _iterate(sides, fitter, count, tolerance=10 ** -(digits + 1))
+    if sides.is_polygon and is_free.all():
+        plan = plan_for_proof(sides, modes, digits, for_flux=True)
+    else:
+        wavenumber = modes * 2 * np.pi / sides.length[is_free].sum()  # the free sides share the eigenfunctions' zeros
+        joints = Joints.of_conditions(sides, kinds, stiffness=wavenumber)
+        plan = plan_for(sides, joints, np.where(is_free, wavenumber, _SPARE_MODES), digits)
+    return refine(partial(_block, sides, kinds, count), plan, goal)
+
+
+def _block(sides: Sides, kinds: Sequence[Condition], count: int, plan: Plan) -> Attempt[Block]:
+    announce("fitting")
+    fitter = Fitter(sides, plan, BoundaryOperator.of_conditions(kinds, _SHIFT))
+    is_free = np.array(kinds) == Condition.ROBIN
+    subspace = _iterate(fitter, is_free, count, tolerance=10 ** -(plan.digits + 1))
     size = block_size(subspace.ritz_values, count, _GAP_SHARE)
     trial = fitter.expansion(subspace.unknowns @ subspace.combinations[:, :size])
-    return _tested(trial, fitter, next_value=subspace.ritz_values[size])
+    return _tested(trial, fitter, is_free, next_value=subspace.ritz_values[size])
 
 
-def _iterate(sides: Sides, fitter: Fitter, count: int, tolerance: float) -> _Subspace:
+def _start(sides: Sides, is_free: Array, sites: Sites, modes: int) -> Array:
+    """About 2·modes functions: Fourier modes on each curve that is free all round, and cosines on other free sides."""
+    rows = []
+    for part in range(sides.part_count):
+        on_curve = np.flatnonzero(sides.part == part)
+        for run in [on_curve] if is_free[on_curve].all() else _free_runs(sides, is_free, on_curve):
+            own_modes = int(np.ceil(modes * sides.length[run].sum() / sides.length[is_free].sum() - _WHOLE))
+            starts = np.zeros(sides.count)
+            starts[run] = np.cumsum(sides.length[run]) - sides.length[run]
+            along = starts[sites.side] + sites.along + sides.length[sites.side] * sites.from_end
+            angles = 2 * np.pi * along / sides.length[run].sum()
+            if len(run) == len(on_curve):
+                waves = fourier.real_modes(DOUBLES, angles, own_modes)
+            else:
+                waves = np.cos(np.outer(np.arange(2 * own_modes + 1), angles / 2))
+            rows.append(waves * np.isin(sites.side, run))
+    return np.vstack(rows)
+
+
+def _free_runs(sides: Sides, is_free: Array, on_curve: Array) -> list[Array]:
+    """The free sides of one curve, in groups that follow each other."""
+    runs = []
+    for side in on_curve[is_free[on_curve] & ~is_free[sides.preceding[on_curve]]]:
+        run = [side]
+        while is_free[sides.following[run[-1]]]:
+            run.append(sides.following[run[-1]])
+        runs.append(np.array(run))
+    return runs
+
+
+def _iterate(fitter: Fitter, is_free: Array, count: int, tolerance: float) -> _Subspace:
     """Apply (Λ + 1)⁻¹ by least squares, starting from Fourier modes, until the lowest Ritz pairs converge."""
     sites, weights = fitter.rule
-    start_modes = min(2 * count + _SPARE_START_MODES, len(fitter.basis) // 2)
-    data = fourier.real_modes(DOUBLES, sides.arclength(sites).astype(float), start_modes)
+    weights = weights * is_free[sites.side]
+    data = _start(fitter.sides, is_free, sites, modes=min(2 * count + _SPARE_START_MODES, len(fitter.basis) // 2))
     watched = count + spare_eigenvalues(count)
 
     previous_residual = np.inf
@@ -134,7 +186,7 @@ def _iterate(sides: Sides, fitter: Fitter, count: int, tolerance: float) -> _Sub
         if step >= _FEWEST_STEPS and (residual < tolerance or residual > _STAGNATION * previous_residual):
             break
         previous_residual = residual
-        data = combinations.T @ images
+        data = combinations.T @ images * is_free[sites.side]
     return _Subspace(ritz_values, unknowns, combinations)
 
 
@@ -149,24 +201,45 @@ def _rayleigh_ritz(values: Array, fluxes: Array, weights: Array) -> tuple[Array,
     return ritz_values, orthonormal @ vectors
 
 
-def _tested(trial: Expansion, fitter: Fitter, next_value: float) -> Block:
-    """One more Rayleigh–Ritz step, with the fluxes at the test points. Each function is made positive at s = 0."""
+def _tested(trial: Expansion, fitter: Fitter, is_free: Array, next_value: float) -> Attempt[Block]:
+    """One more Rayleigh–Ritz step, with the fluxes at the test points. Each function is made positive at s = 0.
+
+    The grounded sides enter the stiffness with the opposite sign. The quotient is then stationary, although the trial
+    functions do not quite vanish there.
+    """
+    sides = trial.sides
     sites, weights = fitter.test_rule
+    on_free = is_free[sites.side]
+    is_grounded = fitter.operator.is_dirichlet[sites.side]
     values = trial.on(sites).real
     fluxes = trial.slopes_on(sites).imag
-    stiffness = (values * weights) @ fluxes.T
-    mass = (values * weights) @ values.T
+    stiffness = (values * np.where(is_grounded, -weights, weights)) @ fluxes.T
+    mass = (values * weights * on_free) @ values.T
     ritz_values, vectors = eigh((stiffness + stiffness.T) / 2, mass)
-    at_start = (vectors.T @ values)[:, np.argmin(trial.sides.arclength(sites))]
+    order = 2 * np.pi * sides.part[sites.side] + sides.parameters(sites)
+    at_start = (vectors.T @ values)[:, np.argmin(np.where(on_free, order, np.inf))]
     vectors *= np.sign(at_start + _ZERO_AT_START)
 
-    residuals = vectors.T @ fluxes - ritz_values[:, None] * (vectors.T @ values)
+    values = vectors.T @ values
+    residuals = np.where(is_grounded, values, vectors.T @ fluxes - ritz_values[:, None] * values * on_free)
+    norms = np.sqrt(residuals**2 @ (weights * on_free))
+    energy = 0.0
+    if not is_free.all():
+        barrier = Barrier(fitter)
+        corrections = barrier.height * barrier.ratios(residuals * ~on_free).max(axis=1)  # max|e|
+        norms += (np.abs(ritz_values) + _SHIFT) * corrections * np.sqrt(weights @ on_free)
+        energy = _ENERGY_PER_PANEL * len(fitter.panels) * float((corrections**2).sum())
+
     highest = ritz_values[-1]
     level = float((highest + next_value) / 2)
-    error = float((residuals**2 @ weights).sum()) / max(level - highest, _TINY)
-    rounding = (trial.rounding() + _QUADRATURE_ROUNDING) * (highest + _ROUNDING_FLOOR) * _ROUNDING_SAFETY
-    eigenfunctions = Expansion(trial.sides, trial.basis, trial.coefficients @ vectors)
-    return Block(eigenfunctions, fitter.panels, ritz_values, level, error, rounding)
+    error = float((norms**2).sum()) / max(level - highest, _TINY) + energy
+    # A short free part makes functions of norm 1 tall, and their rounding with them.
+    rounding = trial.rounding() * np.sqrt(weights @ on_free) + _QUADRATURE_ROUNDING + sides.uncertainty
+    rounding *= (highest + _ROUNDING_FLOOR / (weights @ on_free)) * _ROUNDING_SAFETY
+    eigenfunctions = Expansion(sides, trial.basis, trial.coefficients @ vectors * np.sqrt(weights @ on_free))
+    block = Block(eigenfunctions, fitter.panels, ritz_values, level, error, float(rounding))
+    sizes = np.abs(residuals).max(axis=0) * np.where(is_grounded, 1, np.sqrt(weights))
+    return Attempt(block, fitter, sizes.reshape(-1, TEST_NODES).max(axis=1))
 
 
 def why_uncounted(sides: Sides, level: float, count: int) -> str | None:

@@ -4,9 +4,11 @@ With ũ + iṽ the fit to a mode u, and r = u − ũ,
 
     a(u_m, u_n) = −⟨ṽ_m, u_n′⟩ + ⟨r_m, ṽ_n′⟩ + a(r_m, r_n).                                        (P3)
 
-The last term is left out, and estimated by (P2). `proof/form.py` encloses all three for the same fit.
+The last term is left out, and estimated by (P2). On a straight polygon, `proof/form.py` encloses all three for the
+same fit.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -17,12 +19,14 @@ from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...progress import announce
-from .fitting import Expansion, Fitter
-from .panels import Panels
-from .placement import choose_basis
+from ..data.problem import Condition
+from .fitting import TEST_NODES, BoundaryOperator, Expansion, Fitter
+from .geometry.panels import Panels
+from .geometry.sides import Sides, Sites
+from .geometry.widths import Widths
+from .plan import Joints, Plan, plan_for, plan_for_proof
 from .proof.collar import Collars
-from .refinement import MOST_FIRST_DIGITS, Goal, refine
-from .sides import Sides, Sites
+from .refinement import MOST_FIRST_DIGITS, Attempt, Goal, refine
 
 # The first basis. These are tuned: too few digits cost a second fit, and too many a needlessly large one.
 _SPARE_DIGITS = 1.2  # the energy of a residual holds its slope, and so is more than its square
@@ -34,6 +38,12 @@ _FEWEST_MODES = 4  # that a basis is chosen for
 _ENERGY_SAFETY = 2  # on the bound of a(r, r), whose norms come from quadrature here
 _ROUNDING_SAFETY = 4
 _ROUNDING_PER_MODE = 2.0**-47  # 64 roundings of an entry, which is about as large as its mode
+
+# With arcs no collar is proved. Its condition number at a corner of angle α is about 2/sin(α/2), and this is on top.
+_COLLAR_SAFETY = 10
+
+# From a fitter, and rows of residuals and of their slopes at its test nodes: estimates of a(r, r).
+_Energies = Callable[[Fitter, Array, Array], Array]
 
 
 class ModeFit(NamedTuple):
@@ -53,14 +63,38 @@ class ModeFit(NamedTuple):
 def best_fit(sides: Sides, modes: int, goal: Goal) -> ModeFit:
     digits = max(_SPARE_DIGITS + goal.residual_digits, _FEWEST_DIGITS)
     digits += np.log10(modes) / 2  # the energy of a residual grows with the mode
-    return refine(partial(fit_modes, sides, Collars(sides), modes), min(digits, MOST_FIRST_DIGITS), goal)
+    digits = min(digits, MOST_FIRST_DIGITS)
+    if sides.is_polygon:
+        plan = plan_for_proof(sides, max(modes, _FEWEST_MODES), digits)
+        return refine(partial(_attempt, sides, partial(_by_collars, Collars(sides)), modes), plan, goal)
+    joints = Joints.of_conditions(sides, [Condition.DIRICHLET] * sides.count)
+    plan = plan_for(sides, joints, max(modes, _FEWEST_MODES), digits)
+    return refine(partial(_attempt, sides, _by_widths, modes), plan, goal)
 
 
 def fit_modes(sides: Sides, collars: Collars, modes: int, digits: float) -> ModeFit:
-    """With a basis for `digits` digits in the values."""
+    """On a straight polygon, with a basis for `digits` digits in the values."""
+    plan = plan_for_proof(sides, max(modes, _FEWEST_MODES), digits)
+    return _attempt(sides, partial(_by_collars, collars), modes, plan).result
+
+
+def _by_collars(collars: Collars, fitter: Fitter, residuals: Array, slopes: Array) -> Array:
+    weights = fitter.test_rule.weights
+    return doubles(collars.energies(residuals**2 @ weights, slopes**2 @ weights)).real
+
+
+def _by_widths(fitter: Fitter, residuals: Array, slopes: Array) -> Array:
+    """(P2) for a collar that is as deep as the domain is wide."""
+    sides = fitter.sides
+    weights = fitter.test_rule.weights
+    depths = np.repeat(Widths(sides, fitter.panels).radii, TEST_NODES)
+    stretch = _COLLAR_SAFETY * 2 / np.sin(sides.angles / 2).min()
+    return stretch * (np.sqrt((residuals**2 @ weights) * (slopes**2 @ weights)) + residuals**2 @ (weights / depths))
+
+
+def _attempt(sides: Sides, energies_of: _Energies, modes: int, plan: Plan) -> Attempt[ModeFit]:
     announce("fitting")
-    basis = choose_basis(sides, max(modes, _FEWEST_MODES), digits)
-    fitter = Fitter(sides, basis, modes)
+    fitter = Fitter(sides, plan, BoundaryOperator.of_conditions([Condition.DIRICHLET] * sides.count))
     fit = fitter.fit(_real_modes(sides, fitter.rule.sites, modes))
 
     sites, weights = fitter.test_rule
@@ -74,10 +108,11 @@ def fit_modes(sides: Sides, collars: Collars, modes: int, digits: float) -> Mode
     residual_slope = data_slopes - slopes.real
 
     form = (residual * weights) @ flux.T - (conjugate * weights) @ data_slopes.T
-    energies = doubles(collars.energies(residual**2 @ weights, residual_slope**2 @ weights)).real
+    energies = energies_of(fitter, residual, residual_slope)
     largest_flux_norm = np.sqrt((flux**2 @ weights).max())
     rounding = float(fit.rounding() * largest_flux_norm) + _ROUNDING_PER_MODE * modes
-    return ModeFit(fit, fitter.panels, form, _ENERGY_SAFETY * float(energies.max()), _ROUNDING_SAFETY * rounding)
+    found = ModeFit(fit, fitter.panels, form, _ENERGY_SAFETY * float(energies.max()), _ROUNDING_SAFETY * rounding)
+    return Attempt(found, fitter, np.abs(residual).max(axis=0).reshape(-1, TEST_NODES).max(axis=1))
 
 
 def _real_modes(sides: Sides, sites: Sites, modes: int) -> Array:

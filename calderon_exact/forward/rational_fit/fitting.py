@@ -1,7 +1,9 @@
 """Least squares in a basis, in double precision. A fit is judged at test points, on which it was not fitted."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
@@ -9,14 +11,17 @@ from scipy.linalg import qr, solve_triangular
 from ... import limits
 from ...arithmetic.backends import doubles
 from ...arithmetic.types import Array
+from ..data.problem import Condition
 from .basis import Basis
-from .panels import Rule, choose_panels
-from .sides import Sides, Sites
+from .geometry.panels import Rule, choose_panels
+from .geometry.sides import Sides, Sites
+from .placement import choose_basis
+from .plan import Plan
 
 # Gauss nodes on a panel. The two rules share none, and the test rule is the finer, as it also takes the integrals.
 # The figures here are from the trial described in `placement.py`, where 6 and 24 fitted nodes gave the same residuals.
 _FITTED_NODES = 12
-_TEST_NODES = 17
+TEST_NODES = 17
 
 # The basis is redundant on purpose, and a penalty keeps the coefficients small. Without it they were 60 to 4000 times
 # as large, and so is the rounding. With 100 times as much, the residuals were 30 to 100 times as large.
@@ -51,16 +56,15 @@ class Expansion:
 
     def on(self, sites: Sites) -> Array:
         """u + iv on the boundary, where v has the sign that makes dv/ds the flux of u."""
-        return self._oriented(self.at(sites.anchor, self.sides.offsets(sites)))
+        return self._oriented(sites, self.at(sites.anchor, self.sides.offsets(sites)))
 
     def slopes_on(self, sites: Sites) -> Array:
         """d(u + iv)/ds. The imaginary part is the flux."""
         derivatives = self.at(sites.anchor, self.sides.offsets(sites), derivative=True)
-        tangents = self.sides.directions[sites.side].astype(derivatives.dtype)
-        return self._oriented(derivatives * tangents)
+        return self._oriented(sites, derivatives * self.sides.tangents(sites).astype(derivatives.dtype))
 
-    def _oriented(self, values: Array) -> Array:
-        return values if self.sides.sign > 0 else values.conj()
+    def _oriented(self, sites: Sites, values: Array) -> Array:
+        return np.where(self.sides.signs[sites.side] > 0, values, values.conj())
 
     def rounding(self) -> float:
         """About the largest error that evaluating one of the functions commits.
@@ -71,41 +75,75 @@ class Expansion:
         return float(np.finfo(self.coefficients.dtype).eps * (norms.max() + 1))
 
 
-class Fitter:
-    """Fits u to data at the nodes of `rule`. With a `shift` it fits ∂u/∂ν + shift·u, in the mean square.
+class BoundaryOperator(NamedTuple):
+    """What is fitted: u on the Dirichlet sides, and ∂u/∂ν + a·u on the others."""
 
-    The real unknowns are the real parts of the coefficients, and then their imaginary parts.
+    is_dirichlet: Array  # for each side
+    coefficient: Callable[[Sites], Array]  # a, which is 0 on a Dirichlet side
+
+    @classmethod
+    def of_conditions(cls, kinds: Sequence[Condition], coefficient: float = 0) -> "BoundaryOperator":
+        """With one coefficient on all Robin sides."""
+        on_sides = np.where(np.array(kinds) == Condition.ROBIN, coefficient, 0.0)
+        return cls(np.array(kinds) == Condition.DIRICHLET, lambda sites: on_sides[sites.side])
+
+    def apply(self, fit: Expansion, sites: Sites) -> Array:
+        """A row for each function."""
+        is_natural = ~self.is_dirichlet[sites.side]
+        coefficient = self.coefficient(sites)
+        factors = np.where(is_natural, coefficient, 1)
+        needs_value = factors != 0
+        result = np.zeros((fit.coefficients.shape[1], len(sites)), fit.coefficients.real.dtype)
+        result[:, is_natural] = fit.slopes_on(sites.selected(is_natural)).imag
+        result[:, needs_value] += factors[needs_value] * fit.on(sites.selected(needs_value)).real
+        return result
+
+
+class Fitter:
+    """Fits the operator's image of u to data at the nodes of `rule`, in the basis for a plan.
+
+    The real unknowns are the real parts of the coefficients, and then the imaginary parts of the complex ones.
     """
 
-    def __init__(self, sides: Sides, basis: Basis, modes: float, shift: float | None = None) -> None:
-        self._sides = sides
-        self._shift = shift
-        self.basis = basis
-        self.panels = choose_panels(sides, basis, modes)
+    def __init__(self, sides: Sides, plan: Plan, operator: BoundaryOperator) -> None:
+        self.sides = sides
+        self.plan = plan
+        self.operator = operator
+        self.basis = choose_basis(sides, plan)
+        self.panels = choose_panels(sides, self.basis, plan.modes)
         self.rule = self.panels.gauss(sides, _FITTED_NODES)
         self._check_cost()
 
-        self.values = _real_columns(self._basis_at_nodes(derivative=False))  # takes the real unknowns to u
-        if shift is None:
-            # The nodes crowd toward the corners, so without weights the residual is small there too.
-            self._row_weights = np.ones(len(self.values))
-            self._factorise(self.values)
-        else:
-            normals = -1j * sides.sign * doubles(sides.directions)[self.rule.sites.side, None]
-            fluxes = _real_columns(self._basis_at_nodes(derivative=True) * normals)
-            self._row_weights = np.sqrt(self.rule.weights)
-            self._factorise((fluxes + shift * self.values) * self._row_weights[:, None])
+        sites, weights = self.rule
+        self.values = self._real_columns(self._basis_at(sites, derivative=False))  # takes the real unknowns to u
+        is_natural = ~operator.is_dirichlet[sites.side]
+        natural = sites.selected(is_natural)
+        coefficient = operator.coefficient(natural).astype(float)
+        fluxes = self._real_columns(self._basis_at(natural, derivative=True) * doubles(sides.normals(natural))[:, None])
+        matrix = self.values.copy()
+        matrix[is_natural] = fluxes + coefficient[:, None] * self.values[is_natural]
+
+        # The nodes crowd toward the corners, so without weights the residual of u is small there too. That of a flux
+        # is taken in the mean square. Where a·u outweighs the flux over a node's own length, it counts as u again.
+        self._row_weights = np.ones(len(sites))
+        root_weights = np.sqrt(weights[is_natural])
+        self._row_weights[is_natural] = root_weights / np.hypot(1, coefficient * root_weights)
+        matrix *= self._row_weights[:, None]
+        self._factorise(matrix)
 
     def _check_cost(self) -> None:
         rows = len(self.rule.sites)
         columns = 2 * len(self.basis)
         memory = _BYTES_PER_ENTRY * (rows + columns) * columns
         seconds = _SECONDS_PER_PRODUCT * rows * columns**2
-        limits.check_cost(memory, seconds, "lower the modes, or give fewer vertices")
+        limits.check_cost(memory, seconds, "lower the modes, give fewer vertices, or widen narrow gaps")
 
-    def _basis_at_nodes(self, derivative: bool) -> Array:
-        offsets = doubles(self._sides.offsets(self.rule.sites))
-        return self.basis.evaluate(self._sides.between, self.rule.sites.anchor, offsets, derivative)
+    def _basis_at(self, sites: Sites, derivative: bool) -> Array:
+        return self.basis.evaluate(self.sides.between, sites.anchor, doubles(self.sides.offsets(sites)), derivative)
+
+    def _real_columns(self, values: Array) -> Array:
+        """Re((a + ib)·f) = a·Re f − b·Im f."""
+        return np.hstack([values.real, -values.imag[:, : self.basis.complex_count]])
 
     def _factorise(self, matrix: Array) -> None:
         """QR, with columns of norm 1 and Tikhonov's penalty."""
@@ -119,7 +157,7 @@ class Fitter:
     @cached_property
     def test_rule(self) -> Rule:
         """Other nodes on the same panels."""
-        return self.panels.gauss(self._sides, _TEST_NODES)
+        return self.panels.gauss(self.sides, TEST_NODES)
 
     def solve(self, data: Array) -> Array:
         """Columns of the real unknowns, from rows of data at the nodes of `rule`."""
@@ -127,28 +165,15 @@ class Fitter:
         return solve_triangular(self._r, projected) / self._column_norms[:, None]
 
     def expansion(self, unknowns: Array) -> Expansion:
-        real, imaginary = np.split(unknowns, 2)
-        return Expansion(self._sides, self.basis, real + 1j * imaginary)
-
-    def fitted(self, fit: Expansion, sites: Sites) -> Array:
-        """The quantity that is fitted to the data."""
-        if self._shift is None:
-            return fit.on(sites).real
-        flux = fit.slopes_on(sites).imag
-        if self._shift == 0:
-            return flux
-        return flux + self._shift * fit.on(sites).real
+        coefficients = unknowns[: len(self.basis)] + 0j
+        coefficients[: self.basis.complex_count] += 1j * unknowns[len(self.basis) :]
+        return Expansion(self.sides, self.basis, coefficients)
 
     def fit(self, data: Array) -> Expansion:
         """Data in long doubles is fitted to their precision, by correcting with residuals taken in them."""
         unknowns = self.solve(data.astype(float)).astype(data.dtype)
         if data.dtype != float:
             for _ in range(_CORRECTIONS):
-                residual = data - self.fitted(self.expansion(unknowns), self.rule.sites)
+                residual = data - self.operator.apply(self.expansion(unknowns), self.rule.sites)
                 unknowns += self.solve(residual.astype(float))
         return self.expansion(unknowns)
-
-
-def _real_columns(values: Array) -> Array:
-    """Re((a + ib)·f) = a·Re f − b·Im f."""
-    return np.hstack([values.real, -values.imag])

@@ -1,18 +1,25 @@
 """Larger and larger bases, until an error of second order in the residual is below a target."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-if TYPE_CHECKING:  # `method.py` imports this file at start-up, and `fitting.py` loads scipy
-    from .fitting import Expansion
+from ...arithmetic.types import Array
+
+if TYPE_CHECKING:  # `method.py` imports this file at start-up, and these load scipy
+    from .fitting import Expansion, Fitter
+    from .plan import Plan
 
 # These are tuned. They bear on the time, and on when a request is refused, but on no bound.
 MOST_FIRST_DIGITS = 15.0  # the most that the first basis is chosen for: about those of doubles
 _MOST_DIGITS = 19.0  # and any later one. The digits of a basis are only an aim, which it may miss by a few.
 _SPARE_DIGITS = 0.5  # on top of those that the last error says are missing
 _LEAST_GAIN = 3  # one more digit should divide the error by 100; if not even by this, rounding has taken over
+_UNRESOLVED = 1e-6  # but not at an error above this, where a feature of the shape may still lack its poles
+_USUAL_SHORTFALL = 1.5  # digits of the residual; if more are missing, the poles are in the wrong places
+_MOST_REFINEMENTS = 16  # enough to go from the fewest digits to the most, one at a time
 
 
 class Goal(NamedTuple):
@@ -35,21 +42,45 @@ class _Fitted(Protocol):
     def error(self) -> float: ...
 
 
-Attempt = TypeVar("Attempt", bound=_Fitted)
+Result = TypeVar("Result", bound=_Fitted)
 
 
-def refine(attempt: Callable[[float], Attempt], digits: float, goal: Goal) -> Attempt:
-    """The first result that meets the goal, or else the best. `attempt` takes the digits of a basis."""
-    best = attempt(digits)
-    latest = best
-    while not best.error < goal.error and digits < _MOST_DIGITS and len(latest.fit.basis) <= goal.most_functions:
-        missing = np.log10(latest.error / goal.error) / 2
-        step = max(missing + _SPARE_DIGITS, 1)
-        digits = min(digits + step, 2 * digits, _MOST_DIGITS)  # the error of a very poor fit is no guide
-        latest = attempt(digits)
-        is_stuck = latest.error > best.error / _LEAST_GAIN
-        if latest.error < best.error:
-            best = latest
-        if is_stuck:
+class Attempt(NamedTuple, Generic[Result]):
+    """A result, the fitter that made it, and the largest residual on each of its panels."""
+
+    result: Result
+    fitter: "Fitter"
+    on_panels: Array
+
+
+def refine(attempt: Callable[["Plan"], Attempt[Result]], plan: "Plan", goal: Goal) -> Result:
+    """The first result that meets the goal, or else the best."""
+    latest = attempt(plan)
+    best = latest.result
+    for _ in range(_MOST_REFINEMENTS):
+        is_exhausted = plan.digits >= _MOST_DIGITS and not plan.has_logarithms
+        if best.error < goal.error or is_exhausted or len(latest.result.fit.basis) > goal.most_functions:
+            break
+        plan = _next_plan(latest, goal)
+        latest = attempt(plan)
+        is_stuck = not latest.result.error < best.error / _LEAST_GAIN
+        if latest.result.error < best.error:
+            best = latest.result
+        if is_stuck and (best.error < _UNRESOLVED or not plan.has_logarithms):
             break
     return best
+
+
+def _next_plan(latest: Attempt[Result], goal: Goal) -> "Plan":
+    """A straight polygon's singularities are known, so it only needs more digits. Other shapes may hide some."""
+    from .adaptation import adapted  # only for start-up time
+
+    fitter = latest.fitter
+    plan = fitter.plan
+    missing = np.log10(latest.result.error / goal.error) / 2
+    step = max(missing + _SPARE_DIGITS, 1)
+    if plan.has_logarithms and missing > _USUAL_SHORTFALL:
+        plan = adapted(fitter, fitter.panels.midpoint_rule(fitter.sides).sites, latest.on_panels, goal=0)
+        step = _USUAL_SHORTFALL
+    # The error of a very poor fit is no guide.
+    return replace(plan, digits=min(plan.digits + step, 2 * plan.digits, _MOST_DIGITS))

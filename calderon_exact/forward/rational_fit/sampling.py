@@ -1,4 +1,7 @@
-"""Boundary data on the sides of a polygon: from a function, from a table of values, or the Fourier modes."""
+"""Boundary data on the sides: from functions, from tables of values, or the Fourier modes.
+
+It is scaled to the outer perimeter 2π, where a flux and Robin's coefficient are perimeter/2π times their own.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,19 +10,23 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 from mpmath import mpf
-from numpy.polynomial import Chebyshev
 
+from ... import limits
 from ...arithmetic import bandwidth
 from ...arithmetic.accuracy import Accuracy
-from ...arithmetic.backends import BALLS, arithmetic_of, rescaled
+from ...arithmetic.backends import BALLS
 from ...arithmetic.convert import from_long, log10, to_long, to_mpmath
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.curves.piece import Nodes
 from ...errors import InputError, LimitError
-from ..data.on_pieces import DataOnPiece, on_pieces
-from ..data.problem import Problem, Tabulated
-from .sides import Sides, Sites
+from ..data.functions import Function
+from ..data.on_pieces import DataOnPiece, on_stretches
+from ..data.problem import Condition, Prescribed, Problem
+from .fitting import BoundaryOperator
+from .geometry.sides import Sides, Sites
+from .plan import Joints
+from .tables import interpolated
 
 # The search for the detail of a formula. It takes each side as an angle from 0 to 2π.
 _TEST_SPACING = 0.1  # the test rule has no wider gaps
@@ -28,13 +35,14 @@ _AT_END = 1e-9  # a test point this near a vertex adds nothing to the panels the
 # ask for thousands of boxes. So the scale is at least this share of what the slope gives over a side.
 _SLOPE_SHARE = 1 / 64
 
-# Tables.
-_ON_SIDE = 1e-12  # a point this near a vertex, in arc length, belongs to both of its sides
-_DISTINCT_DECIMALS = 11  # arc lengths that agree to so many are one point
-_FEWEST_POINTS = 3  # on a side: the degree is then 2, and that of the comparison 1
-_DEGREE_PER_ROOT = 2  # least squares at n equispaced points is well conditioned up to a degree of about 2√n
-_HIGHEST_DEGREE = 24  # tuned: a higher one resolves more, but magnifies the noise of the table in a slope
-_TABLE_ROUNDING = 2.0**-50  # 8 roundings, of the values and of the polynomials
+# Jumps, relative to the data.
+_BESIDE_VERTEX = 1e-100  # where the two limits are taken: even r^(1/4) has vanished, and x·log x has a value
+_BESIDE_SINGULARITY = 1e-11  # within a side, where the place is known to 2^−45
+_LEAST_JUMP = 1e-13  # a smaller one is the rounding of vertices that were given as doubles, and stays in the residual
+_PLAIN_JUMP = 1e-4  # within a place, a larger one is refused at once; the fit would refuse it after many attempts
+
+_COEFFICIENT_PROBES = 64  # on a side, for the size of Robin's coefficient. Its sign is tested wherever it is sampled.
+_NEGATIVE = -1e-14  # of that size: a coefficient that vanishes may come out so, from a Python function
 
 
 class SideData(NamedTuple):
@@ -42,128 +50,185 @@ class SideData(NamedTuple):
 
     sample: Callable[[Sites], Array]
     rows: int
-    unit: mpf  # about the largest value
-    error: float  # of a sample, relative to the largest value
+    operator: BoundaryOperator
+    joints: Joints
+    unit: mpf = mpf(1)  # about the largest value; with Neumann data alone, at the domain's own size
+    error: float = 0  # of a sample, relative to the largest value
     test_sites: Sites | None = None  # where a formula's enclosures show detail
 
 
 def sampled(shape: Domain, sides: Sides, problem: Problem, accuracy: Accuracy) -> SideData:
+    pieces = [problem.pieces[origin] for origin in sides.origins]
+    kinds = [piece.condition for piece in pieces]
+    operator = BoundaryOperator.of_conditions(kinds)
+    joints = Joints.of_conditions(sides, kinds)
     if problem.modes is not None:
-        return _from_modes(sides, problem.modes)
+        rows = (2 * problem.modes + 1) * sides.part_count
+        return SideData(partial(_fourier_modes, sides, problem.modes), rows, operator, joints)
+
+    places = np.array([piece.place for piece in pieces])
+    joints = joints._replace(has_kink=sides.is_joint | (places != places[sides.preceding]))
     if problem.tables:
-        return _from_table(sides, problem.tables[0])
-    (pieces,), scale = on_pieces(shape, problem, accuracy)
-    return _from_functions(sides, pieces, scale)
+        table = interpolated(sides, problem.tables)
+        return SideData(table.sample, table.rows, operator, joints, table.unit, table.error)
+    return _from_functions(shape, sides, pieces, joints, accuracy)
 
 
-def _real_rows(values: Array, is_real: bool) -> Array:
-    return np.stack([values.real] if is_real else [values.real, values.imag])
+def _fourier_modes(sides: Sides, modes: int, sites: Sites) -> Array:
+    """For each curve in turn, with 0 on the others: 1, then cos ns, then sin ns."""
+    angles = np.outer(np.arange(modes + 1), sides.arclength(sites))
+    rows = np.vstack([np.cos(angles), np.sin(angles[1:])])
+    return np.vstack([rows * (sides.part[sites.side] == part) for part in range(sides.part_count)])
 
 
-def _from_modes(sides: Sides, modes: int) -> SideData:
-    """1, then cos ns, then sin ns."""
+class _Sampler:
+    """Functions on some of the sides, each over its own `unit`. On the other sides it is 0."""
 
-    def sample(sites: Sites) -> Array:
-        angles = np.outer(np.arange(modes + 1), sides.arclength(sites))
-        return np.vstack([np.cos(angles), np.sin(angles[1:])])
+    def __init__(self, sides: Sides, functions: dict[int, DataOnPiece], units: dict[int, arb]) -> None:
+        self._sides = sides
+        self._functions = functions
+        self._units = units
 
-    return SideData(sample, rows=2 * modes + 1, unit=mpf(1), error=0)
-
-
-def _from_functions(sides: Sides, pieces: list[DataOnPiece], scale: arb) -> SideData:
-    is_real = all(data.magnitude.is_real for data in pieces)
-
-    def sample(sites: Sites) -> Array:
-        values = BALLS.zeros(len(sites))
-        for side in np.unique(sites.side):
+    def __call__(self, sites: Sites) -> Array:
+        """Complex long doubles."""
+        values = np.zeros(len(sites), np.clongdouble)
+        for side in self._functions.keys() & set(np.unique(sites.side).tolist()):
             here = sites.side == side
-            nodes = partial(_nodes, sites.along[here], sites.from_end[here])
-            values[here] = pieces[side].values(nodes, scale) / scale
-        return _real_rows(to_long(values), is_real)
+            nodes = partial(_nodes, sites.along[here] / self._sides.curve_sizes[side], sites.from_end[here])
+            values[here] = to_long(self._functions[side].values(nodes, self._units[side]) / self._units[side])
+        return values
 
-    return SideData(
-        sample,
-        rows=1 if is_real else 2,
-        unit=to_mpmath(scale),
-        error=max(data.function.rounding for data in pieces),
-        test_sites=_test_sites(sides, pieces, scale),
+    def test_sites(self) -> list[Sites]:
+        """Points that crowd toward every kink and bump of a formula. A jump within a side is refused."""
+        found = []
+        for side, data in self._functions.items():
+            detail = _detail(data, self._units[side])
+            for angle in filter(_is_within_side, detail.singularities):
+                before, after = self(self._at_angles(side, [angle - _BESIDE_SINGULARITY, angle + _BESIDE_SINGULARITY]))
+                if abs(after - before) > _PLAIN_JUMP:
+                    (point,) = self._sides.points(self._at_angles(side, [angle]))
+                    raise _jump_within_place(self._sides.describe(point))
+            if not detail.is_complete:
+                raise data.not_smooth_at(detail.singularities[0])
+            found.append(self._at_angles(side, list(filter(_is_within_side, detail.test_points))))
+        return found
+
+    def _at_angles(self, side: int, angles: list[float]) -> Sites:
+        return self._sides.at_shares(side, np.array(angles) / (2 * np.pi))
+
+
+def _nodes(offsets: Array, from_end: Array) -> Nodes:
+    return Nodes(from_long(offsets), from_end)
+
+
+def _is_within_side(angle: float) -> bool:
+    return _AT_END < angle < 2 * np.pi - _AT_END
+
+
+def _detail(data: DataOnPiece, scale: arb) -> bandwidth.Detail:
+    enclosure = data.enclosure
+    if enclosure is None:
+        return bandwidth.Detail([], [], is_complete=True)
+    height = scale.max(data.rise * _SLOPE_SHARE)
+    detail = bandwidth.find_detail(enclosure, log10(height), _TEST_SPACING)
+    if not (detail.is_complete or detail.singularities):
+        raise LimitError("the function oscillates too fast to be resolved: lower its frequencies")
+    return detail
+
+
+def _jump_within_place(where: str) -> InputError:
+    return InputError(
+        f"the function jumps at {where}: smooth it, or give the data on either side a place of its own, as in "
+        '{"x < 0": 0, "x > 0": 1}'
     )
 
 
-def _nodes(along: Array, from_end: Array) -> Nodes:
-    return Nodes(from_long(along), from_end)
+def _from_functions(
+    shape: Domain, sides: Sides, pieces: list[Prescribed], joints: Joints, accuracy: Accuracy
+) -> SideData:
+    functions = [piece.data for piece in pieces if isinstance(piece.data, Function)]
+    data = on_stretches(shape, functions, sides.stretches, accuracy)
+    coefficient = _RobinCoefficient(shape, sides, pieces, accuracy)
 
-
-def _test_sites(sides: Sides, pieces: list[DataOnPiece], scale: arb) -> Sites | None:
-    """Points that crowd toward every kink and bump of a formula."""
-    arclengths = []
-    for side, data in enumerate(pieces):
-        angles = _angles_of_detail(data, scale)
-        arclengths += [sides.start[side] + angle * sides.length[side] / (2 * np.pi) for angle in angles]
-    return sides.sites(np.array(arclengths)) if arclengths else None
-
-
-def _angles_of_detail(data: DataOnPiece, scale: arb) -> list[float]:
-    enclosure = data.enclosure
-    if enclosure is None:
-        return []
-    height = scale.max(data.rise * _SLOPE_SHARE)
-    detail = bandwidth.find_detail(enclosure, log10(height), _TEST_SPACING)
-    if detail.is_complete:
-        return [angle for angle in detail.test_points if _AT_END < angle < 2 * np.pi - _AT_END]
-    if detail.singularities:
-        raise data.not_smooth_at(detail.singularities[0])
-    raise LimitError("the function oscillates too fast to be resolved: lower its frequencies")
-
-
-class _Polynomials:
-    """One on each side, in the distance from its first vertex. Each gets a linear term that makes them continuous."""
-
-    def __init__(self, sides: Sides, polynomials: list[Chebyshev]) -> None:
-        self._sides = sides
-        self._polynomials = polynomials
-        self._jumps = [polynomials[k](0) - polynomials[k - 1](sides.length[k - 1]) for k in range(sides.count)]
-
-    def __call__(self, sites: Sites) -> Array:
-        values = np.empty(len(sites), dtype=complex)
-        for side, polynomial in enumerate(self._polynomials):
-            here = sites.side == side
-            length = self._sides.length[side]
-            along = sites.along[here]
-            x = np.where(sites.from_end[here], along + length, along).astype(float)
-            share = x / length
-            jump_at_start = self._jumps[side]
-            jump_at_end = self._jumps[(side + 1) % self._sides.count]
-            values[here] = polynomial(x) + (jump_at_end * share - jump_at_start * (1 - share)) / 2
-        return values
-
-
-def _from_table(sides: Sides, table: Tabulated) -> SideData:
-    """Polynomials by least squares, and for comparison others of a lower degree."""
-    values, unit = rescaled(arithmetic_of(table.values), table.values)
-    given = sides.sites(to_long(table.t).real)
-    arclengths = sides.arclength(given).astype(float)
-    pairs = [_fit_on_side(sides, side, arclengths, values) for side in range(sides.count)]
-    fitted = _Polynomials(sides, [full for full, _ in pairs])
-    comparison = _Polynomials(sides, [lower for _, lower in pairs])
-    is_real = not values.imag.any()
+    is_neumann = all(kind is Condition.NEUMANN for kind in joints.kinds)
+    stretch = arb(1) if is_neumann else abs(sides.factor).mid()
+    factors = [stretch**kind.order for kind in joints.kinds]  # to the perimeter 2π
+    scales = [each.scale * factor / (1 + a) for each, factor, a in zip(data, factors, coefficient.largest.tolist())]
+    unit = max(scale.mid() for scale in scales)
+    unit = unit if unit > 0 else arb(1)
+    sampler = _Sampler(sides, dict(enumerate(data)), {side: unit / factor for side, factor in enumerate(factors)})
+    is_real = all(each.magnitude.is_real for each in data)
 
     def sample(sites: Sites) -> Array:
-        rows = [_real_rows(fitted(sites), is_real), _real_rows(comparison(sites), is_real)]
-        return np.vstack(rows).astype(np.longdouble)
+        values = sampler(sites)
+        return np.stack([values.real] if is_real else [values.real, values.imag])
 
-    residual = float(np.abs(fitted(given) - values).max())
-    return SideData(sample, rows=1 if is_real else 2, unit=to_mpmath(unit), error=residual + _TABLE_ROUNDING)
+    operator = BoundaryOperator.of_conditions(joints.kinds)._replace(coefficient=coefficient)
+    joints = joints._replace(stiffness=coefficient.largest, has_jump=_jumps(sides, pieces, sampler))
+    test_sites = Sites.joined([*sampler.test_sites(), *coefficient.test_sites])
+    return SideData(
+        sample,
+        rows=1 if is_real else 2,
+        operator=operator,
+        joints=joints,
+        unit=to_mpmath(unit),
+        error=max(function.rounding for function in functions) + coefficient.rounding,
+        test_sites=test_sites if len(test_sites) else None,
+    )
 
 
-def _fit_on_side(sides: Sides, side: int, arclengths: Array, values: Array) -> tuple[Chebyshev, Chebyshev]:
-    """The polynomial of the highest degree that the points support, and one of two thirds of that degree."""
-    length = sides.length[side]
-    x = (arclengths - float(sides.start[side]) + _ON_SIDE) % (2 * np.pi) - _ON_SIDE
-    here = x <= length + _ON_SIDE
-    count = len(np.unique(x[here].round(_DISTINCT_DECIMALS)))
-    if count < _FEWEST_POINTS:
-        raise InputError(f"side {side} has values at {count} points: give at least {_FEWEST_POINTS} on each side")
-    degree = min(count - 1, int(_DEGREE_PER_ROOT * count**0.5), _HIGHEST_DEGREE)
-    of_degree = partial(Chebyshev.fit, x[here], values[here], domain=(0, length))
-    return of_degree(degree), of_degree(2 * degree // 3)
+def _jumps(sides: Sides, pieces: list[Prescribed], sampler: _Sampler) -> Array:
+    """The vertices at which Dirichlet data jumps. That is refused within one place."""
+    has_jump = np.zeros(sides.count, bool)
+    for vertex, (after, before) in enumerate(zip(pieces, (pieces[side] for side in sides.preceding))):
+        if not (after.condition is before.condition is Condition.DIRICHLET):
+            continue
+        try:
+            one, other = sampler(sides.on_both_sides(np.array([vertex]), np.array([_BESIDE_VERTEX])))
+        except InputError:  # a Python function may have no value at the vertex, and doubles get no nearer to it
+            continue
+        jump = abs(one - other)
+        if after.place == before.place and jump > _PLAIN_JUMP:
+            raise _jump_within_place(sides.describe(sides.vertices[vertex]))
+        has_jump[vertex] = after.place != before.place and jump > _LEAST_JUMP
+    return has_jump
+
+
+class _RobinCoefficient:
+    """a at sites, in long doubles. It is 0 on the sides with other conditions. A negative one is refused."""
+
+    def __init__(self, shape: Domain, sides: Sides, pieces: list[Prescribed], accuracy: Accuracy) -> None:
+        self._sides = sides
+        given = {side: piece.coefficient for side, piece in enumerate(pieces) if piece.coefficient is not None}
+        stretches = [sides.stretches[side] for side in given]
+        data = dict(zip(given, on_stretches(shape, list(given.values()), stretches, accuracy) if given else []))
+        units = {side: each.scale if each.scale > 0 else arb(1) for side, each in data.items()}
+        self._sampler = _Sampler(sides, data, units)
+        self._factors = np.zeros(sides.count, np.longdouble)
+        for side, unit in units.items():
+            self._factors[side] = to_long(BALLS.array([unit * abs(sides.factor)])).real[0]
+        self.rounding = max((function.rounding for function in given.values()), default=0.0)
+        self.test_sites = self._sampler.test_sites()
+
+        self.largest = np.zeros(sides.count)
+        shares = (np.arange(_COEFFICIENT_PROBES) + 0.5) / _COEFFICIENT_PROBES
+        for side, detail in zip(given, self.test_sites):
+            self.largest[side] = self(Sites.joined([sides.at_shares(side, shares), detail])).max()
+        if not self.largest.max() < limits.ROBIN_COEFFICIENT:
+            raise LimitError(
+                f"the Robin coefficient times perimeter/2pi is over the limit of {limits.ROBIN_COEFFICIENT:g}: "
+                "give Dirichlet data there"
+            )
+        if given and not self.largest.any() and all(piece.condition is not Condition.DIRICHLET for piece in pieces):
+            raise InputError("the Robin coefficient is 0 everywhere: give the data as neumann=")
+
+    def __call__(self, sites: Sites) -> Array:
+        relative = self._sampler(sites)
+        is_wrong = (relative.real < _NEGATIVE) | (relative.imag != 0)
+        if is_wrong.any():
+            (point,) = self._sides.points(sites.selected(np.flatnonzero(is_wrong)[:1]))
+            raise InputError(
+                f"the Robin coefficient is negative or not real at {self._sides.describe(point)}, so the solution need "
+                "not be unique: give a >= 0 in du/dn + a u = g, with the outward normal"
+            )
+        return relative.real.clip(0) * self._factors[sites.side]

@@ -5,7 +5,7 @@ its gradient and its flux by a right angle gives the flux and the gradient of u.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ...arithmetic.convert import to_mpmath
 from ...arithmetic.positions import UNIT_ROUNDOFF, ambiguity, relative
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array, Error, Samples, Series
+from ...domains.curves.stretch import Stretch
 from ...domains.locate import Places, require_near, rough_size
 from ...progress import track
 from ..data.problem import Condition, Quantity, data_unit, order_of
@@ -197,6 +198,14 @@ class MediumField(Field):
             position=slope * uncertainty,
         )
         return self._estimate(values, order_of(quantity), budget * scale)
+
+    def total_flux(self, stretches: Sequence[Stretch]) -> Estimate:
+        """The change of the conjugate function along each stretch."""
+        shares = BALLS.array([[stretch.start, stretch.end] for stretch in stretches]).ravel()
+        t = BALLS.mid(BALLS.real(shares * (2 * BALLS.pi)))
+        found = self.on_boundary(Places(np.zeros(len(t), int), t), "conjugate")
+        changes = found.values[:, 1::2] - found.values[:, ::2]
+        return found._replace(values=changes.sum(axis=1, keepdims=True), budget=found.budget * len(t))
 
     # Inside.
 

@@ -15,7 +15,7 @@ from ....arithmetic.convert import objects
 from ....arithmetic.types import Array
 from ....domains.validity.simplicity import BallSigns, first_contact, twice_the_area
 from ....errors import ConvergenceError
-from ..sides import Sides
+from ..geometry.sides import Sides
 
 # The depths that are tried. Each collar is proved for itself, so soundness depends on none of these numbers.
 # A deep collar is better for low modes, and a shallow one has the smaller K, so several are kept.

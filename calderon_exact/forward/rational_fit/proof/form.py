@@ -11,7 +11,7 @@ from flint import arb
 from ....arithmetic.convert import elementwise
 from ....arithmetic.types import Array
 from ..fitting import Expansion
-from ..panels import Panels
+from ..geometry.panels import Panels
 from .collar import Collars
 from .piecewise import BoundarySeries, expand
 

@@ -7,7 +7,7 @@ from ....arithmetic.backends import BALLS
 from ....domains.validity.simplicity import BallSigns, meet
 from ....errors import ConvergenceError
 from ..basis import Basis
-from ..sides import Sides
+from ..geometry.sides import Sides
 
 _WINDING_TOLERANCE = 0.25  # a winding number is whole, so any tolerance below 1 is sound
 

@@ -17,7 +17,7 @@ from ....arithmetic.convert import elementwise, objects
 from ....arithmetic.types import Array
 from ....progress import track
 from ..fitting import Expansion
-from ..panels import Panels
+from ..geometry.panels import Panels
 from .holomorphy import require_holomorphic
 from .tails import Tails
 from .taylor import Expander, PanelSeries

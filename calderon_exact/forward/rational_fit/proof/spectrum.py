@@ -12,7 +12,7 @@ from ....progress import announce
 from ...eigensolver.enclosure import is_positive_but_for, ritz_enclosures
 from ...eigensolver.ritz import diagonalise
 from ..fitting import Expansion
-from ..panels import Panels
+from ..geometry.panels import Panels
 from .collar import Collars
 from .form import modes_of, residual_energies
 from .piecewise import BoundarySeries, expand

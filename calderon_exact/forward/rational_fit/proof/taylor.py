@@ -15,8 +15,8 @@ from ....arithmetic.backends import BALLS
 from ....arithmetic.convert import elementwise, objects
 from ....arithmetic.types import Array
 from ..basis import Basis
-from ..panels import Panels
-from ..sides import Sides
+from ..geometry.panels import Panels
+from ..geometry.sides import Sides
 from .tails import Tails, dominated_tails, exponential_tails
 
 _CACHED_MONOMIALS = 256  # lengths of series, at some precisions; it bears only on the speed

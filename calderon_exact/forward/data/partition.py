@@ -1,0 +1,208 @@
+"""The stretches of a boundary that a user's places cover.
+
+A place is a side's number, or a condition on the variables of boundary data. A condition can change its truth only at
+the zeros of what it compares. Those are found from enclosures, so that a place is seen however short it is.
+"""
+
+import operator
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from numbers import Integral
+from typing import NamedTuple, TypeAlias
+
+from flint import acb, arb
+from sympy import Basic, Expr
+
+from ...arithmetic.accuracy import SCALAR_BITS, Accuracy
+from ...arithmetic.backends import BALLS, DOUBLES
+from ...arithmetic.precision import precision
+from ...domains.base import Domain
+from ...domains.curves.piece import Nodes, Trace
+from ...domains.curves.stretch import Stretch, whole_pieces
+from ...domains.polyline import place as point_text
+from ...errors import InputError, quoted
+from ...expressions.predicates import Predicate, as_predicate, differences, holds
+from .functions import VARIABLES, Formula
+from .on_pieces import DataOnPiece
+
+Place: TypeAlias = int | str | Basic
+PlacesLike: TypeAlias = Place | Sequence[Place]
+
+# A solution varies like the root of the distance from a junction. So a junction has twice the digits of the lightning
+# method's results, and more.
+_LEAST_DIGITS = 36
+
+# Of a piece: ends of places that are nearer than this are one, and a side this near to a line lies on it. It covers
+# the rounding of numbers that were given as doubles.
+SAME_POINT = 1e-12
+
+# The search for zeros halves the intervals on which the sign is undecided.
+_FIRST_INTERVALS = 32
+_HALVINGS = 35  # down to SAME_POINT
+_MOST_UNDECIDED = 1000  # it ends sooner if they multiply, as they do where a curve only touches the place's edge
+_GENERIC_SHARE = 0.381966  # of a stretch, where its truth is tested: the golden section is on no axis of symmetry
+
+
+class Where(NamedTuple):
+    """A place, and the boundary curve to which it is confined, if any. Sides are then counted on that curve."""
+
+    place: Place
+    part: int | None = None
+
+
+class Cell(NamedTuple):
+    """A stretch, and the indices of the places that cover it."""
+
+    stretch: Stretch
+    places: tuple[int, ...]
+
+
+def place_list(places: PlacesLike | None) -> list[Place]:
+    """From one place, a list of them, or None."""
+    if places is None:
+        return []
+    if isinstance(places, dict):
+        raise InputError("these places take no data: give a place, or a list of places")
+    is_list = isinstance(places, list | tuple | set | range) or getattr(places, "ndim", 0) == 1
+    return list(places) if is_list else [places]  # type: ignore[arg-type, list-item]
+
+
+def partition(shape: Domain, places: Sequence[Where], accuracy: Accuracy) -> list[Cell]:
+    """The whole boundary in order, divided wherever a place ends. A place that matches nothing is refused."""
+    accuracy = Accuracy(max(int(accuracy.aim(in_doubles=0)), _LEAST_DIGITS))
+    pieces = whole_pieces(shape.parts)
+    if not places:
+        return [Cell(piece, ()) for piece in pieces]
+    tests = [_test(where, pieces) for where in places]
+    compared = [each for test in tests if not isinstance(test, Stretch) for each in differences(test)]
+    cells = []
+    with accuracy.working():
+        formulas = {difference: Formula(difference, accuracy) for difference in compared}
+        names = set().union(*(formula.names for formula in formulas.values()))
+        for k, part in enumerate(shape.parts):
+            here = {index: test for index, test in enumerate(tests) if places[index].part in (None, k)}
+            for piece, trace in enumerate(part.curve.traces(names, accuracy)):
+                signs = {each: _Sign(formula, trace, part.side, accuracy) for each, formula in formulas.items()}
+                cells += _cells_of_piece(Stretch(k, piece), here, signs)
+
+    matched = {index for cell in cells for index in cell.places}
+    for index, where in enumerate(places):
+        if index not in matched:
+            raise InputError(
+                f"the place {quoted(where.place)} matches no part of the boundary: check it against the domain's size "
+                "and position; an equation must hold all along a side, and not only at a point"
+            )
+    return cells
+
+
+def covered(shape: Domain, places: PlacesLike | None, accuracy: Accuracy) -> list[Stretch]:
+    """The stretches that any of the places covers; without places, the whole boundary."""
+    if places is None:
+        return whole_pieces(shape.parts)
+    if not (listed := place_list(places)):
+        raise InputError("the list of places is empty: give one, or leave it out for the whole boundary")
+    return [cell.stretch for cell in partition(shape, [Where(each) for each in listed], accuracy) if cell.places]
+
+
+def describe(shape: Domain, stretch: Stretch) -> str:
+    """For a message."""
+    curve = shape.parts[stretch.part].curve
+    with precision(SCALAR_BITS):
+        piece = curve.pieces[stretch.piece]
+        ends = piece.points(DOUBLES.real(DOUBLES.array([stretch.start, stretch.end])))
+        first, last = (point_text(end, piece.rough_length()) for end in ends)
+    number = whole_pieces(shape.parts).index(Stretch(stretch.part, stretch.piece))
+    if curve.is_smooth and stretch.is_whole:
+        return f"side {number}, the whole curve through {first},"
+    return f"side {number} from {first} to {last}"
+
+
+def _test(where: Where, pieces: list[Stretch]) -> Stretch | Predicate:
+    """The piece that a number names, or the condition."""
+    place = where.place
+    if isinstance(place, str) and place.strip().isdecimal() and len(place) < _LEAST_DIGITS:
+        place = int(place)
+    if not isinstance(place, Integral) or isinstance(place, bool):
+        return as_predicate(place, VARIABLES)
+    counted = [piece for piece in pieces if where.part in (None, piece.part)]
+    if not 0 <= operator.index(place) < len(counted):
+        raise InputError(f"there is no side {quoted(place)}: the sides are numbered from 0 to {len(counted) - 1}")
+    return counted[operator.index(place)]
+
+
+class _Sign:
+    """The sign of a real function on one piece."""
+
+    def __init__(self, formula: Formula, trace: Trace, side: int, accuracy: Accuracy) -> None:
+        self._data = data = DataOnPiece(formula, trace, side, accuracy)
+        if not data.magnitude.is_real:
+            raise InputError("a place compares numbers that are not real: use x and y, re(z) or abs(z)")
+        of_angles = 1 if formula.names - {"x", "y", "z"} else 0  # the normal and the parameters are of size 1
+        self._vanishes = bool(data.magnitude.height <= SAME_POINT * data.rise.max(of_angles))
+
+    def at(self, share: arb) -> int:
+        """0 if the balls cannot tell, or the function has no value there."""
+        if self._vanishes:
+            return 0
+        try:
+            (value,) = self._data.raw_values(Nodes(BALLS.array([share * self._data.trace.width])))
+        except InputError:
+            return 0
+        return int(value.real > 0) - int(value.real < 0)
+
+    def changes(self) -> list[arb]:
+        """The shares at which it changes."""
+        if self._vanishes:
+            return []
+        ends = sorted({end for interval in self._undecided() for end in interval})
+        signs = {end: self.at(arb(end)) for end in ends}
+        return [self._bisected(arb(low), arb(high)) for low, high in pairwise(ends) if signs[low] != signs[high]]
+
+    def _undecided(self) -> list[tuple[float, float]]:
+        """Short intervals that hold all its zeros."""
+        enclosure = self._data.enclosure
+        assert enclosure is not None
+
+        def may_vanish(low: float, high: float) -> bool:
+            shares = arb((low + high) / 2, (high - low) / 2)
+            value = enclosure(acb(2 * arb.pi() * shares)).real
+            return not (value > 0 or value < 0)
+
+        intervals = list(pairwise(k / _FIRST_INTERVALS for k in range(_FIRST_INTERVALS + 1)))
+        for _ in range(_HALVINGS):
+            undecided = [interval for interval in intervals if may_vanish(*interval)]
+            intervals = [half for low, high in undecided for half in pairwise((low, (low + high) / 2, high))]
+            if len(undecided) > _MOST_UNDECIDED:
+                break
+        return intervals
+
+    def _bisected(self, low: arb, high: arb) -> arb:
+        first = self.at(low)
+        while high - low > arb(2) ** (1 - self._data.bits):
+            middle = ((low + high) / 2).mid()
+            low, high = (middle, high) if self.at(middle) == first else (low, middle)
+        return high
+
+
+def _cells_of_piece(piece: Stretch, tests: dict[int, Stretch | Predicate], signs: dict[Expr, _Sign]) -> list[Cell]:
+    """Neighbours that the same places cover are joined."""
+    ends = [arb(0)]
+    for change in sorted(change for sign in signs.values() for change in sign.changes()):
+        if change - ends[-1] > SAME_POINT and 1 - change > SAME_POINT:
+            ends.append(change)
+
+    def sign_of(share: arb, difference: Expr) -> int:
+        return signs[difference].at(share)
+
+    def covers(test: Stretch | Predicate, share: arb) -> bool:
+        return test == piece if isinstance(test, Stretch) else holds(test, partial(sign_of, share))
+
+    cells: list[Cell] = []
+    for start, end in pairwise([*ends, arb(1)]):
+        share = (start + _GENERIC_SHARE * (end - start)).mid()
+        places = tuple(index for index, test in tests.items() if covers(test, share))
+        if cells and cells[-1].places == places:
+            start = cells.pop().stretch.start
+        cells.append(Cell(piece._replace(start=start, end=end), places))
+    return cells

@@ -1,0 +1,115 @@
+"""Test points for a source's formula, from its enclosures. They crowd toward every bump, however narrow it is.
+
+The domain is covered with squares. Each is quartered until the formula is analytic and moderate when x and y move into
+the complex plane by its half-side. At a kink or a pole the quartering does not stop, and the formula is refused.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, arb
+from sympy import Expr
+
+from ...arithmetic.accuracy import SCALAR_BITS
+from ...arithmetic.backends import BALLS
+from ...arithmetic.positions import lost_bits
+from ...arithmetic.precision import precision
+from ...arithmetic.types import Array
+from ...domains.polyline import nearest_indices
+from ...errors import InputError
+from ...expressions.enclosures import compile_expression
+from .particular import Chart
+
+# Times the source's size, that it may reach on a square. A Gaussian of that size is then at least 0.4 half-sides wide,
+# so the test points of the square see it.
+_MODERATE = 1000
+_TEST_OFFSETS = np.array([0.03 + 0.01j, 0.6 + 0.55j, -0.57 + 0.62j, -0.61 - 0.58j, 0.56 - 0.63j])  # in half-sides
+_QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / 2
+_LARGEST_HALF_SIDE = 0.25  # of the distance from the origin, or of 1: larger squares are quartered in any case
+_FINEST_HALF_SIDE = 2.0**-13  # the finest grid resolves nothing so narrow
+_EXTERIOR_REACH = 2.0**24  # a source is not searched for farther out than this many times the obstacle's size
+_MOST_SQUARES = 20_000  # about two seconds
+_OUTLINE_STRIDE = 4  # of the outlines' samples, these tell inside from outside well enough
+_POINTS_AT_ONCE = 1000  # it bears only on the memory
+_FIRST_CENTRE = 0.013 + 0.007j  # off any axis of symmetry, on which a formula may have no value
+
+
+class Probes(NamedTuple):
+    """In ξ, and the source there in balls."""
+
+    points: Array
+    values: Array
+
+
+def probes(expression: Expr, chart: Chart) -> Probes:
+    with precision(SCALAR_BITS + lost_bits(chart.centre, chart.radius)):
+        return _Search(expression, chart).run()
+
+
+class _Search:
+    def __init__(self, expression: Expr, chart: Chart) -> None:
+        self._chart = chart
+        self._at_points = compile_expression(expression)
+        self._continued = compile_expression(expression, continued=True)
+        self._boundary = np.concatenate(chart.outlines)
+        self._spacing = max(float(np.abs(points - np.roll(points, 1)).max()) for points in chart.outlines)
+
+    def run(self) -> Probes:
+        centres = np.array([_FIRST_CENTRE])
+        half = _EXTERIOR_REACH if self._chart.is_exterior else 1 + 2 * abs(_FIRST_CENTRE)
+        found = []
+        size = arb(0)  # the largest value in the domain so far
+        examined = 0
+        while len(centres):
+            examined += len(centres)
+            if half < _FINEST_HALF_SIDE or examined > _MOST_SQUARES:
+                raise InputError(
+                    f"the source is singular, not smooth or too narrow at {self._chart.describe(centres[0])}: it must "
+                    "be smooth on the closed domain and a little beyond"
+                )
+            values = self._values(centres)
+            weights = self._weights(centres)
+            inside = (values * np.array(weights))[self._contains(centres)]
+            size = max([size, *(value.abs_lower() for value in inside if value.is_finite())])
+            is_small = half <= _LARGEST_HALF_SIDE * np.abs(centres).clip(1)
+            bounds = [size / weight + value.abs_lower() for value, weight in zip(values, weights)]
+            is_tame = is_small & [self._is_moderate(centre, half, bound) for centre, bound in zip(centres, bounds)]
+            found.append((centres[is_tame, None] + half * _TEST_OFFSETS).ravel())
+            centres = (centres[~is_tame, None] + half * _QUARTERS).ravel()
+            half /= 2
+            centres = centres[self._meets(centres, half)]
+
+        points = np.concatenate(found)
+        points = points[self._contains(points)]
+        return Probes(points, self._values(points))
+
+    def _weights(self, points: Array) -> list[float]:
+        """In an exterior, a source counts |ξ|⁴ times, as it does after the inversion."""
+        return (np.abs(points).clip(1) ** 4).tolist()
+
+    def _variables(self, x: acb, y: acb) -> dict[str, acb]:
+        centre, radius = self._chart.centre, self._chart.radius
+        x, y = centre.real + radius * x, centre.imag + radius * y
+        return {"x": x, "y": y, "z": x + y * acb(0, 1)}
+
+    def _values(self, points: Array) -> Array:
+        return BALLS.array([self._at_points(self._variables(acb(xi.real), acb(xi.imag))) for xi in points.tolist()])
+
+    def _is_moderate(self, centre: complex, half: float, size: arb) -> bool:
+        x, y = (acb(arb(middle, half), arb(0, half)) for middle in (centre.real, centre.imag))
+        return bool(self._continued(self._variables(x, y)).abs_upper() <= _MODERATE * size)
+
+    def _contains(self, points: Array) -> Array:
+        """By the winding numbers of the outlines."""
+        turns = np.zeros(len(points))
+        for outline, sign in zip(self._chart.outlines, self._chart.signs):
+            for batch in np.array_split(np.arange(len(points)), 1 + len(points) // _POINTS_AT_ONCE):
+                away = outline[::_OUTLINE_STRIDE] - points[batch, None]
+                turns[batch] += sign * np.angle(np.roll(away, -1, axis=1) * away.conj()).sum(axis=1) / (2 * np.pi)
+        return turns + self._chart.is_exterior > 0.5
+
+    def _meets(self, centres: Array, half: float) -> Array:
+        if len(centres) == 0:
+            return np.zeros(0, bool)
+        distances = np.abs(centres - self._boundary[nearest_indices(self._boundary, centres)])
+        return (distances < np.sqrt(2) * half + self._spacing) | self._contains(centres)
