@@ -7,7 +7,9 @@ from typing import Any
 from .arithmetic.types import Number
 from .domains.base import DomainLike
 from .errors import InputError
-from .forward.data.functions import DataLike
+from .forward.data.functions import FunctionLike
+from .forward.data.partition import PlacesLike
+from .forward.data.posing import PlacedData, RobinData
 from .keywords import shape_or_domain
 from .verify.check import check
 from .verify.check_solution import check_solution
@@ -50,7 +52,7 @@ def assert_dtn_close(
     shift: Number = 0,
     scale: Number = 1,
     perimeter: Number | None = None,
-    **unknown: object,
+    **unknown: Any,
 ) -> Report:
     """Assert that max |matrix − true| ≤ tol, at perimeter 2π.
 
@@ -125,6 +127,8 @@ def assert_steklov_close(
     modes: int | None = None,
     var: str | None = None,
     imag: object = None,
+    neumann: PlacesLike | None = None,
+    dirichlet: PlacesLike | None = None,
     operator: Operator | None = None,
     normal: Normal = "outward",
     shift: Number = 0,
@@ -142,7 +146,7 @@ def assert_steklov_close(
         Also accepted as `domain=`.
     tol : number
         The largest error allowed.
-    modes, var, imag
+    modes, var, imag, neumann, dirichlet
         What is judged, as for `check`.
     operator, normal, shift, scale, perimeter
         Your convention, as for `check`.
@@ -173,6 +177,8 @@ def assert_steklov_close(
             modes=modes,
             var=var,
             imag=imag,
+            neumann=neumann,
+            dirichlet=dirichlet,
             operator=operator,
             normal=normal,
             shift=shift,
@@ -190,8 +196,10 @@ def assert_solution_close(
     points: object = None,
     tol: Number = 1e-8,
     *,
-    dirichlet: DataLike | None = None,
-    neumann: DataLike | None = None,
+    dirichlet: PlacedData | None = None,
+    neumann: PlacedData | None = None,
+    robin: RobinData | None = None,
+    source: FunctionLike | None = None,
     quantity: Quantity = "value",
     var: str | None = None,
     points_var: str | None = None,
@@ -208,7 +216,7 @@ def assert_solution_close(
         Complex numbers, or rows x, y.
     tol : number
         The largest error allowed.
-    dirichlet, neumann, quantity, var, points_var
+    dirichlet, neumann, robin, source, quantity, var, points_var
         As for `check_solution`.
 
     Returns
@@ -229,7 +237,17 @@ def assert_solution_close(
     """
     with _asserting_on(shape):
         report = check_solution(
-            values, shape, points, dirichlet, neumann, quantity, tol, var=var, points_var=points_var
+            values,
+            shape,
+            points,
+            dirichlet,
+            neumann,
+            quantity,
+            tol,
+            robin=robin,
+            source=source,
+            var=var,
+            points_var=points_var,
         )
     return _passed(report, SolutionReport)
 

@@ -17,13 +17,17 @@ from .terminal import (
     FAIL,
     UNDECIDED,
     Dirichlet,
+    Grounded,
     Imag,
+    Insulated,
     Json,
     Multisheet,
     Neumann,
     Normalize,
     Plot,
     Quantity,
+    Robin,
+    Source,
     Var,
     Vertices,
     check_output,
@@ -57,6 +61,8 @@ def check(
     basis: Annotated[str | None, text_option("FILE", "Entry (i, j) is basis function j at point i.")] = None,
     basis_var: Annotated[str | None, text_option("NAME", "The variable that holds the basis.")] = None,
     vertices: Vertices = None,
+    neumann: Insulated = None,
+    dirichlet: Grounded = None,
     resolutions: Annotated[
         str | None, text_option("N1,N2,..", "For a study; the default is the numbers of points.")
     ] = None,
@@ -123,6 +129,8 @@ def check(
             mass_var=mass_var,
             basis=basis,
             basis_var=basis_var,
+            neumann=neumann,
+            dirichlet=dirichlet,
             **convention,
         )
         reports = [
@@ -143,6 +151,8 @@ def check_solution(
     vertices: Vertices = None,
     dirichlet: Dirichlet = None,
     neumann: Neumann = None,
+    robin: Robin = None,
+    source: Source = None,
     quantity: Quantity = "value",
     tol: Annotated[str, text_option("T", "The largest error allowed, at the domain's own size.")] = "1e-6",
     points: Annotated[list[str] | None, text_option("FILE", "If FILE has only the values; once for each.")] = None,
@@ -164,6 +174,7 @@ def check_solution(
     Examples:
       calderon check-solution u.txt --domain lshape --dirichlet "exp(x)*y" --tol 1e-3
       calderon check-solution flux.txt --domain kite --dirichlet "x*y" --quantity flux
+      calderon check-solution u.txt --domain square --dirichlet "x = 0: 1" --neumann 0 --source 1
     """
     from ..verify.check_solution import check_solution
     from ..verify.given.questions import QUANTITIES
@@ -173,10 +184,10 @@ def check_solution(
         raise InputError("give --points once for each FILE")
     with progress_bar():
         shape = read_domain(domain, vertices, normalize, multisheet)
-        data = read_data(dirichlet, neumann)
+        data = read_data(dirichlet, neumann, robin, source)
         judged = choose("quantity", quantity, QUANTITIES)
         reports = [
-            check_solution(file, shape, its_points, *data, judged, tol, var=var, points_var=points_var)
+            check_solution(file, shape, its_points, quantity=judged, tol=tol, var=var, points_var=points_var, **data)
             for file, its_points in zip_longest(files, points or [])
         ]
         study = _study(reports, resolutions)

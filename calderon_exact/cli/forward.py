@@ -11,6 +11,8 @@ import typer
 from ..files.atomic import PICTURES
 from .terminal import (
     DigitsOption,
+    Grounded,
+    Insulated,
     Json,
     Modes,
     Multisheet,
@@ -101,6 +103,8 @@ def steklov(
     domain: Shape = None,
     vertices: Vertices = None,
     count: Annotated[int, typer.Option(metavar="N", help="How many, from sigma_0 = 0 on.")] = 11,
+    neumann: Insulated = None,
+    dirichlet: Grounded = None,
     digits: DigitsOption = None,
     normalize: Normalize = False,
     multisheet: Multisheet = False,
@@ -113,6 +117,7 @@ def steklov(
     Examples:
       calderon steklov "ellipse(2, 1)" --normalize --count 7
       calderon steklov kite --digits double --plot kite.png
+      calderon steklov "sector(pi)" --neumann "y > 0" --count 4
     """
     from ..arithmetic.decimals import show, show_error
     from ..forward.steklov import steklov
@@ -120,7 +125,7 @@ def steklov(
     check_output(plot, PICTURES)
     with progress_bar():
         shape = read_domain(domain, vertices, normalize, multisheet)
-        spectrum = steklov(shape, count, digits=read_digits(digits))
+        spectrum = steklov(shape, count, digits=read_digits(digits), neumann=neumann, dirichlet=dirichlet)
         if plot:
             from ..plots import eigenfunctions
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import choose
+from ..errors import choose, quoted
 from ..files.atomic import PICTURES, write_text
 from .terminal import (
     DigitsOption,
@@ -19,7 +19,9 @@ from .terminal import (
     Normalize,
     Plot,
     Quantity,
+    Robin,
     Shape,
+    Source,
     Var,
     Vertices,
     check_output,
@@ -44,11 +46,14 @@ def solve(
     vertices: Vertices = None,
     dirichlet: Dirichlet = None,
     neumann: Neumann = None,
+    robin: Robin = None,
+    source: Source = None,
     points: Annotated[
         str | None, text_option("FILE", "Columns x, y; any others are ignored. The default is 64 boundary points.")
     ] = None,
     var: Var = None,
     quantity: Quantity = "value",
+    total_flux: Annotated[list[str] | None, text_option("PLACE", "Also give the integral of the flux there.")] = None,
     digits: DigitsOption = None,
     normalize: Normalize = False,
     multisheet: Multisheet = False,
@@ -65,8 +70,9 @@ def solve(
       calderon solve lshape --dirichlet "exp(x)*y" --points nodes.txt -o truth.txt
       calderon solve chest --neumann "cos(t)" --digits double --plot u.png
       calderon solve "annulus(0.5, 1)" --dirichlet 1 --dirichlet 0 --quantity flux
+      calderon solve square --dirichlet "x = 0: 1" --neumann 0 --source "x*y" --total-flux "x = 0"
     """
-    from ..arithmetic.decimals import error_phrase, show, show_error
+    from ..arithmetic.decimals import show_error
     from ..forward.solve import solve
 
     choose("--quantity", quantity, _VALUE_COLUMNS)
@@ -75,29 +81,50 @@ def solve(
     with progress_bar():
         shape = read_domain(domain, vertices, normalize, multisheet)
         positions = _boundary_points(shape) if points is None else _read_points(points, var)
-        u = solve(shape, *read_data(dirichlet, neumann), digits=read_digits(digits))
+        u = solve(shape, **read_data(dirichlet, neumann, robin, source), digits=read_digits(digits))
         evaluate = {"value": u.values, "flux": u.flux, "gradient": u.gradient}[quantity]
         result = evaluate(positions)
-        energy = u.energy()
+        energy = None if len(u.jumps) else u.energy()
+        totals = {place: u.total_flux(place) for place in total_flux or []}
         if plot:
             from ..plots import solution
 
             solution(u, path=plot)
     names = ["x", "y", *_VALUE_COLUMNS[quantity]]
     rows = _rows(positions, result)
-    shown_energy = show(energy[0], energy.places())
-    energy_line = f"# energy {shown_energy}, {error_phrase(energy.error, energy.places())}"
-    heading = f"# {result.summary(result.places())}\n{energy_line}\n"
+    lines = [result.summary(result.places())]
+    lines.append("energy infinite, as the data jumps" if energy is None else f"energy {_with_error(energy)}")
+    lines += [f"total flux at {quoted(place)} {_with_error(total)}" for place, total in totals.items()]
+    heading = "".join(f"# {line}\n" for line in lines)
     text = heading + _columns_text(names, rows, is_csv=(output or "").lower().endswith(".csv"))
     if output:
         write_text(output, text)
     if as_json:
-        errors = {"error": show_error(result.printed_error()), "energy_error": show_error(energy.printed_error())}
-        print(json.dumps({"grade": result.grade, "energy": shown_energy, **errors, "columns": names, "rows": rows}))
+        shown_energy, energy_error = ("inf", "0") if energy is None else _shown(energy)
+        errors = {"error": show_error(result.printed_error()), "energy_error": energy_error}
+        data: dict[str, object] = {"grade": result.grade, "energy": shown_energy, **errors}
+        data |= {"columns": names, "rows": rows}
+        if totals:
+            data["total_flux"] = {place: dict(zip(("value", "error"), _shown(each))) for place, each in totals.items()}
+        print(json.dumps(data))
     elif output:
         print(f"{heading}saved to {output!r}")
     else:
         print(text, end="")
+
+
+def _shown(result: "Values") -> tuple[str, str]:
+    """One number, and its error once it is rounded."""
+    from ..arithmetic.decimals import show, show_error
+
+    return show(result[0], result.places()), show_error(result.printed_error())
+
+
+def _with_error(result: "Values") -> str:
+    from ..arithmetic.decimals import error_phrase
+
+    number, _ = _shown(result)
+    return f"{number}, {error_phrase(result.error, result.places())}"
 
 
 def _boundary_points(shape: "Domain") -> "Array":

@@ -6,15 +6,15 @@ The library is imported inside the functions, for start-up time: `calderon --hel
 import re
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.models import OptionInfo
 
 from .. import limits, progress
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..files.atomic import check_writable
 
 if TYPE_CHECKING:
@@ -46,9 +46,23 @@ DigitsOption = Annotated[
 ]
 Modes = Annotated[int, typer.Option(metavar="N", help="The matrix holds the modes -N..N.")]
 Dirichlet = Annotated[
-    list[str] | None, typer.Option(metavar="TEXT", help="u on the boundary; once, or once for each curve.")
+    list[str] | None,
+    typer.Option(
+        metavar="[PLACE:] TEXT",
+        help='u on the boundary, as in "x*y", or on a place, as in "x = 0: 1" or "2: 0" for side 2. Without a place it '
+        "covers all that is left; repeat it for one on each curve.",
+    ),
 ]
-Neumann = Annotated[list[str] | None, typer.Option(metavar="TEXT", help="The normal derivative there, likewise.")]
+Neumann = Annotated[list[str] | None, typer.Option(metavar="[PLACE:] TEXT", help="The normal derivative, likewise.")]
+Robin = Annotated[list[str] | None, typer.Option(metavar="[PLACE:] A, G", help="du/dn + A u = G, likewise.")]
+Source = Annotated[str | None, typer.Option(metavar="TEXT", help="f in -Laplace(u) = f.")]
+Insulated = Annotated[
+    list[str] | None,
+    typer.Option("--neumann", metavar="PLACE", help='For eigenvalues: insulated there, as in "y < 0" or 2 for side 2.'),
+]
+Grounded = Annotated[
+    list[str] | None, typer.Option("--dirichlet", metavar="PLACE", help="For eigenvalues: u = 0 there.")
+]
 Quantity = Annotated[str, typer.Option(metavar="NAME", help="value, flux or gradient.")]
 Normalize = Annotated[bool, typer.Option("--normalize", help="Scale the domain to perimeter 2*pi.")]
 Multisheet = Annotated[bool, typer.Option("--multisheet", help="Accept a map that overlaps itself.")]
@@ -56,13 +70,6 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Draw a picture: .png, .pdf or .svg.")]
 Var = Annotated[str | None, typer.Option(metavar="NAME", help="The variable, in a file that holds several.")]
 Imag = Annotated[str | None, typer.Option(metavar="FILE", help="A second file with the imaginary parts.")]
-
-
-class BoundaryData(NamedTuple):
-    """One of the two is given: as one expression, or as one for each curve."""
-
-    dirichlet: str | list[str] | None = None
-    neumann: str | list[str] | None = None
 
 
 def text_option(metavar: str, help: str) -> OptionInfo:
@@ -99,13 +106,44 @@ def read_domain(
     return shape.normalized() if normalize else shape
 
 
-def read_data(dirichlet: list[str] | None, neumann: list[str] | None) -> BoundaryData:
-    """The values of --dirichlet and --neumann."""
-    if bool(dirichlet) == bool(neumann):
-        raise InputError("give the boundary data with --dirichlet or with --neumann, and not both")
-    given = dirichlet or neumann or []
-    data = given[0] if len(given) == 1 else given
-    return BoundaryData(dirichlet=data) if dirichlet else BoundaryData(neumann=data)
+def read_data(
+    dirichlet: list[str] | None, neumann: list[str] | None, robin: list[str] | None, source: str | None
+) -> dict[str, Any]:
+    """The values of those four options, as the library's keywords."""
+    if not (dirichlet or neumann or robin):
+        raise InputError("give the boundary data with --dirichlet, --neumann or --robin")
+    return {
+        "dirichlet": _placed("--dirichlet", dirichlet, str.strip),
+        "neumann": _placed("--neumann", neumann, str.strip),
+        "robin": _placed("--robin", robin, _robin_pair),
+        "source": source,
+    }
+
+
+def _placed(option: str, texts: list[str] | None, read: Callable[[str], object]) -> object:
+    """One item, a list with one for each curve, or a dict by places."""
+    if not texts:
+        return None
+    places = [text.partition(":")[0].strip() if ":" in text else None for text in texts]
+    items = [read(text.split(":", 1)[-1]) for text in texts]
+    if all(place is None for place in places):
+        return items[0] if len(items) == 1 else items
+    for place in places:
+        if places.count(place) > 1:
+            what = "all that is left" if place is None else f"the place {quoted(place)}"
+            raise InputError(f"{option} is given twice for {what}: give each place once")
+    return dict(zip(places, items))
+
+
+def _robin_pair(text: str) -> tuple[str, str]:
+    """No function in an expression takes two arguments, so the one comma divides the two."""
+    pair = text.strip()
+    if pair.startswith("(") and pair.partition(",")[0].count("(") > pair.partition(",")[0].count(")"):
+        pair = pair[1:].removesuffix(")")  # "(2, 0)", as in Python
+    if pair.count(",") != 1:
+        raise InputError(f'--robin takes a and g of du/dn + a u = g, as in "2, 0" or "x = 1: 2, 0", not {quoted(text)}')
+    coefficient, data = pair.split(",")
+    return coefficient.strip(), data.strip()
 
 
 def check_output(path: str | None, suffixes: tuple[str, ...]) -> None:

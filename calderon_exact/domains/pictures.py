@@ -41,7 +41,7 @@ def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
     """The regions are drawn in order, the outermost first. A dot marks the starting point."""
     is_exterior = regions[0].outside is not None
     margin = _EXTERIOR_MARGIN if is_exterior else _MARGIN
-    outermost = plane(regions[0].points.conj())  # y points down in SVG
+    outermost = plane(np.concatenate([region.points for region in regions]).conj())  # y points down in SVG
     zoom = _SIZE / np.ptp(outermost, axis=0).max()
     paths = [(plane(region.points.conj()) - outermost.min(axis=0)) * zoom + margin for region in regions]
 
@@ -49,7 +49,7 @@ def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
     elements += [_polygon(path, region, colour) for path, region in zip(paths, regions)]
     x, y = paths[0][0]
     elements.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="3" fill="{colour}"/>')
-    width, height = paths[0].max(axis=0) + margin
+    width, height = np.vstack(paths).max(axis=0) + margin
     opening = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}">'
     return "".join([opening, *elements, "</svg>"])
 

@@ -1,8 +1,11 @@
 """Pictures of a domain and of functions on it."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..arithmetic.accuracy import DOUBLE
@@ -10,6 +13,7 @@ from ..domains.base import Domain, DomainLike
 from ..domains.locate import Places, locate
 from ..domains.pictures import Region, shade
 from ..files.atomic import FilePath
+from ..forward.data.problem import Condition
 from ..forward.methods import numeric_domain
 from ..forward.solve import Solution
 from ..forward.steklov import Spectrum
@@ -21,11 +25,20 @@ _BOUNDARY_LINE = 1  # widths, in points
 _INTERFACE_LINE = 0.5
 _MOST_IN_LEGEND = 6  # two rows of three conductivities
 
-_OUTLINE_POINTS = 400
 _PIXELS = 160  # along each axis. The solution is evaluated at each, which is most of the picture's time.
 _LEVELS = 24
 _FLUX_POINTS = 600
 _OFF_CORNERS = 0.382  # of a step: the golden section, so that no point falls on a corner, where the flux is undefined
+_AT_JUMP = 1e-9  # of the domain's width: u has no value at a jump of the data, so a pixel there stays blank
+
+# Each condition has a colour that the map of u lacks, and a style of its own for print in grey.
+_CONDITION_STYLES: dict[Condition, dict[str, Any]] = {
+    Condition.DIRICHLET: {"color": "black", "linestyle": "-"},
+    Condition.NEUMANN: {"color": "#1a9641", "linestyle": (0, (1, 1))},
+    Condition.ROBIN: {"color": "#e6a100", "linestyle": (0, (3, 1))},
+}
+_CONDITION_LINE = 3.5
+_STRETCH_POINTS = 200
 
 _MOST_EIGENFUNCTIONS = 12  # three rows of four
 _EIGENFUNCTION_INCHES = (2.8, 2.6)
@@ -96,6 +109,8 @@ def domain(shape: DomainLike, *, path: FilePath | None = None) -> Figure:
 def solution(u: Solution, *, path: FilePath | None = None) -> Figure:
     """The real part of a solution over its domain, and that of its flux along each boundary curve.
 
+    The boundary is marked by its conditions, with a dot where two places meet.
+
     Parameters
     ----------
     u : Solution
@@ -122,13 +137,14 @@ def solution(u: Solution, *, path: FilePath | None = None) -> Figure:
     rough = u.in_doubles()
     figure, (left, right) = panels(2)
     _draw_values(figure, left, rough)
+    _draw_conditions(figure, left, rough)
     _draw_flux(right, rough)
     return finish(figure, path)
 
 
 def _draw_values(figure: Figure, axes: Axes, u: Solution) -> None:
     shape = u.domain
-    outline = shape.points(_OUTLINE_POINTS)
+    outline = np.concatenate([region.points for region in shape.regions()])
     is_exterior = shape.contours[0].inside is None
     margin = np.abs(outline - outline.mean()).max() if is_exterior else 0
     x = np.linspace(outline.real.min() - margin, outline.real.max() + margin, _PIXELS)
@@ -137,13 +153,33 @@ def _draw_values(figure: Figure, axes: Axes, u: Solution) -> None:
 
     with DOUBLE.working() as ar:
         _, distance_outside = locate(ar, shape, points)
+        at_jumps = [shape.parts[k].curve.points_and_normals(ar, t[None])[0] for k, t in zip(u.jumps.part, u.jumps.t)]
     is_inside = distance_outside <= 0
+    for jump in at_jumps:
+        is_inside &= np.abs(points - jump) > _AT_JUMP * np.ptp(x)
     values = np.full(len(points), np.nan)
     values[is_inside] = np.asarray(u.values(points[is_inside])).real
 
     figure.colorbar(axes.contourf(x, y, values.reshape(len(y), len(x)), _LEVELS, cmap="coolwarm"))
     draw_domain(axes, shape, filled=False)
     axes.set_title("u", fontsize=TITLE_SIZE)
+
+
+def _draw_conditions(figure: Figure, axes: Axes, u: Solution) -> None:
+    layout = u.layout
+    for index, (stretch, kind) in enumerate(zip(layout.stretches, layout.kinds)):
+        with DOUBLE.working():
+            piece = u.domain.parts[stretch.part].curve.pieces[stretch.piece]
+            points = piece.points(np.linspace(float(stretch.start), float(stretch.end), _STRETCH_POINTS))
+        axes.plot(points.real, points.imag, linewidth=_CONDITION_LINE, zorder=3, **_CONDITION_STYLES[kind])
+        on_curve = [k for k, other in enumerate(layout.stretches) if other.part == stretch.part]
+        if layout.owners[on_curve[on_curve.index(index) - 1]] != layout.owners[index]:
+            axes.plot(points[0].real, points[0].imag, "o", color="black", markerfacecolor="white", zorder=4)
+    kinds = [kind for kind in Condition if kind in layout.kinds]
+    handles = [
+        Line2D([], [], linewidth=_CONDITION_LINE, label=kind.name.title(), **_CONDITION_STYLES[kind]) for kind in kinds
+    ]
+    figure.legend(handles=handles, loc="outside lower left", ncols=len(kinds), frameon=False, fontsize=LEGEND_SIZE)
 
 
 def _draw_flux(axes: Axes, u: Solution) -> None:

@@ -1,9 +1,12 @@
 """`check`, the way in for matrices and eigenvalues. It sorts the arguments, and hands them to the right judge."""
 
 from .. import limits
-from ..arithmetic.accuracy import Accuracy
+from ..arithmetic.accuracy import DOUBLE, Accuracy
 from ..arithmetic.types import Number
 from ..domains.base import DomainLike
+from ..errors import InputError
+from ..forward.data.partition import PlacesLike
+from ..forward.data.posing import SteklovPlaces
 from ..forward.methods import numeric_domain
 from ..keywords import shape_or_domain
 from .conventions import Convention, Form, Normal, Operator, Options, Order, Parameter
@@ -13,7 +16,7 @@ from .judges.eigenvalues import judge_eigenvalues
 from .judges.fourier_matrix import judge_fourier_matrix
 from .judges.nodal import judge_nodal_operator
 from .judges.precision import as_precisely_as_needed
-from .measure.corners import order_limit
+from .measure.corners import corners_of, limit_order
 from .report import Report
 
 
@@ -32,6 +35,8 @@ def check(
     points_var: str | None = None,
     mass_var: str | None = None,
     basis_var: str | None = None,
+    neumann: PlacesLike | None = None,
+    dirichlet: PlacesLike | None = None,
     operator: Operator | None = None,
     order: Order = "centered",
     parameter: Parameter = "arclength",
@@ -73,6 +78,8 @@ def check(
         If the unknowns are not values: `basis[i, j]` is basis function j at point i.
     points_var, mass_var, basis_var : str, optional
         The variables that hold those three, in their own files or in the matrix's.
+    neumann, dirichlet : place or list of places, optional
+        For eigenvalues: the insulated and the grounded places, as for `steklov`.
     operator : {"dtn", "hilbert", "ntd"}, optional
         Λ, the Hilbert transform, or the Neumann-to-Dirichlet map. The default is "dtn", or what our own result states.
     order : {"centered", "fft", "fft-without-0", "cos-sin", "cos-then-sin"}
@@ -146,7 +153,10 @@ def check(
         "scale": scale,
         "perimeter": perimeter,
     }
-    question = MatrixQuestion(shape, Convention.declared(options | unknown), modes, allowed_error)
+    places = SteklovPlaces.given(neumann, dirichlet)
+    if not (places.is_plain or isinstance(given, EigenvalueList)):
+        raise InputError("neumann and dirichlet are places for a list of eigenvalues: leave them out for a matrix")
+    question = MatrixQuestion(shape, Convention.declared(options | unknown), modes, allowed_error, places)
 
     def judge(accuracy: Accuracy) -> Report:
         if isinstance(given, NodalOperator):
@@ -159,5 +169,6 @@ def check(
     report = as_precisely_as_needed(judge, allowed_error, only_doubles=has_basis)
     report.notes += table.notes
     if shape is not None:
-        report.order_limit = order_limit(shape, "energy")
+        stretches, kinds = places.layout(shape, DOUBLE)
+        limit_order(report, corners_of(shape, stretches, kinds, kinds), "energy")
     return report

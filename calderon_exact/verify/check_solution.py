@@ -3,7 +3,8 @@
 from ..arithmetic.types import Number
 from ..domains.base import DomainLike
 from ..errors import choose
-from ..forward.data.functions import DataLike
+from ..forward.data.functions import FunctionLike
+from ..forward.data.posing import Conditions, PlacedData, RobinData
 from ..forward.methods import numeric_domain
 from ..keywords import shape_or_domain
 from .given.point_values import readings_of
@@ -17,11 +18,13 @@ def check_solution(
     values: object,
     shape: DomainLike,
     points: object = None,
-    dirichlet: DataLike | None = None,
-    neumann: DataLike | None = None,
+    dirichlet: PlacedData | None = None,
+    neumann: PlacedData | None = None,
     quantity: Quantity = "value",
     tol: Number = 1e-6,
     *,
+    robin: RobinData | None = None,
+    source: FunctionLike | None = None,
     var: str | None = None,
     points_var: str | None = None,
 ) -> Report:
@@ -37,8 +40,8 @@ def check_solution(
         Also accepted as `domain=`.
     points : array or path, optional
         Complex numbers, or rows x, y. They may be a grid; values in the same shape are paired with them by index.
-    dirichlet, neumann : str, function or list
-        The boundary data, as for `solve`. Give one of the two.
+    dirichlet, neumann, robin, source
+        The problem, as for `solve`.
     quantity : {"value", "flux", "gradient"}
         A flux is judged at the nearest boundary points, so the edge midpoints of a coarse mesh serve.
     tol : number
@@ -68,6 +71,7 @@ def check_solution(
     ('fail', ['constant'])
     """
     choose("quantity", quantity, QUANTITIES)
-    question = SolutionQuestion(numeric_domain(shape), dirichlet, neumann, quantity, tolerance(tol))
+    conditions = Conditions(dirichlet, neumann, robin, source)
+    question = SolutionQuestion(numeric_domain(shape), conditions, quantity, tolerance(tol))
     readings = readings_of(values, points, var, points_var, is_gradient=quantity == "gradient")
     return judge_readings(readings, question)

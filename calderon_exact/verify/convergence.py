@@ -50,7 +50,7 @@ class Convergence(Lossless):
     rate : float or None
         Of a geometric law.
     remark : str
-        On a polygon: the order that its corners allow.
+        With corners, a change of condition or a jump: the order that they allow.
     assumed : str
         What was taken for n, where that was not given or could be read in two ways.
 
@@ -261,5 +261,8 @@ def _remark_on_corners(reports: list[Report]) -> str:
     for report in reports:
         if report.order_limit is not None:
             angle, order = report.order_limit
-            return f"the corner of {angle:.4g} degrees allows order {order:.2f} at most, unless the mesh is graded"
+            if report.order_cause == "jump":
+                return "the data jumps, so the error at the nearest nodes does not fall: judge points away from it"
+            where = "corner of" if report.order_cause == "corner" else "change of condition at an angle of"
+            return f"the {where} {angle:.4g} degrees allows order {order:.2f} at most, unless the mesh is graded"
     return ""

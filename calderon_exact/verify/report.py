@@ -42,7 +42,7 @@ Explanations: TypeAlias = dict[Cause, str]
 
 # Users hold these as plain tuples.
 Worst: TypeAlias = tuple[Any, Mp, Mp]  # where: modes (m, n), an index or a point; the user's value; the true one
-OrderLimit: TypeAlias = tuple[float, float]  # a polygon's widest angle in degrees, and the order that it allows
+OrderLimit: TypeAlias = tuple[float, float]  # the angle of the worst corner in degrees, and the order that it allows
 
 _DIGITS_WITHOUT_ERROR = 16  # reported if the error and the reference's error are both 0: about those of a double
 _WRONG_PLACES_SHOWN = 3  # of the worst value, after the decimals that are right
@@ -101,7 +101,9 @@ class Report(_AbsentAttributes):
     notes : list of str
         What was assumed or left out.
     order_limit : (float, float) or None
-        On a polygon: the widest angle in degrees, and the order of convergence that it allows.
+        With corners or places: the angle at the worst of them in degrees, and the order of convergence that it allows.
+    order_cause : {"corner", "junction", "jump"}
+        What is there: a corner, a change of condition, or a jump of the Dirichlet data.
     worst : tuple
         Where the error is largest, your value there, and the true one.
     unit : {"mode", "index", "point"}
@@ -141,6 +143,7 @@ class Report(_AbsentAttributes):
     corrected_error: Error | None = None
     notes: list[str] = field(default_factory=list)
     order_limit: OrderLimit | None = None
+    order_cause: Literal["corner", "junction", "jump"] = "corner"
 
     _SIZE = "at perimeter 2*pi"  # at which errors are measured
 

@@ -91,9 +91,10 @@ def _findings_on_the_other_side(
     comparand: EigenvalueComparand, convention: Convention, tol: float
 ) -> list[ConventionFinding]:
     side = other_side(comparand.shape)
-    if side is not None:
+    if side is not None and comparand.places.is_plain:
         with contextlib.suppress(CalderonError):
-            across = EigenvalueComparand(doubles(comparand.values), side.shape, comparand.last, DOUBLE)
+            values = doubles(comparand.values)
+            across = EigenvalueComparand(values, side.shape, comparand.last, DOUBLE, comparand.places)
             return [finding.on(side) for finding in _other_conventions(across, convention, tol)]
     return []
 
@@ -104,7 +105,7 @@ def _miscounts(comparand: EigenvalueComparand, convention: Convention) -> Iterat
     truth = doubles(comparand.truth)
     miscount = Candidate(("index",), convention)
     last = len(yours) - 1
-    for k in range(1, last + 1):
+    for k in range(0 if comparand.is_grounded else 1, last + 1):
         yield _finding(miscount, yours, np.delete(truth, k), sentence=f"the eigenvalue of index {k} is missing")
         if k < last:  # without its last value, any list is only shorter
             yield _finding(miscount, np.delete(yours, k), truth, sentence=f"the value at index {k} is spurious")
@@ -120,7 +121,7 @@ def _solvers_shift(
     Every discretisation has σ_0 = 0 exactly. So if the list is right once its least value is taken for that, and is not
     right as it stands, the shift is the cause, however large the mesh's own error.
     """
-    if convention.operator != "dtn" or option_as_float(convention.shift) != 0:
+    if convention.operator != "dtn" or option_as_float(convention.shift) != 0 or comparand.is_grounded:
         return None
     shift = float(doubles(comparand.values).real.min())
     candidate = Candidate(("shift",), replace(convention, shift=shift))

@@ -11,7 +11,7 @@ from ...arithmetic.convert import as_mpmath, to_mpmath
 from ...arithmetic.types import Array
 from ...domains.locate import locate
 from ...errors import CalderonError
-from ...forward.solve import solve
+from ...forward.solve import Solution
 from ..given.questions import SolutionQuestion
 from ..measure.sites import Sites
 from ..measure.solution import row_norms
@@ -114,7 +114,7 @@ def _conductivity_only_scales(question: SolutionQuestion, points: Array, truth: 
 def _without_inclusions(question: SolutionQuestion, points: Array) -> Array:
     """The quantity at the points if the conductivity were 1 throughout, in doubles."""
     shape = question.shape.without_inclusions()
-    u = solve(shape, question.dirichlet, question.neumann, digits="double")
+    u = Solution.of(shape, question.conditions, "double")
     with DOUBLE.working() as ar:
         if question.quantity == "value":
             return doubles(u.values(points))

@@ -1,10 +1,12 @@
 """What a user's numbers are meant to be, and how closely."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
 from mpmath import mpf
 
+from ...arithmetic.accuracy import DOUBLE
 from ...arithmetic.convert import to_mpmath
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Error
@@ -12,7 +14,8 @@ from ...domains.base import Domain
 from ...errors import InputError, quoted
 from ...expressions.enclosures import ball
 from ...expressions.numbers import exact
-from ...forward.data.functions import DataLike
+from ...forward.data.posing import Conditions, Layout, SteklovPlaces
+from ...forward.data.problem import Condition
 from ..conventions import Convention
 
 Quantity: TypeAlias = Literal["value", "flux", "gradient"]
@@ -29,6 +32,7 @@ class MatrixQuestion:
     convention: Convention
     modes: int | None
     tol: Error
+    places: SteklovPlaces = SteklovPlaces()
 
 
 @dataclass(frozen=True)
@@ -36,14 +40,17 @@ class SolutionQuestion:
     """The arguments of `check_solution`."""
 
     shape: Domain
-    dirichlet: DataLike | None
-    neumann: DataLike | None
+    conditions: Conditions
     quantity: Quantity
     tol: Error
 
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.shape, self.conditions, DOUBLE)
+
     @property
     def leaves_a_constant_free(self) -> bool:
-        return self.neumann is not None and self.quantity == "value"
+        return set(self.layout.kinds) == {Condition.NEUMANN} and self.quantity == "value"
 
 
 def tolerance(tol: object) -> mpf:

@@ -17,7 +17,7 @@ def judge_eigenvalues(values: Array, question: MatrixQuestion, accuracy: Accurac
         raise InputError("a list of eigenvalues can be judged only against a domain: give one")
     if convention.options_beyond(_OPTIONS) or convention.operator == "hilbert":
         raise InputError('for eigenvalues, only operator="ntd", normal, scale, shift and perimeter can be declared')
-    comparand = EigenvalueComparand(values, question.shape, question.modes, accuracy)
+    comparand = EigenvalueComparand(values, question.shape, question.modes, accuracy, question.places)
     report = comparand.compare(convention, question.tol)
     if report.verdict == "fail":
         explain_eigenvalues(report, comparand, convention)

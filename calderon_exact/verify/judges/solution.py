@@ -10,14 +10,14 @@ from ...arithmetic.backends import Arithmetic, doubles, rescaled
 from ...arithmetic.convert import to_mpmath
 from ...arithmetic.types import Array, Mp, Scalar
 from ...errors import InputError
-from ...forward.data.functions import function_for_each_curve, is_python
-from ...forward.solve import Solution, solve
+from ...forward.data.posing import has_python_function
+from ...forward.solve import Solution
 from ..causes.solutions import explain_solution
 from ..given.point_values import PointValues
 from ..given.questions import SolutionQuestion
 from ..given.rounding import as_written, relative_loss
 from ..measure.boundary_gaps import note_on_gaps
-from ..measure.corners import order_limit
+from ..measure.corners import corner_distances, corners_of, limit_order
 from ..measure.mesh_size import resolution_of
 from ..measure.reference import best_available
 from ..measure.sites import Sites, extent_of
@@ -44,28 +44,38 @@ def judge_solution(given: PointValues, question: SolutionQuestion) -> Report:
 def _judge_at(accuracy: Accuracy, given: PointValues, question: SolutionQuestion) -> SolutionReport:
     ar = accuracy.arithmetic
     quantity = question.quantity
-    sites = Sites.located(ar, question.shape, given.points, quantity)
-    kept = sites.can_be_judged(quantity)
-    yours = as_written(ar, given.values)[kept]
-    if quantity == "gradient" and yours.ndim == 1:  # u_x + i·u_y
-        yours = ar.array(np.stack([ar.real(yours), ar.imag(yours)], axis=1))
+    layout = question.layout
+    corners = corners_of(question.shape, layout.stretches, layout.kinds, layout.owners)
+    sites = Sites.located(ar, question.shape, given.points, quantity, corners)
+    all_yours = as_written(ar, given.values)
+    if quantity == "gradient" and all_yours.ndim == 1:  # u_x + i·u_y
+        all_yours = ar.array(np.stack([ar.real(all_yours), ar.imag(all_yours)], axis=1))
 
-    def true_solution(available: Accuracy) -> TrueSolution:
-        return TrueSolution(_solve(question, available), quantity, sites, kept, yours)
+    def true_solution(available: Accuracy) -> tuple[Solution, Array, TrueSolution]:
+        u = _solve(question, available)
+        kept = sites.can_be_judged(quantity, u.jumps)
+        return u, kept, TrueSolution(u, quantity, sites, kept, all_yours[kept])
 
-    truth = best_available(true_solution, accuracy)
+    u, kept, truth = best_available(true_solution, accuracy)
+    yours = all_yours[kept]
     largest = max(ar.largest(yours), ar.largest(truth.values))
     uncertainty = replace(truth.uncertainty, rounding=relative_loss(ar.bits, given.values) * largest)
 
     notes = [*given.notes, *truth.notes]
     if not kept.all():
-        notes.append(f"{np.count_nonzero(~kept)} points at corners were left out")
+        where = "jumps of the data" if quantity == "value" else "corners" if layout.is_plain else "corners or junctions"
+        notes.append(f"{np.count_nonzero(~kept)} points at {where} were left out")
     if question.leaves_a_constant_free:
         yours = yours - (yours - truth.values).sum() / len(yours)
         notes.append("Neumann data leave a constant free: the one that fits best was taken")
 
     comparison = _Comparison(sites, kept, yours, truth.values)
     report = comparison.report(question, uncertainty, notes)
+    if quantity == "value":
+        limit_order(report, corners, "value")
+        if len(u.jumps):
+            jump = min(corners, key=lambda corner: corner_distances(question.shape, u.jumps, [corner]).min())
+            report.order_limit, report.order_cause = (math.degrees(jump.angle), 0), "jump"
     if report.verdict == "undecided" and uncertainty.position > uncertainty.total / 2:
         report.notes.append(
             "most of the reference's error comes from the rounding of the points: give them with more digits"
@@ -83,13 +93,11 @@ def _judge_at(accuracy: Accuracy, given: PointValues, question: SolutionQuestion
 def _solve(question: SolutionQuestion, accuracy: Accuracy) -> Solution:
     """Data that is a function written with numpy serves in doubles only. The verdict accounts for their error."""
     try:
-        return solve(question.shape, question.dirichlet, question.neumann, digits=accuracy.digits)
+        return Solution.of(question.shape, question.conditions, accuracy.digits)
     except InputError:
-        data = question.neumann if question.dirichlet is None else question.dirichlet
-        functions = function_for_each_curve(data, len(question.shape.parts)) or ()
-        if accuracy.is_double or not any(map(is_python, functions)):
+        if accuracy.is_double or not has_python_function(question.conditions, len(question.shape.parts)):
             raise
-        return solve(question.shape, question.dirichlet, question.neumann, digits="double")
+        return Solution.of(question.shape, question.conditions, "double")
 
 
 def _are_one_point(sites: Sites) -> bool:
@@ -128,7 +136,6 @@ class _Comparison:
             subject=f"the {question.quantity} of one solution on {question.shape!r}, at {len(self.points)} points",
             reference_error=uncertainty.total,
             notes=notes,
-            order_limit=order_limit(question.shape, "value") if question.quantity == "value" else None,
             domain=question.shape,
             points=self.points,
             point_errors=scaled_errors * float(self._scale),

@@ -11,7 +11,8 @@ from ...arithmetic.convert import to_mpmath
 from ...arithmetic.types import Array, Error
 from ...domains.base import Domain
 from ...errors import InputError
-from ...forward.steklov import steklov
+from ...forward.data.posing import SteklovPlaces
+from ...forward.steklov import Spectrum, steklov
 from ..conventions import Convention, option_value
 from ..given.rounding import relative_rounding
 from ..report import EigenvalueReport
@@ -38,23 +39,31 @@ class Aligned(NamedTuple):
 class EigenvalueComparand:
     """A user's list, ready to be set beside the truth under any convention. `last` is the last index to judge."""
 
-    def __init__(self, values: Array, shape: Domain, last: int | None, accuracy: Accuracy) -> None:
+    def __init__(
+        self, values: Array, shape: Domain, last: int | None, accuracy: Accuracy, places: SteklovPlaces
+    ) -> None:
         self.ar = ar = accuracy.arithmetic
         self.values = ar.array(values)
         self.shape = shape
+        self.places = places
+        self.is_grounded = bool(places.dirichlet)  # then σ_0 is not 0
         self.last = len(values) if last is None else min(len(values), last)
         if self.last > limits.JUDGED_EIGENVALUES:
             raise InputError(
                 f"at most {limits.JUDGED_EIGENVALUES} eigenvalues can be judged: choose the first with modes="
             )
-        count = self.last + _SPARE
-        spectrum = best_available(lambda available: steklov(shape, count, digits=available.digits), accuracy)
+
+        def true_spectrum(available: Accuracy) -> Spectrum:
+            neumann, dirichlet = places
+            return steklov(shape, self.last + _SPARE, digits=available.digits, neumann=neumann, dirichlet=dirichlet)
+
+        spectrum = best_available(true_spectrum, accuracy)
         self.size = ar.number(shape.length()) / (2 * ar.pi)
         self.truth = ar.array(np.asarray(spectrum, dtype=object)) * self.size
         self._reference_error = spectrum.error * to_mpmath(self.size.real)
 
     def aligned(self, convention: Convention) -> Aligned:
-        """The user's list may start at σ_0 or at σ_1."""
+        """The user's list may start at σ_0 or, if that is 0, at σ_1."""
         ar = self.ar
         unshifted = self.values - option_value(ar, convention.shift)
         values = unshifted * normalising_factor(ar, convention, self.size)
@@ -62,7 +71,7 @@ class EigenvalueComparand:
             sizes = np.abs(doubles(values))
             values = 1 / values[sizes > _ZERO_OF_INVERSE * sizes.max()]
         values = np.array(sorted(values, key=lambda x: abs(to_mpmath(x))), dtype=values.dtype)
-        if not self._starts_at_zero(np.abs(doubles(values))):
+        if not (self.is_grounded or self._starts_at_zero(np.abs(doubles(values)))):
             values = np.concatenate([ar.zeros(1), values])
         yours = values[: self.last + 1]
         return Aligned(yours, self.truth[: len(yours)])
@@ -84,7 +93,7 @@ class EigenvalueComparand:
         ar = self.ar
         yours, truth = self.aligned(convention)
         last = len(yours) - 1
-        if last < 1:
+        if last < (0 if self.is_grounded else 1):
             raise InputError("the list holds no eigenvalue but 0: give at least one more")
         errors: list[Error] = [ar.largest(np.array([difference])) for difference in yours - truth]
         error = max(errors)
@@ -95,7 +104,7 @@ class EigenvalueComparand:
             verdict=uncertainty.verdict(error, tol),
             error=error,
             tol=tol,
-            subject=f"the Steklov eigenvalues of {self.shape!r}, up to index {last}",
+            subject=f"the Steklov eigenvalues of {self.shape!r}{self.places}, up to index {last}",
             reference_error=uncertainty.total,
             modes=last,
             mode_errors=errors,

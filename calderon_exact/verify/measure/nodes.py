@@ -19,7 +19,7 @@ from ...files.table import times
 from ..conventions import Operator
 from ..given.inputs import NodalOperator
 from .boundary_gaps import MESH_REACH
-from .corners import AT_CORNER, corner_distances
+from .corners import AT_CORNER, corner_distances, corners_of
 from .reference import Known, Reference, complex_modes
 
 _WIDEST_GAP = np.pi / 2  # between neighbours, out of 2π: half a period of the mode 2
@@ -59,7 +59,7 @@ class Nodes:
         self.real_modes = np.vstack([everywhere * np.where(part == k, 1, 0) for k in range(reference.curve_count)])
         self.modes = np.tile(fourier.wavenumbers(reference.modes), reference.curve_count)  # of the complex rows
 
-        self._corner_distances = corner_distances(reference.shape, self.places.t)
+        self._corner_distances = corner_distances(reference.shape, self.places, corners_of(reference.shape))
         self.is_off_corners = self._corner_distances > AT_CORNER
         self.has_corners = bool(np.isfinite(self._corner_distances).any())
         self._true_images: dict[Operator, Known] = {}

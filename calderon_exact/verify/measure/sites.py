@@ -1,5 +1,6 @@
 """Where the points of one solution lie in the domain, and how exactly that is known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...files.table import Table
 from ..given.questions import Quantity
 from ..given.rounding import as_written, rounding_of_points
 from .boundary_gaps import MESH_REACH
-from .corners import AT_CORNER, corner_distances
+from .corners import AT_CORNER, Corner, corner_distances, distances_along
 
 DOUBLE_RESOLUTION = 2.0**-51  # relative to a coordinate: four roundings of a double
 _COARSEST_ROUNDING = 1e-4  # at perimeter 2π; few digits far from the origin must not put every point on a curve
@@ -32,14 +33,18 @@ class Sites:
     gaps: Array  # from those, at perimeter 2π, and positive outside the domain
     extent: float  # the largest modulus of a point of the boundary
     rounding: float  # how far a point may be from the one that the user meant
+    to_corners: Array  # along the boundary from the places, at perimeter 2π
 
     @classmethod
-    def located(cls, ar: Arithmetic, shape: Domain, table: Table, quantity: Quantity) -> "Sites":
+    def located(
+        cls, ar: Arithmetic, shape: Domain, table: Table, quantity: Quantity, corners: Sequence[Corner]
+    ) -> "Sites":
         """The points of a flux are refused unless they lie near the boundary."""
         points = ar.mid(as_points(ar, as_written(ar, table)))
         places, gaps = on_boundary(ar, shape, points, MESH_REACH) if quantity == "flux" else locate(ar, shape, points)
         rounding = min(rounding_of_points(table), _COARSEST_ROUNDING * rough_size(shape))
-        return cls(ar, shape, table, points, places, gaps, extent_of(shape), rounding)
+        to_corners = corner_distances(shape, places, corners)
+        return cls(ar, shape, table, points, places, gaps, extent_of(shape), rounding, to_corners)
 
     @property
     def reach(self) -> float:
@@ -48,12 +53,13 @@ class Sites:
         reach = max(distance / rough_size(self.shape), AT_CORNER)
         return min(reach, _COARSEST_ROUNDING)
 
-    def can_be_judged(self, quantity: Quantity) -> Array:
-        """A mask of the points. At a corner there is one value, but no one flux or gradient."""
+    def can_be_judged(self, quantity: Quantity, jumps: Places) -> Array:
+        """A mask of the points. A corner has no one flux or gradient, and a jump of the data no one value either."""
+        distances = self.to_corners
         if quantity == "value":
-            return np.full(len(self.points), True)
-        is_corner = corner_distances(self.shape, self.places.t) < self.reach
-        if quantity == "gradient":  # it is judged at the point itself, and a flux at the nearest boundary point
+            distances = distances_along(self.shape, self.places, jumps.part.tolist(), jumps.t.tolist())
+        is_corner = distances < self.reach
+        if quantity != "flux":  # those are judged at the point itself, and a flux at the nearest boundary point
             is_corner &= np.abs(self.gaps) < self.reach
         if is_corner.all():
             raise InputError(f"all the points are corners, where there is no one {quantity}: give others")
@@ -62,4 +68,4 @@ class Sites:
 
 def extent_of(shape: Domain) -> float:
     """The largest modulus of a point of the boundary."""
-    return float(np.abs(shape.contours[0].curve.drawn()).max())
+    return max(float(np.abs(part.curve.drawn()).max()) for part in shape.parts)

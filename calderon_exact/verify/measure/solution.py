@@ -19,7 +19,6 @@ from ...domains.locate import locate
 from ...forward.solve import Solution
 from ..given.questions import Quantity
 from ..given.rounding import relative_loss
-from .corners import corner_distances
 from .reference import Known
 from .sites import DOUBLE_RESOLUTION, Sites
 from .uncertainty import Uncertainty
@@ -100,22 +99,23 @@ class TrueSolution:
     # Moving the points.
 
     def _in_the_domain(self, given: Array) -> _Positions:
-        """Points within rounding outside a polygon are taken to its boundary.
+        """Points within rounding outside the domain are taken to its boundary.
 
-        A solution on a smooth domain continues a little way outside, so there nothing moves.
+        A solution on a smooth domain with one condition continues a little way outside, so there nothing moves.
         """
         ar = self.ar
         shape = self._sites.shape
-        contour = shape.contours[0]
         points = given.copy()
         inward = ar.array(np.ones(len(points)))  # away from the boundary, any direction serves
-        if contour.curve.is_smooth or self._quantity == "flux":
+        continues = self._u.layout.is_plain and all(part.curve.is_smooth for part in shape.parts)
+        if continues or self._quantity == "flux":
             return _Positions(points, inward)
-        _, gaps = locate(ar, shape, points)
-        near = np.abs(gaps) <= _OUTSIDE_REACH * self._sites.reach
-        if near.any():
-            feet = _feet(ar, contour.curve, points[near])
-            outward = int(contour.contrast)  # −1 in an exterior, where the curve's normal points into the domain
+        places, gaps = locate(ar, shape, points)
+        is_near = np.abs(gaps) <= _OUTSIDE_REACH * self._sites.reach
+        for k in np.unique(places.part[is_near]):
+            near = is_near & (places.part == k)
+            feet = _feet(ar, shape.parts[k].curve, points[near])
+            outward = shape.parts[k].side  # −1 round a hole, where the curve's normal points into the domain
             is_outside = (feet.gap * outward > 0) | (gaps[near] > 0)
             points[near] = np.where(is_outside, feet.point, points[near])
             inward[near] = feet.normal * -outward
@@ -176,7 +176,7 @@ class TrueSolution:
         """The indices of the points moved furthest, with the largest errors, and nearest to corners or the boundary."""
         sites = self._sites
         errors = row_norms(doubles(yours - self.values))
-        to_corners = corner_distances(sites.shape, sites.places.t[kept])
+        to_corners = sites.to_corners[kept]
         to_boundary = np.abs(sites.gaps[kept])
         rankings = (-moves, -errors, to_corners, to_boundary)
         return np.unique([np.argsort(ranking, kind="stable")[:_DISPLACED] for ranking in rankings])
