@@ -1,8 +1,8 @@
 """From a user's arguments to a `Problem`: which condition holds where."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
 
 from ...arithmetic.accuracy import Accuracy
 from ...domains.base import Domain
@@ -50,6 +50,21 @@ class Conditions:
         names = ("Dirichlet data", "Neumann data", "Robin data", "the source")
         given = zip(names, (self.dirichlet, self.neumann, self.robin, self.source))
         return " and ".join(f"{name} {quoted(value)}" for name, value in given if value is not None)
+
+    def share_of(self, keyword: str) -> "Conditions":
+        """The same problem with all data 0 but that of one keyword. By linearity, such solutions add up to its own."""
+        others = {name: _zeroed(given, name == "robin") for name, given in vars(self).items() if name != keyword}
+        return replace(self, **others)
+
+
+def _zeroed(given: Any, is_robin: bool) -> Any:
+    if is_robin and _is_pair(given):
+        return given[0], 0
+    if isinstance(given, Mapping):
+        return {place: _zeroed(item, is_robin) for place, item in given.items()}
+    if isinstance(given, list | tuple):
+        return [_zeroed(item, is_robin) for item in given]
+    return None if given is None else 0
 
 
 class Layout:

@@ -4,6 +4,8 @@ The grid's files need scipy. They are imported inside a function, only for start
 """
 
 import contextlib
+import warnings
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +17,7 @@ from ...arithmetic.periodic import CONSTANT_BITS
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array
 from ...domains.base import Domain
-from ...errors import InputError, quoted
+from ...errors import InputError, Note, quoted
 from ...expressions.arrays import on_arrays
 from ...expressions.enclosures import require_numbers
 from ...expressions.numbers import exact
@@ -28,6 +30,11 @@ _POSITION = ("x", "y", "z")
 # A closed form for a slow wave, such as sin(x/1000), is far larger than the solution, and doubles lose the difference.
 # Beyond this size the grid does better, as its residual is about 1e-14.
 _LARGEST_CLOSED_FORM = 100
+
+# In an exterior, r⁴·f is compared on two circles. If it is smooth at infinity, it has settled by the first.
+_FAR_RADII = (1e3, 1e5)
+_FAR_ANGLES = 16
+_MOST_GROWTH = 5  # r⁻³ would give 100
 
 
 class Source:
@@ -68,17 +75,25 @@ class Source:
         chart = Chart.of(self._shape)
         if self.has_closed_form:
             assert self._expression is not None
-            found = ClosedForm(self._expression, chart, accuracy.ball_bits + CONSTANT_BITS)
-            if found.sizes.value < _LARGEST_CLOSED_FORM or not is_solved_in_doubles:
-                return found
+            closed_form = ClosedForm(self._expression, chart, accuracy.ball_bits + CONSTANT_BITS)
+            if closed_form.sizes.value < _LARGEST_CLOSED_FORM or not is_solved_in_doubles:
+                return closed_form
 
-        from .detail import probes
+        from .detail import far_probes, probes
         from .windowed import Windowed
 
         def at(xi: Array) -> Array:
             return self._in_doubles(complex(chart.centre) + float(chart.radius) * xi)
 
-        return Windowed(at, chart, None if self._expression is None else probes(self._expression, chart))
+        if chart.is_exterior:
+            _require_decay(at)
+        if self._expression is not None:
+            return Windowed(at, chart, probes(self._expression, chart))
+        found = Windowed(at, chart, far_probes(at, chart) if chart.is_exterior else None)
+        if found.sizes.value == 0:
+            message = "the source is 0 wherever it was sampled: if it is a narrow bump, give it as a formula"
+            warnings.warn(message, Note, stacklevel=2)
+        return found
 
     def _in_doubles(self, z: Array) -> Array:
         """NaN where it has no value."""
@@ -94,3 +109,11 @@ class Source:
             raise InputError(
                 f"the source failed ({quoted(str(error), 90)}): it must take x and y, and return a number"
             ) from error
+
+
+def _require_decay(source: Callable[[Array], Array]) -> None:
+    """A quick refusal of the commonest fault. The grids would come to it too, after several seconds."""
+    directions = np.exp(2j * np.pi * (np.arange(_FAR_ANGLES) + 1 / np.pi) / _FAR_ANGLES)
+    far, farther = (np.abs(source(radius * directions)).max() * radius**4 for radius in _FAR_RADII)
+    if farther > _MOST_GROWTH * far or np.isinf(farther):
+        raise InputError("in an exterior the source must fall like 1/r^4 or faster: make it decay, or bound the domain")

@@ -77,11 +77,10 @@ class Windowed(Particular):
         best = min(found, key=lambda each: each.residual)
         if not best.residual < _UNRESOLVED:
             where = self.chart.describe(complex(self._on_grid(np.array(found[-1].worst))))
-            far_away = "; in an exterior it must also be smooth at infinity, and fall like 1/r^4 or faster"
-            raise InputError(
-                f"the source is singular, not smooth or too narrow near {where}: it must be smooth on the closed "
-                f"domain and for 6% of the domain's width beyond it{far_away if self.chart.is_exterior else ''}"
-            )
+            need = "smooth on the closed domain and for 6% of the domain's width beyond it"
+            if self.chart.is_exterior:
+                need = "smooth as a function of 1/z, up to infinity, so a bump far from the obstacle must be wide"
+            raise InputError(f"the source is singular, not smooth or too narrow near {where}: it must be {need}")
         return best
 
     def _on_grid(self, points: Array) -> Array:
