@@ -19,7 +19,7 @@ ROOT = Path(__file__).parent.parent
 RELEASE = "d411a1c"  # 1.0.0
 
 _CHILD = """
-import json, resource, sys, time
+import json, sys, time
 import calderon_exact as ce
 function, shape, count, digits = json.loads(sys.argv[1])
 getattr(ce, function)("example1", 2)
@@ -27,11 +27,14 @@ shape = ce.domain(shape, multisheet=True)
 start = time.perf_counter()
 getattr(ce, function)(shape, count, digits=digits)
 seconds = time.perf_counter() - start
+print(seconds)
+"""
+_PEAK = """
+import resource
 try:  # getrusage would report the parent's peak if that is higher
-    peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM")) / 2**10
+    print(next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM")) / 2**10)
 except OSError:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-print(json.dumps([seconds, peak]))
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
 """
 
 
@@ -62,10 +65,21 @@ def in_fresh_process(
     function: str, shape: str, count: int, digits: int | str, folder: str | Path = ROOT
 ) -> tuple[float, float]:
     """The seconds of one call of "dtn" or "steklov", and the whole process's peak memory in MB."""
-    command = [sys.executable, "-c", _CHILD, json.dumps([function, shape, count, digits])]
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    seconds, peak = json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+    seconds, peak = printed_numbers(_CHILD + _PEAK, json.dumps([function, shape, count, digits]), folder=folder)
     return seconds, peak
+
+
+def peak_memory(code: str) -> float:
+    """In MB, of a fresh process that runs it."""
+    *_, peak = printed_numbers(code + _PEAK)
+    return peak
+
+
+def printed_numbers(code: str, *arguments: str, folder: str | Path = ROOT) -> list[float]:
+    """What a fresh process prints, with the package from this folder."""
+    command = [sys.executable, "-c", code, *arguments]
+    output = subprocess.check_output(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)})
+    return [float(word) for word in output.split()]
 
 
 def row(label: str, value: str, target: str = "", met: bool | None = None) -> None:
