@@ -4,7 +4,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 
-from . import composite, fields, fitting, media, placements, schwarz_christoffel, smooth
+from . import composite, fields, fitting, media, mixed, placements, schwarz_christoffel, smooth
 from .trials import TRIALS, Claim, run
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "fields",
     "fitting",
     "media",
+    "mixed",
     "placements",
     "run",
     "schwarz_christoffel",
