@@ -264,5 +264,8 @@ def _remark_on_corners(reports: list[Report]) -> str:
             if report.order_cause == "jump":
                 return "the data jumps, so the error at the nearest nodes does not fall: judge points away from it"
             where = "corner of" if report.order_cause == "corner" else "change of condition at an angle of"
-            return f"the {where} {angle:.4g} degrees allows order {order:.2f} at most, unless the mesh is graded"
+            return (
+                f"the {where} {angle:.4g} degrees allows order {order:.2f} at most, unless the mesh is graded or this "
+                "solution is smooth there"
+            )
     return ""

@@ -37,6 +37,9 @@ Cause: TypeAlias = Literal[  # docs/validating.md explains each
     "constant",
     "speed",
     "loads",
+    "source",
+    "neumann",
+    "robin",
 ]
 Explanations: TypeAlias = dict[Cause, str]
 

@@ -1,6 +1,8 @@
 """Why the values, the flux or the gradient of one solution fail."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,12 +17,19 @@ from ...forward.solve import Solution
 from ..given.questions import SolutionQuestion
 from ..measure.sites import Sites
 from ..measure.solution import row_norms
-from ..report import Explanations, SolutionReport
+from ..report import Cause, Explanations, SolutionReport
 from .choice import ABOUT_EQUAL, SMALL, Baseline, Finding, simplest
 from .corrections import Correction, Mismatch, corrections, flux_factors
 
 _ROUNDING = 2.0**-50  # of a correction in doubles, relative to the error: eight roundings
 _PROPORTIONAL = 0.01  # two solutions that are this near to multiples of each other look alike on a usual mesh
+
+# For each term of a problem: what it is called, and the likely reason for the opposite sign.
+_TERMS: dict[Cause, tuple[str, str]] = {
+    "source": ("the source", "the equation is -Laplace(u) = f"),
+    "neumann": ("the Neumann data", "it is the derivative along the outward normal"),
+    "robin": ("the Robin data g", "the condition is du/dn + a u = g, with the outward normal"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +50,11 @@ def explain_solution(
     # The tolerance plays no part here. A correction may leave the same share of the error as of the truth.
     error = float(row_norms(mismatch.difference).max())
     noise = ABOUT_EQUAL * (reference_error + _ROUNDING * error)
-    choice = simplest(findings, Baseline(error, tol=0, noise=noise, allowed_share=SMALL))
+    baseline = Baseline(error, tol=0, noise=noise, allowed_share=SMALL)
+    choice = simplest(findings, baseline)
+    if choice is None:  # these take another solve each
+        of_terms = _corrections_of_terms(question, sites.points[kept], mismatch)
+        choice = simplest([_finding(correction, size) for correction in of_terms], baseline)
     if choice is None:
         report.notes.append(
             "no convention explains it: check the domain and the data, and refine to see whether the error falls"
@@ -49,6 +62,8 @@ def explain_solution(
         return
     report.explanations = choice.explanations
     report.corrected_error = to_mpmath(choice.error * unit)
+    if "sign" in choice.causes and question.conditions.source is not None:
+        report.explanations["sign"] += ", or with Laplace(u) = f in place of -Laplace(u) = f"
     if "scale" in choice.causes and _conductivity_only_scales(question, sites.points[kept], mismatch.truth):
         report.explanations["scale"] += "; these data cannot tell a scale from another conductivity"
 
@@ -95,13 +110,28 @@ def _finding(correction: Correction, size: float) -> _SolutionFinding:
     )
 
 
+def _corrections_of_terms(question: SolutionQuestion, points: Array, mismatch: Mismatch) -> Iterator[Correction]:
+    """One term of the problem has the opposite sign, or was left out."""
+    conditions = question.conditions
+    if sum(given is not None for given in vars(conditions).values()) < 2:
+        return
+    for keyword, (name, reason) in _TERMS.items():
+        if getattr(conditions, keyword) is None:
+            continue
+        with contextlib.suppress(CalderonError):  # Neumann data alone does not balance without its source
+            share = _in_doubles(replace(question, conditions=conditions.share_of(keyword)), as_mpmath(points))
+            share = share / mismatch.unit
+            yield Correction({keyword: f"the sign of {name} is reversed: {reason}"}, mismatch.difference + 2 * share)
+            yield Correction({keyword: f"{name} is left out"}, mismatch.difference + share)
+
+
 def _conductivity_only_scales(question: SolutionQuestion, points: Array, truth: Array) -> bool:
     """Whether the solution without the inclusions is a multiple of the true one at these points."""
     has_inclusions = len(question.shape.contours) > len(question.shape.parts)
     if not has_inclusions:
         return False
     try:
-        plain = _without_inclusions(question, as_mpmath(points))
+        plain = _in_doubles(replace(question, shape=question.shape.without_inclusions()), as_mpmath(points))
     except CalderonError:
         return False
     if question.leaves_a_constant_free:
@@ -111,9 +141,9 @@ def _conductivity_only_scales(question: SolutionQuestion, points: Array, truth: 
     return bool(np.linalg.norm(plain - best_multiple) <= _PROPORTIONAL * np.linalg.norm(plain))
 
 
-def _without_inclusions(question: SolutionQuestion, points: Array) -> Array:
-    """The quantity at the points if the conductivity were 1 throughout, in doubles."""
-    shape = question.shape.without_inclusions()
+def _in_doubles(question: SolutionQuestion, points: Array) -> Array:
+    """The true quantity at the points, for a problem that differs from the user's."""
+    shape = question.shape
     u = Solution.of(shape, question.conditions, "double")
     with DOUBLE.working() as ar:
         if question.quantity == "value":

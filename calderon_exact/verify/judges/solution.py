@@ -8,6 +8,7 @@ import numpy as np
 from ...arithmetic.accuracy import DOUBLE, Accuracy
 from ...arithmetic.backends import Arithmetic, doubles, rescaled
 from ...arithmetic.convert import to_mpmath
+from ...arithmetic.decimals import show_error
 from ...arithmetic.types import Array, Mp, Scalar
 from ...errors import InputError
 from ...forward.data.posing import has_python_function
@@ -83,6 +84,10 @@ def _judge_at(accuracy: Accuracy, given: PointValues, question: SolutionQuestion
     if report.verdict == "pass" and question.leaves_a_constant_free and _are_one_point(sites):
         report.verdict = "undecided"
         report.notes.append("the free constant fits any value at one point: give values at two or more")
+    if report.verdict == "pass" and uncertainty.total < (size := ar.largest(truth.values)) < question.tol:
+        report.notes.append(
+            f"the true {quantity} is at most {show_error(size)} at these points, so 0 would pass too: lower tol"
+        )
     if report.verdict == "fail":
         explain_solution(report, question, sites, kept, doubles(truth.values), comparison.difference)
     if quantity == "flux" and (note := note_on_gaps(sites.gaps)):
