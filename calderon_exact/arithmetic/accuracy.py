@@ -23,12 +23,14 @@ class Accuracy:
     """Built once for each request, and handed down in place of a number of digits.
 
     `digits` decimals are asked for at perimeter 2π, in balls. With "double" there is no tolerance: the work is done in
-    numpy's doubles, as well as they allow. A default that a method may not reach is not binding.
+    numpy's doubles, as well as they allow. A default that a method may not reach is not binding. A caller that
+    can do with less than doubles allow says how many decimals are `enough`, and a method may then stop there.
     """
 
     digits: Digits
     guard_bits: int = GUARD_BITS
     is_binding: bool = True
+    enough: int | None = None
 
     @property
     def is_double(self) -> bool:

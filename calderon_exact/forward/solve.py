@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +47,12 @@ class Solution:
     grade: Grade = "estimated"
 
     def __init__(
-        self, shape: Domain, data: Conditions | PlacedData, is_neumann: bool, digits: limits.Digits | None
+        self,
+        shape: Domain,
+        data: Conditions | PlacedData,
+        is_neumann: bool,
+        digits: limits.Digits | None,
+        enough: int | None = None,
     ) -> None:
         """Use `solve`. Pickles of release 1.1 call this with the data of one condition, and with `is_neumann`."""
         if not isinstance(data, Conditions):
@@ -57,7 +63,7 @@ class Solution:
         source = None if source is None or source.is_zero else source
         in_doubles = has_python_function(data, len(shape.parts)) or not (source is None or source.has_closed_form)
         self.domain, method, accuracy = solution_request(shape, digits, in_doubles, is_mixed=not self.layout.is_plain)
-        self._accuracy = accuracy
+        self._accuracy = accuracy = replace(accuracy, enough=enough)
         self.digits = accuracy.digits
         self.title = f"Solution on {shape!r} with {data}"
 
@@ -70,9 +76,11 @@ class Solution:
                 self._field = PoissonField(method, shape, problem, particular, accuracy)
 
     @classmethod
-    def of(cls, shape: Domain, conditions: Conditions, digits: limits.Digits | None) -> "Solution":
-        """`solve`, for the package."""
-        return cls(shape, conditions, False, digits)
+    def of(
+        cls, shape: Domain, conditions: Conditions, digits: limits.Digits | None, enough: int | None = None
+    ) -> "Solution":
+        """`solve`, for the package. `enough` is as for `Accuracy`."""
+        return cls(shape, conditions, False, digits, enough)
 
     @property
     def jumps(self) -> Places:

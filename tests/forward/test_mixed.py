@@ -148,8 +148,33 @@ def test_the_ways_to_write_a_place(place, linear_on_square):
     assert_right(linear_on_square.total_flux(place), [-0.5], 1e-11)
 
 
-def test_a_very_short_place_is_found(linear_on_square):
-    assert_right(linear_on_square.total_flux("y = 1 and (x - 0.3)^2 < 1e-14"), [2e-7], 1e-11)
+@pytest.mark.parametrize("square", ["(x - 0.3)^2", "x^2 - 0.6x + 0.09"])
+def test_a_very_short_place_is_found(square, linear_on_square):
+    assert_right(linear_on_square.total_flux(f"y = 1 and {square} < 1e-14"), [2e-7], 1e-11)
+
+
+def test_the_places_of_one_tuple_may_overlap():
+    assert_right(solve("square", {("x < 1/2", "y = 0"): "y", None: "y"}).values([0.5j]), [0.5], 1e-11)
+
+
+@pytest.mark.parametrize("degrees", [88, 89.9])
+def test_the_gradient_vanishes_at_a_vertex_whose_exponent_is_just_above_1(degrees):
+    u = solve(f"sector({degrees}pi/180)", {0: 0, 1: f"im(z^(90/{degrees}))"}, 0)
+    assert_right(u.gradient([0]), [[0, 0]], 1e-2)
+
+
+def test_a_gradient_that_the_data_makes_infinite_is_refused():
+    with pytest.raises(InputError, match="may be infinite"):
+        solve("square", "re(z^(3/5))").gradient([0])
+
+
+def test_a_jump_below_the_rounding_of_vertices_counts_in_the_gradient():
+    found = solve("square", {0: "1 + 1e-13", None: 1}).gradient([1e-9 + 1e-9j])
+    assert_right(found, np.array([[1, -1]]) * 1e-13 / (np.pi * 1e-9), 1e-3)
+
+
+def test_an_exact_point_next_to_a_jump_has_a_value():
+    assert_right(solve("square", {0: 1, None: 0}).values(["1e-20(1 + i)"]), [0.5], 1e-11)
 
 
 @pytest.fixture(scope="module")

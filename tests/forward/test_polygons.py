@@ -122,6 +122,22 @@ def test_the_gradient_next_to_a_vertex_where_the_data_has_its_own_power(data, mo
     assert gap(found, [[1.02 * 1e-13**0.02, 0]]) <= found.error
 
 
+def test_a_finer_fit_is_made_only_when_a_result_needs_it(monkeypatch):
+    efforts = []
+    make = data_fits.DataFitter.__init__
+
+    def recording(self, sides, data, problem, effort):
+        efforts.append(effort.digits)
+        make(self, sides, data, problem, effort)
+
+    monkeypatch.setattr(data_fits.DataFitter, "__init__", recording)
+    u = ce.solve("lshape", "re(exp(z))", digits=7)
+    assert gap(u.values([0.5]), [np.exp(0.5)]) < 1e-7
+    assert len(efforts) == 1
+    assert gap(u.gradient([0.99 + 0.99j])[0, 0], np.exp(0.99) * np.cos(0.99)) < 1e-7
+    assert len(efforts) > 1
+
+
 def test_noise_in_a_table_counts_alike_in_the_real_and_the_imaginary_part():
     t = 2 * np.pi * np.arange(200) / 200
     noisy = np.cos(t) + 1e-4 * np.random.default_rng(0).standard_normal(len(t))

@@ -68,10 +68,11 @@ def test_a_function_that_is_0_at_all_samples_draws_a_note():
         ce.solve("disk", "x", source=lambda x, y: np.exp(-1e12 * (x**2 + y**2)))
 
 
-def test_a_far_bump_in_a_python_function_is_not_lost(monkeypatch):
+@pytest.mark.parametrize("source", [lambda x, y: np.exp(-((x - 100) ** 2) - y**2), "exp(-(x - 100000)^2 - y^2)"])
+def test_a_far_bump_in_an_exterior_is_not_lost(source, monkeypatch):
     monkeypatch.setattr(windowed, "_GRIDS", windowed._GRIDS[:2])  # the finer ones would only take longer
     with pytest.raises(InputError, match="too narrow near (99|100)"):
-        ce.solve("disk.exterior()", 0, source=lambda x, y: np.exp(-((x - 100) ** 2) - y**2))
+        ce.solve("disk.exterior()", 0, source=source)
 
 
 @pytest.mark.parametrize("shape", ["disk", "polygon(1, arc(pi), -1, arc(pi))"])

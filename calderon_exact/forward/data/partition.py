@@ -1,12 +1,12 @@
 """The stretches of a boundary that a user's places cover.
 
 A place is a side's number, or a condition on the variables of boundary data. A condition can change its truth only at
-the zeros of what it compares. Those are found from enclosures, so that a place is seen however short it is.
+the zeros of what it compares. Those are found from enclosures, so that a place is seen down to `SAME_POINT`.
 """
 
 import operator
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
@@ -40,7 +40,8 @@ SAME_POINT = 1e-12
 # The search for zeros halves the intervals on which the sign is undecided.
 _FIRST_INTERVALS = 32
 _HALVINGS = 35  # down to SAME_POINT
-_MOST_UNDECIDED = 1000  # it ends sooner if they multiply, as they do where a curve only touches the place's edge
+_MOST_UNDECIDED = 1000  # it ends sooner if they multiply, as they do where a function vanishes on a part of a side
+_LONGEST_NUMBER = 9  # characters of a side's number as text; `int` refuses thousands
 _GENERIC_SHARE = 0.381966  # of a stretch, where its truth is tested: the golden section is on no axis of symmetry
 
 
@@ -121,7 +122,7 @@ def describe(shape: Domain, stretch: Stretch) -> str:
 def _test(where: Where, pieces: list[Stretch]) -> Stretch | Predicate:
     """The piece that a number names, or the condition."""
     place = where.place
-    if isinstance(place, str) and place.strip().isdecimal() and len(place) < _LEAST_DIGITS:
+    if isinstance(place, str) and place.strip().isdecimal() and len(place) <= _LONGEST_NUMBER:
         place = int(place)
     if not isinstance(place, Integral) or isinstance(place, bool):
         return as_predicate(place, VARIABLES)
@@ -143,13 +144,17 @@ class _Sign:
 
     def at(self, share: arb) -> int:
         """0 if the balls cannot tell, or the function has no value there."""
+        value = self._value(share)
+        return int(value > 0) - int(value < 0)
+
+    def _value(self, share: arb) -> arb:
         if self._vanishes:
-            return 0
+            return arb(0)
         try:
             (value,) = self._data.raw_values(Nodes(BALLS.array([share * self._data.trace.width])))
         except InputError:
-            return 0
-        return int(value.real > 0) - int(value.real < 0)
+            return arb(0)
+        return value.real
 
     def changes(self) -> list[arb]:
         """The shares at which it changes."""
@@ -161,13 +166,17 @@ class _Sign:
 
     def _undecided(self) -> list[tuple[float, float]]:
         """Short intervals that hold all its zeros."""
-        enclosure = self._data.enclosure
-        assert enclosure is not None
+        value_at = cache(lambda share: self._value(arb(share)))
+        bend_on = cache(self._largest_bend)
 
         def may_vanish(low: float, high: float) -> bool:
-            shares = arb((low + high) / 2, (high - low) / 2)
-            value = enclosure(acb(2 * arb.pi() * shares)).real
-            return not (value > 0 or value < 0)
+            value = self._enclosed(arb((low + high) / 2, (high - low) / 2)).real
+            if value > 0 or value < 0:
+                return False
+            # Next to a double zero an enclosure is too wide, as terms cancel. The chord's error is of second order.
+            sag = bend_on(int(low * _FIRST_INTERVALS)) * (high - low) ** 2 / 8
+            ends = value_at(low), value_at(high)
+            return not (all(end > sag for end in ends) or all(end < -sag for end in ends))
 
         intervals = list(pairwise(k / _FIRST_INTERVALS for k in range(_FIRST_INTERVALS + 1)))
         for _ in range(_HALVINGS):
@@ -176,6 +185,18 @@ class _Sign:
             if len(undecided) > _MOST_UNDECIDED:
                 break
         return intervals
+
+    def _enclosed(self, shares: arb | acb) -> acb:
+        enclosure = self._data.enclosure
+        assert enclosure is not None
+        return enclosure(acb(shares) * (2 * arb.pi()))
+
+    def _largest_bend(self, index: int) -> arb:
+        """Of the second derivative on one of the first intervals, by Cauchy's estimate; not finite at a kink."""
+        width = 1 / _FIRST_INTERVALS
+        middle = (index + 0.5) * width
+        swing = self._enclosed(acb(arb(middle, 1.5 * width), arb(0, width))) - self._value(arb(middle))
+        return 2 * swing.abs_upper() / width**2
 
     def _bisected(self, low: arb, high: arb) -> arb:
         first = self.at(low)

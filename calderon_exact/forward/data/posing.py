@@ -30,6 +30,11 @@ class _Item(NamedTuple):
     coefficient: object
     place: Place | None
     part: int | None
+    key: object = None  # of the dict that it comes from. The places of one tuple share it, and may overlap.
+
+    @property
+    def entry(self) -> tuple[object, ...]:
+        return self.keyword, self.part, self.key
 
     def __str__(self) -> str:
         of_curve = "" if self.part is None else f"item {self.part} of "
@@ -84,7 +89,7 @@ class Layout:
         # For each stretch, the index of the item of data that holds there.
         self.owners = [self._owner(cell.stretch, [placed[k] for k in cell.places]) for cell in cells]
         for index, item in enumerate(self._items):
-            if index not in self.owners:
+            if item.place is None and index not in self.owners:
                 raise InputError(f"the other conditions leave no part of the boundary to {item}: leave it out")
 
     def _owner(self, stretch: Stretch, placed: list[int]) -> int:
@@ -94,6 +99,7 @@ class Layout:
             return [index for index, item in enumerate(self._items) if item.place is None and item.part == part]
 
         claims = placed or plain(stretch.part) or plain(None)
+        claims = list({self._items[index].entry: index for index in claims}.values())
         if len(claims) == 1:
             return claims[0]
         where = describe(self.shape, stretch)
@@ -164,7 +170,7 @@ def _items_on(part: int | None, condition: Condition, given: object) -> Iterator
         return
     for key, value in given.items():
         for place in [None] if key is None else place_list(key):  # a tuple of places shares one value
-            yield _item(condition, value, place, part)
+            yield _item(condition, value, place, part)._replace(key=key)
 
 
 def _item(condition: Condition, given: object, place: Place | None, part: int | None) -> _Item:

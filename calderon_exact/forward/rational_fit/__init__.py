@@ -6,6 +6,6 @@ plan, placement, basis            what solutions do at each vertex, where the po
 fitting, refinement, adaptation   least squares on the boundary, with larger bases until the error is small
 entries, eigenvalues              the matrix and the Steklov spectrum, with estimated errors
 proof/                            the bounds that certify those two
-sampling, tables, data_fits       the data of one boundary value problem, and its fits
+data/, data_fits, stages          the data of one boundary value problem, its fits, and how much they may cost
 conditions, local_errors, field   what their residual says of the solution, whose errors are always estimated
 """

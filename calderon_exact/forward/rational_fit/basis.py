@@ -11,6 +11,8 @@ from ...arithmetic.types import Array
 # A power has no logarithm at its own vertex, so it is evaluated this share of its cut's length inside the domain.
 # Each exponent is above 1/4, so the value is below 1e-50; and the slope is still in the range of doubles.
 _BESIDE_VERTEX = 1e-200
+_LOGARITHM_OF_0 = -1e5  # its exponential is 0 in long doubles too
+RESONANT = 1e-12  # an exponent this near a whole number is that number, to the rounding of an angle
 _EXCESS_DECIMALS = 14  # two exponents differ by a whole number if they do to the rounding of doubles
 
 
@@ -78,7 +80,7 @@ class Basis:
 
     def evaluate(self, between: Array, anchor: Array, offset: Array, derivative: bool = False) -> Array:
         """A row for each point and a column for each function, in the precision of `offset`."""
-        anchor_from_vertices = between.astype(offset.dtype)[anchor]
+        anchor_from_vertices = between[anchor].astype(offset.dtype)
         offset = offset[:, None]
         poles = self._poles(anchor_from_vertices[:, self.pole_vertex] + offset, derivative)
         powers = self._powers(anchor_from_vertices, offset, derivative)
@@ -88,15 +90,14 @@ class Basis:
         return np.hstack([poles, powers, constant, self.logarithms.evaluate(anchor_from_vertices, offset, derivative)])
 
     def _poles(self, from_vertex: Array, derivative: bool) -> Array:
-        inverse = 1 / (from_vertex - self.pole_offset)
-        if derivative:
-            return self.pole_size * -(inverse**2)
-        return self.pole_size * inverse
+        inverse = np.reciprocal(from_vertex - self.pole_offset)
+        return inverse * inverse * -self.pole_size if derivative else inverse * self.pole_size
 
     def _powers(self, anchor_from_vertices: Array, offset: Array, derivative: bool) -> Array:
         """The powers at one vertex share their cut, and so their logarithm."""
         vertices, first, corner = np.unique(self.power_vertex, return_index=True, return_inverse=True)
-        ratios, log_ratios, slopes = _ratios(anchor_from_vertices[:, vertices] + offset, self.power_cut[first])
+        from_vertex = anchor_from_vertices[:, vertices] + offset
+        ratios, log_ratios, slopes = _ratios(from_vertex, self.power_cut[first])
         if self.logarithms is None:
             powers = np.exp(self.power_exponent * log_ratios[:, corner])
             return powers * self.power_exponent * slopes[:, corner] if derivative else powers
@@ -109,6 +110,8 @@ class Basis:
         excess = (self.power_exponent - whole)[first][fractional]
         quotients = log_ratios[:, corner[first]]
         exponents = excess * quotients[:, fractional]
+        # At the vertex itself ζ^excess is 0, although for a small excess it is still near 1 at any distance in doubles.
+        exponents[(from_vertex == 0)[:, corner[first][fractional]] & (excess > RESONANT)] = _LOGARITHM_OF_0
         quotients[:, fractional] = np.expm1(exponents) / excess
         of_whole = np.stack([ratios**k for k in range(whole.max(initial=0) + 1)], axis=1)[:, whole, corner]
         if not derivative:

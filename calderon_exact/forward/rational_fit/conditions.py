@@ -8,16 +8,16 @@ import numpy as np
 from ...arithmetic.backends import doubles
 from ...arithmetic.types import Array
 from ..data.problem import Condition, Problem
-from .fitting import TEST_NODES, Fitter
+from .fitting import Fitter, by_panels
 from .geometry.sides import Sites
 
 # Neumann data alone. The error is up to 1/σ_1 times the residual, and that is large in a long or pinched domain.
 _INVERSE_ITERATIONS = 3  # tuned: the start x, y is within a factor of 2 already on a dumbbell and a thin rectangle
 _USUAL_INVERSE = 3  # `inside_factor` covers a 1/σ_1 up to this; the L-shape has 2.2
 
-# The barrier of a mixed problem.
+# The barrier of a mixed problem. These decide only whether one is found: the bound takes the data that it has reached.
 _SMOOTHING = 4  # its data is level within this many times the innermost pole's distance, so that the basis can fit it
-_LEAST_SHARE = 0.1  # of that data, which its fit must reach on every panel
+_LEAST_SHARE = 0.1  # of that data, which its fit must reach on every panel, so that its sign is beyond doubt
 
 
 class Residual(NamedTuple):
@@ -50,18 +50,13 @@ class Treatment(ABC):
         return width
 
 
-def _by_panels(values: Array) -> Array:
-    """The last axis, of the nodes of the test rule, as one for the panels and one for the nodes of each."""
-    return values.reshape(*values.shape[:-1], -1, TEST_NODES)
-
-
 class _Dirichlet(Treatment):
     """The residual is measured by its largest value, which bounds the error of u by the maximum principle."""
 
     inside_factor = 2  # tuned: for a peak of the residual between the test points
 
     def measure(self, fitter: Fitter, residuals: Array) -> Residual:
-        on_panels = _by_panels(np.abs(residuals)).max(axis=(0, 2))
+        on_panels = by_panels(np.abs(residuals)).max(axis=(0, 2))
         return Residual(float(on_panels.max()), on_panels)
 
 
@@ -77,7 +72,7 @@ class _Neumann(Treatment):
         return solutions - means
 
     def measure(self, fitter: Fitter, residuals: Array) -> Residual:
-        squares = _by_panels(residuals**2 * fitter.test_rule.weights).sum(axis=2)
+        squares = by_panels(residuals**2 * fitter.test_rule.weights).sum(axis=2)
         amplification = max(_inverse_of_first_eigenvalue(fitter) / _USUAL_INVERSE, 1)
         return Residual(float(np.sqrt(squares.sum(axis=1).max())), np.sqrt(squares.max(axis=0)), amplification)
 
@@ -114,11 +109,12 @@ class Barrier:
         sites, _ = fitter.test_rule
         self._is_dirichlet = fitter.operator.is_dirichlet[fitter.panels.side]
         barrier = fitter.fit(self._data(fitter.rule.sites)[None])
-        (reached,) = fitter.operator.apply(barrier, sites)
-        self._reached = np.where(self._is_dirichlet, _by_panels(reached).min(axis=1), self._means(reached))
+        values = barrier.on(sites)
+        (reached,) = fitter.operator.apply(barrier, sites, values)
+        self._reached = np.where(self._is_dirichlet, by_panels(reached).min(axis=1), self._means(reached))
         is_positive = (self._reached > _LEAST_SHARE * self._means(self._data(sites))).all()
         # The largest value of w. It is infinite if the fit is too poor to be a barrier.
-        self.height = float(np.abs(barrier.on(sites).real).max()) if is_positive else np.inf
+        self.height = float(np.abs(values.real).max()) if is_positive else np.inf
 
     def _data(self, sites: Sites) -> Array:
         sides = self._fitter.sides
@@ -134,13 +130,13 @@ class Barrier:
         return np.where(operator.is_dirichlet[sites.side], 1, weight + operator.coefficient(sites).astype(float))
 
     def _means(self, values: Array) -> Array:
-        weights = _by_panels(self._fitter.test_rule.weights)
-        return (_by_panels(values) * weights).sum(axis=-1) / weights.sum(axis=-1)
+        weights = by_panels(self._fitter.test_rule.weights)
+        return (by_panels(values) * weights).sum(axis=-1) / weights.sum(axis=-1)
 
     def ratios(self, residuals: Array) -> Array:
         """|residual|/b, with a row for each function and a column for each panel."""
         sizes = np.abs(residuals)
-        sizes = np.where(self._is_dirichlet, _by_panels(sizes).max(axis=-1), self._means(sizes))
+        sizes = np.where(self._is_dirichlet, by_panels(sizes).max(axis=-1), self._means(sizes))
         return sizes / np.abs(self._reached)
 
 

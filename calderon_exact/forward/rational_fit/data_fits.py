@@ -5,31 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.types import Array
 from ...errors import InputError
 from ...progress import announce
 from ..data.problem import Problem
 from .adaptation import adapted
 from .conditions import Residual, treatment_for
+from .data.sampling import SideData
 from .fitting import Expansion, Fitter
 from .geometry.panels import Panels, Rule
 from .geometry.sides import Sides, Sites
 from .plan import Plan, plan_for
-from .sampling import SideData
 
 # These are tuned. They decide how small the residual gets and how long that takes, but no error rests on them.
-_DIGITS_IN_DOUBLES = 13  # that the first basis is chosen for: the rounding of a fit leaves about so many
-_SPARE_DIGITS = 4  # beyond those asked for, since a slope has hundreds of times the residual as its error
-_MOST_DIGITS = 17  # what the rounding leaves in long doubles
 _DIGITS_OF_OUTLINE = 9  # with many vertices, each gets less
 _MODES_OF_USERS_DATA = 6  # its bandwidth is unknown; up to 6 modes, the contour of a basis has its greatest depth
 _FEWEST_MODES = 4
 _MOST_REFINEMENTS = 7  # they can take the contour from its greatest depth to about 1e-3
 _LATER_DIGITS = 2  # that the later bases get on top
 _MOST_FUNCTIONS = 750  # no further basis is tried after a larger one, as the time grows with their cube
+_BUDGET = 1100  # functions in one basis, which then takes about three seconds. A larger one gets fewer digits.
 
 # When a residual is small enough, relative to the solution's height.
+_LEAST_RESIDUAL = 2e-15  # the penalty of the least squares leaves up to so much, also in long doubles
 _ROUNDINGS = 30  # of the arithmetic
 _DATA_ERRORS = 10  # of the data itself
 _NEAR_ROUNDING = 1e-9  # below this, a basis that gains less than the next factor has met the rounding
@@ -64,21 +62,24 @@ class _Attempt(NamedTuple):
     residuals: Array
 
 
-def working_type(accuracy: Accuracy) -> type[np.floating]:
-    """A fit is evaluated in long doubles if digits are asked for. On some machines those are doubles."""
-    return np.float64 if accuracy.is_double else np.longdouble
+class Effort(NamedTuple):
+    """What the fits of one problem are made for."""
+
+    digits: float  # of the first basis
+    type: type[np.floating]  # in which they are evaluated. On some machines long doubles are doubles.
+    is_binding: bool  # whether they may take as long as those digits need
 
 
 class DataFitter:
     """Fits the sampled data of one problem."""
 
-    def __init__(self, sides: Sides, data: SideData, problem: Problem, accuracy: Accuracy) -> None:
+    def __init__(self, sides: Sides, data: SideData, problem: Problem, effort: Effort) -> None:
         self._sides = sides
         self._data = data
         self._treatment = treatment_for(problem)
-        self._type = working_type(accuracy)
-        self._first = _first_plan(sides, data, problem, accuracy)
-        aim = 10.0 ** (1 - self._first.digits)  # a basis may miss its digits by one
+        self._type = effort.type
+        self._first = _first_plan(sides, data, problem, effort)
+        aim = max(10.0 ** (1 - self._first.digits), _LEAST_RESIDUAL)  # a basis may miss its digits by one
         noise = _DATA_ERRORS * (data.error + sides.uncertainty)
         self._goal = max(aim, noise, _ROUNDINGS * float(np.finfo(self._type).eps))
 
@@ -99,7 +100,7 @@ class DataFitter:
                 f"the function jumps, has a kink within a side, or oscillates too fast near {where}: smooth it, or end "
                 "a place there; or widen the domain, if it is narrow there"
             )
-        return best, self._attempt(replace(best.plan, depth_factor=_COMPARISON_DEPTH)).found
+        return best, self._attempt(replace(best.plan, depth_factor=_COMPARISON_DEPTH, most_functions=np.inf)).found
 
     def _is_final(self, fits: list[DataFit]) -> bool:
         """Whether a larger basis is needless, useless or too dear."""
@@ -120,7 +121,8 @@ class DataFitter:
         fitted = treatment.solvable_part(self._data.sample(fitter.rule.sites), data_means)
         fit = fitter.fit(fitted.astype(self._type))
 
-        residuals = treatment.solvable_part(tested, data_means) - operator.apply(fit, rule.sites)
+        values = fit.on(rule.sites)
+        residuals = treatment.solvable_part(tested, data_means) - operator.apply(fit, rule.sites, values)
         residual = treatment.measure(fitter, residuals.astype(float))
         sites = fitter.panels.midpoint_rule(self._sides).sites
         at_sites = residual.on_panels
@@ -130,11 +132,10 @@ class DataFitter:
             sites = Sites.joined([sites, detail])
             at_sites = np.append(at_sites, at_detail)
 
-        values = fit.on(rule.sites)
         means = _means(values, rule)
         heights = tested / (1 + operator.coefficient(rule.sites)), treatment.normalised(values, means).real
         height = max(*(float(np.abs(each).max()) for each in heights), 1.0)
-        found = DataFit(fit, plan, fitter.panels, residual, means, data_means, height)
+        found = DataFit(fit, fitter.plan, fitter.panels, residual, means, data_means, height)
         return _Attempt(found, fitter, sites, at_sites)
 
     def _residuals_at_detail(self, fit: Expansion, sites: Sites, data_means: Array) -> Array:
@@ -147,12 +148,12 @@ class DataFitter:
         return (residuals * np.where(is_dirichlet, 1, np.sqrt(widths))).astype(float)
 
 
-def _first_plan(sides: Sides, data: SideData, problem: Problem, accuracy: Accuracy) -> Plan:
+def _first_plan(sides: Sides, data: SideData, problem: Problem, effort: Effort) -> Plan:
     modes: float | Array = _MODES_OF_USERS_DATA
     if problem.modes is not None:  # they run round each curve, however short it is
         modes = max(problem.modes, _FEWEST_MODES) / sides.curve_sizes.astype(float)
-    digits = min(accuracy.aim(_DIGITS_IN_DOUBLES, _SPARE_DIGITS), _MOST_DIGITS)
-    return plan_for(sides, data.joints, modes, _DIGITS_OF_OUTLINE if sides.is_outline else digits)
+    plan = plan_for(sides, data.joints, modes, min(effort.digits, _DIGITS_OF_OUTLINE if sides.is_outline else np.inf))
+    return plan if effort.is_binding else replace(plan, most_functions=_BUDGET)
 
 
 def _means(rows: Array, rule: Rule) -> Array:

@@ -27,7 +27,7 @@ from ..eigensolver.ritz import block_size, spare_eigenvalues
 from .basis import Basis
 from .conditions import Barrier
 from .entries import fit_modes
-from .fitting import TEST_NODES, BoundaryOperator, Expansion, Fitter
+from .fitting import BoundaryOperator, Expansion, Fitter, by_panels
 from .geometry.panels import Panels
 from .geometry.sides import Sides, Sites
 from .plan import Joints, Plan, plan_for, plan_for_proof
@@ -149,10 +149,10 @@ def _start(sides: Sides, is_free: Array, sites: Sites, modes: int) -> Array:
             along = starts[sites.side] + sites.along + sides.length[sites.side] * sites.from_end
             angles = 2 * np.pi * along / sides.length[run].sum()
             if len(run) == len(on_curve):
-                waves = fourier.real_modes(DOUBLES, angles, own_modes)
+                functions = fourier.real_modes(DOUBLES, angles, own_modes)
             else:
-                waves = np.cos(np.outer(np.arange(2 * own_modes + 1), angles / 2))
-            rows.append(waves * np.isin(sites.side, run))
+                functions = np.cos(np.outer(np.arange(2 * own_modes + 1), angles / 2))
+            rows.append(functions * np.isin(sites.side, run))
     return np.vstack(rows)
 
 
@@ -239,7 +239,7 @@ def _tested(trial: Expansion, fitter: Fitter, is_free: Array, next_value: float)
     eigenfunctions = Expansion(sides, trial.basis, trial.coefficients @ vectors * np.sqrt(weights @ on_free))
     block = Block(eigenfunctions, fitter.panels, ritz_values, level, error, float(rounding))
     sizes = np.abs(residuals).max(axis=0) * np.where(is_grounded, 1, np.sqrt(weights))
-    return Attempt(block, fitter, sizes.reshape(-1, TEST_NODES).max(axis=1))
+    return Attempt(block, fitter, by_panels(sizes).max(axis=1))
 
 
 def why_uncounted(sides: Sides, level: float, count: int) -> str | None:

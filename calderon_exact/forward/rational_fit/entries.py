@@ -20,7 +20,7 @@ from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...progress import announce
 from ..data.problem import Condition
-from .fitting import TEST_NODES, BoundaryOperator, Expansion, Fitter
+from .fitting import TEST_NODES, BoundaryOperator, Expansion, Fitter, by_panels
 from .geometry.panels import Panels
 from .geometry.sides import Sides, Sites
 from .geometry.widths import Widths
@@ -112,7 +112,7 @@ def _attempt(sides: Sides, energies_of: _Energies, modes: int, plan: Plan) -> At
     largest_flux_norm = np.sqrt((flux**2 @ weights).max())
     rounding = float(fit.rounding() * largest_flux_norm) + _ROUNDING_PER_MODE * modes
     found = ModeFit(fit, fitter.panels, form, _ENERGY_SAFETY * float(energies.max()), _ROUNDING_SAFETY * rounding)
-    return Attempt(found, fitter, np.abs(residual).max(axis=0).reshape(-1, TEST_NODES).max(axis=1))
+    return Attempt(found, fitter, by_panels(np.abs(residual)).max(axis=(0, 2)))
 
 
 def _real_modes(sides: Sides, sites: Sites, modes: int) -> Array:

@@ -21,12 +21,12 @@ from ...domains.locate import REACH, Places, locate, require_near
 from ..data.problem import Condition, Problem, Quantity, data_unit
 from ..interface import BoundaryPoints, Field, FluxRule
 from .conditions import treatment_for
-from .data_fits import DataFit, DataFitter, working_type
+from .data.sampling import SideData
+from .data_fits import DataFit, DataFitter, Effort
 from .fitting import TEST_NODES
 from .geometry.panels import Rule, choose_panels
 from .geometry.sides import Sides, Sites
-from .local_errors import AT_VERTEX, INWARDS, LocalErrors
-from .sampling import sampled
+from .local_errors import INWARDS, LocalErrors, vertices_among
 
 # Safety factors. They are tuned, not derived: smaller ones risk an error that is too small, and larger ones refuse
 # digits that are right. `make soak` tests them. The figures are for Re e^z on a square, a triangle and the L-shape,
@@ -41,24 +41,27 @@ _OFFSET_ROUNDINGS = 8  # of a point's offset from its vertex, relative to the da
 _RULE_ROUNDING = 2.0**-48  # 32 roundings of an integral's terms, as the weights of the rule are doubles
 _MEAN_ROUNDING = 1e-14  # the same cause, for the mean of Neumann data
 
+_NEAR_BUDGET = 0.7  # tuned: with less room than this leaves, a larger basis gains only a digit or two
 _JUST_OUTSIDE = 1e-9  # at perimeter 2π: a point this near the domain was meant to lie on its boundary
 
 
 class LightningField(Field):
-    def __init__(self, shape: Domain, sides: Sides, problem: Problem, accuracy: Accuracy) -> None:
+    def __init__(
+        self, shape: Domain, sides: Sides, problem: Problem, data: SideData, effort: Effort, accuracy: Accuracy
+    ) -> None:
         self._shape = shape
         self._sides = sides
         self._accuracy = accuracy
         self._treatment = treatment_for(problem)
-        self._type = working_type(accuracy)
+        self._type = effort.type
         self._epsilon = float(np.finfo(self._type).eps)
         self.size = to_mpmath(abs(sides.factor))
         self._amplitude = self.size if problem.conditions == {Condition.NEUMANN} else 1
 
-        self._data = sampled(shape, sides, problem, accuracy)
-        self._best, self._comparison = DataFitter(sides, self._data, problem, accuracy).best_and_comparison()
+        self._data = data
+        self._best, self._comparison = DataFitter(sides, data, problem, effort).best_and_comparison()
         self._height = self._best.height
-        self._data_means = self._comparison.data_means
+        self._data_means = self._best.data_means
         # How far the best fit is from the true data.
         residual = ErrorBudget(
             discretisation=self._best.residual.size,
@@ -78,6 +81,11 @@ class LightningField(Field):
         has_jump = self._data.joints.has_jump
         self.jumps = Places(sides.part[has_jump], sides.start[has_jump].astype(float))
         self._local = LocalErrors(self._best, self._data, self._treatment, self._residual)
+
+    @property
+    def is_at_its_budget(self) -> bool:
+        """Whether a greater effort would be refused the functions that it needs."""
+        return len(self._best.fit.basis) > _NEAR_BUDGET * self._best.plan.most_functions
 
     @property
     def _fits(self) -> tuple[DataFit, DataFit]:
@@ -148,7 +156,7 @@ class LightningField(Field):
 
     def values(self, points: Array) -> Estimate:
         anchor, offset, uncertainty, growth = self._located(points)
-        at_vertices = anchor[np.abs(offset) < AT_VERTEX]
+        at_vertices = vertices_among(anchor, offset, are_exact=_are_exact(points))
         self._local.refuse_jumps(at_vertices, "u has no one value", "evaluate at a nearby point")
         budget = self._residual * (self._treatment.inside_factor * growth)
         budget += self._local.of_position(anchor, offset, uncertainty, derivative=False)
@@ -159,7 +167,7 @@ class LightningField(Field):
     def gradient(self, points: Array) -> Estimate:
         anchor, offset, uncertainty, growth = self._located(points)
         uncertainty = np.where(offset == 0, 0, uncertainty)  # a vertex was meant
-        budget = self._local.of_slope(anchor, offset) * growth
+        budget = self._local.of_slope(anchor, offset, _are_exact(points)) * growth
         budget += self._local.of_position(anchor, offset, uncertainty, derivative=True)
         # ∇u is the conjugate of f′, turned to the domain's own direction.
         best, comparison = (each.fit.at(anchor, offset, derivative=True).conj() for each in self._fits)
@@ -196,13 +204,14 @@ class LightningField(Field):
         self._local.refuse_jumps(np.arange(self._sides.count), "the energy is infinite", "smooth the data there")
         rule = self._rule(self._sides.stretches, wavenumber=0)
         rows = self._data.rows
-        forms = []
-        for found in self._fits:
+
+        def form_and_loads(found: DataFit) -> tuple[Array, Array]:
             loads = 2 * np.pi * rule.weights * found.fit.slopes_on(rule.sites).imag[:rows]
             form = self._potential(found, found.fit.on(rule.sites))[:rows] @ loads.T
-            forms.append((form + form.T) / 2)
-        best, comparison = forms
+            return (form + form.T) / 2, loads
 
+        best, loads = form_and_loads(self._best)
+        comparison, _ = form_and_loads(self._comparison)
         total_variation = float(np.abs(loads).sum(axis=1).max())
         budget = self._residual * (2 * self._treatment.inside_factor * total_variation)
         budget += ErrorBudget(
@@ -215,7 +224,7 @@ class LightningField(Field):
     def flux_rule(self, stretches: Sequence[Stretch], wavenumber: float = 0) -> FluxRule:
         sites, weights = self._rule(stretches, wavenumber * float(self.size))
         self._local.refuse_jumps(
-            sites.anchor[np.abs(sites.along) < AT_VERTEX], "the flux has no integral", "end the place short of it"
+            vertices_among(sites.anchor, sites.along), "the flux has no integral", "end the place short of it"
         )
         weights = 2 * np.pi * weights
         rows = self._data.rows
@@ -264,6 +273,11 @@ class LightningField(Field):
     def _as_result(self, values: Array) -> Array:
         """Long doubles in the arithmetic of the request."""
         return doubles(values) if self._accuracy.is_double else from_long(values)
+
+
+def _are_exact(points: Array) -> bool:
+    """Whether they have more digits than doubles, or the request has."""
+    return bool(points.dtype == object)
 
 
 def _run_count(stretches: Sequence[Stretch]) -> int:

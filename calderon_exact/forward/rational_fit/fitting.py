@@ -1,12 +1,13 @@
 """Least squares in a basis, in double precision. A fit is judged at test points, on which it was not fitted."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from ... import limits
 from ...arithmetic.backends import doubles
@@ -19,8 +20,11 @@ from .placement import choose_basis
 from .plan import Plan
 
 # Gauss nodes on a panel. The two rules share none, and the test rule is the finer, as it also takes the integrals.
-# The figures here are from the trial described in `placement.py`, where 6 and 24 fitted nodes gave the same residuals.
-_FITTED_NODES = 12
+# A panel has about digits/2 real unknowns of its own, and a margin keeps the fit from swinging between the nodes.
+# In the trial described in `placement.py`, 6 and 24 fitted nodes gave the same residuals as 12.
+_NODES_PER_DIGIT = 0.55
+_SPARE_NODES = 2.5
+_MOST_FITTED_NODES = 12
 TEST_NODES = 17
 
 # The basis is redundant on purpose, and a penalty keeps the coefficients small. Without it they were 60 to 4000 times
@@ -29,11 +33,25 @@ _PENALTY_SHARE = 0.1  # of the error aimed at
 _LEAST_PENALTY = 2e-15  # some ten roundings: a smaller one is lost in those of the QR factorisation
 _LEAST_COLUMN_NORM = 1e-3  # a column that is 0 or nearly so, such as the flux of the constant, is not scaled up
 _CORRECTIONS = 2  # long doubles have only three more digits than doubles, so few steps are needed
-_ENTRIES_AT_ONCE = 2**18  # of the basis at many points: 4 MB in complex doubles. It bears only on the memory.
+_ENTRIES_AT_ONCE = 2**15  # of the basis at many points: half a megabyte in complex doubles, which stays in the cache
+_QR_BLOCK = 32  # columns; from 16 to 64 the time is the same to a quarter
+_FEWEST_DIGITS = 4  # that a plan is lowered to, to keep within its functions
+_SHARE_OF_BUDGET = 0.95  # the size of a basis falls a little more slowly than its digits
 
 # For the refusal of work that is too large.
-_BYTES_PER_ENTRY = 40  # five arrays of doubles as large as the matrix
-_SECONDS_PER_PRODUCT = 4e-10  # QR takes about 4·rows·columns² operations, here at 10¹⁰ a second
+_BYTES_PER_ENTRY = 20  # two arrays of doubles as large as the matrix, and what is held beside them
+_SECONDS_PER_PRODUCT = 2e-10  # QR takes about 2·rows·columns² operations, here at 10¹⁰ a second
+
+
+def by_panels(values: Array) -> Array:
+    """The last axis, of the nodes of the test rule, as one for the panels and one for the nodes of each."""
+    return values.reshape(*values.shape[:-1], -1, TEST_NODES)
+
+
+def _batches(count: int, basis: Basis) -> list[slice]:
+    """Of so many points."""
+    size = _ENTRIES_AT_ONCE // len(basis) + 1
+    return [slice(first, first + size) for first in range(0, count, size)]
 
 
 @dataclass(frozen=True)
@@ -47,12 +65,11 @@ class Expansion:
     def at(self, anchor: Array, offset: Array, derivative: bool = False) -> Array:
         """A row of f or f′ for each function, at the points anchor + offset, in the precision of the coefficients."""
         offset = offset.astype(self.coefficients.dtype)
-        batch_count = 1 + len(anchor) * len(self.basis) // _ENTRIES_AT_ONCE
-        values = []
-        for batch in np.array_split(np.arange(len(anchor)), batch_count):
+        values = np.empty((self.coefficients.shape[1], len(anchor)), self.coefficients.dtype)
+        for batch in _batches(len(anchor), self.basis):
             basis_values = self.basis.evaluate(self.sides.between, anchor[batch], offset[batch], derivative)
-            values.append(basis_values @ self.coefficients)
-        return np.vstack(values).T
+            values[:, batch] = (basis_values @ self.coefficients).T
+        return values
 
     def on(self, sites: Sites) -> Array:
         """u + iv on the boundary, where v has the sign that makes dv/ds the flux of u."""
@@ -87,15 +104,15 @@ class BoundaryOperator(NamedTuple):
         on_sides = np.where(np.array(kinds) == Condition.ROBIN, coefficient, 0.0)
         return cls(np.array(kinds) == Condition.DIRICHLET, lambda sites: on_sides[sites.side])
 
-    def apply(self, fit: Expansion, sites: Sites) -> Array:
-        """A row for each function."""
+    def apply(self, fit: Expansion, sites: Sites, values: Array | None = None) -> Array:
+        """A row for each function. `values` are those of `fit.on`, if they are at hand."""
         is_natural = ~self.is_dirichlet[sites.side]
-        coefficient = self.coefficient(sites)
-        factors = np.where(is_natural, coefficient, 1)
+        factors = np.where(is_natural, self.coefficient(sites), 1)
         needs_value = factors != 0
+        values = fit.on(sites.selected(needs_value)) if values is None else values[:, needs_value]
         result = np.zeros((fit.coefficients.shape[1], len(sites)), fit.coefficients.real.dtype)
         result[:, is_natural] = fit.slopes_on(sites.selected(is_natural)).imag
-        result[:, needs_value] += factors[needs_value] * fit.on(sites.selected(needs_value)).real
+        result[:, needs_value] += factors[needs_value] * values.real
         return result
 
 
@@ -107,52 +124,60 @@ class Fitter:
 
     def __init__(self, sides: Sides, plan: Plan, operator: BoundaryOperator) -> None:
         self.sides = sides
-        self.plan = plan
         self.operator = operator
-        self.basis = choose_basis(sides, plan)
+        self.plan, self.basis = _within_budget(sides, plan)
         self.panels = choose_panels(sides, self.basis, plan.modes)
-        self.rule = self.panels.gauss(sides, _FITTED_NODES)
+        nodes = min(math.ceil(_NODES_PER_DIGIT * self.plan.digits + _SPARE_NODES), _MOST_FITTED_NODES)
+        self.rule = self.panels.gauss(sides, nodes)
         self._check_cost()
 
         sites, weights = self.rule
-        self.values = self._real_columns(self._basis_at(sites, derivative=False))  # takes the real unknowns to u
         is_natural = ~operator.is_dirichlet[sites.side]
-        natural = sites.selected(is_natural)
-        coefficient = operator.coefficient(natural).astype(float)
-        fluxes = self._real_columns(self._basis_at(natural, derivative=True) * doubles(sides.normals(natural))[:, None])
-        matrix = self.values.copy()
-        matrix[is_natural] = fluxes + coefficient[:, None] * self.values[is_natural]
-
+        coefficient = operator.coefficient(sites).astype(float)
         # The nodes crowd toward the corners, so without weights the residual of u is small there too. That of a flux
         # is taken in the mean square. Where a·u outweighs the flux over a node's own length, it counts as u again.
-        self._row_weights = np.ones(len(sites))
-        root_weights = np.sqrt(weights[is_natural])
-        self._row_weights[is_natural] = root_weights / np.hypot(1, coefficient * root_weights)
-        matrix *= self._row_weights[:, None]
-        self._factorise(matrix)
+        self._row_weights = np.where(is_natural, np.sqrt(weights) / np.hypot(1, coefficient * np.sqrt(weights)), 1)
+        of_values = np.where(is_natural, coefficient, 1) * self._row_weights
+        of_slopes = is_natural * doubles(sides.normals(sites)) * self._row_weights
+        self._factorise(self._real_matrix(of_values, of_slopes))
+
+    @cached_property
+    def values(self) -> Array:
+        """The matrix that takes the real unknowns to u at the nodes."""
+        return self._real_matrix(np.ones(len(self.rule.sites)), np.zeros(len(self.rule.sites)))
 
     def _check_cost(self) -> None:
         rows = len(self.rule.sites)
         columns = 2 * len(self.basis)
         memory = _BYTES_PER_ENTRY * (rows + columns) * columns
         seconds = _SECONDS_PER_PRODUCT * rows * columns**2
-        limits.check_cost(memory, seconds, "lower the modes, give fewer vertices, or widen narrow gaps")
+        limits.check_cost(memory, seconds, "lower the modes or the digits, give fewer vertices, or widen thin parts")
 
-    def _basis_at(self, sites: Sites, derivative: bool) -> Array:
-        return self.basis.evaluate(self.sides.between, sites.anchor, doubles(self.sides.offsets(sites)), derivative)
-
-    def _real_columns(self, values: Array) -> Array:
-        """Re((a + ib)·f) = a·Re f − b·Im f."""
-        return np.hstack([values.real, -values.imag[:, : self.basis.complex_count]])
+    def _real_matrix(self, of_values: Array, of_slopes: Array) -> Array:
+        """For Re(of_values·f + of_slopes·f′) at the nodes. Re((a + ib)·f) is a·Re f − b·Im f."""
+        sites = self.rule.sites
+        basis = self.basis
+        offsets = doubles(self.sides.offsets(sites))
+        matrix = np.empty((len(sites), len(basis) + basis.complex_count), order="F")
+        for batch in _batches(len(sites), basis):
+            rows = np.zeros((len(offsets[batch]), len(basis)), complex)
+            for factors, derivative in ((of_values[batch], False), (of_slopes[batch], True)):
+                if factors.any():
+                    columns = basis.evaluate(self.sides.between, sites.anchor[batch], offsets[batch], derivative)
+                    rows += factors[:, None] * columns
+            matrix[batch, : len(basis)] = rows.real
+            matrix[batch, len(basis) :] = -rows.imag[:, : basis.complex_count]
+        return matrix
 
     def _factorise(self, matrix: Array) -> None:
-        """QR, with columns of norm 1 and Tikhonov's penalty."""
-        rows, columns = matrix.shape
-        self._column_norms = np.linalg.norm(matrix, axis=0).clip(_LEAST_COLUMN_NORM)
-        penalty = max(_LEAST_PENALTY, _PENALTY_SHARE * 10**-self.basis.digits)
-        penalised = np.vstack([matrix / self._column_norms, penalty * np.eye(columns)])
-        q, self._r = qr(penalised, mode="economic", overwrite_a=True)
-        self._q = q[:rows]
+        """QR in place, with columns of norm 1 and Tikhonov's penalty. Q is kept as its reflections."""
+        columns = matrix.shape[1]
+        self._column_norms = np.sqrt(np.einsum("ij,ij->j", matrix, matrix)).clip(_LEAST_COLUMN_NORM)
+        matrix /= self._column_norms
+        penalty = np.eye(columns, order="F")
+        penalty *= max(_LEAST_PENALTY, _PENALTY_SHARE * 10**-self.basis.digits)
+        block = min(_QR_BLOCK, columns)
+        self._r, *self._reflections, _ = lapack.dtpqrt(0, block, penalty, matrix, overwrite_a=True, overwrite_b=True)
 
     @cached_property
     def test_rule(self) -> Rule:
@@ -161,8 +186,9 @@ class Fitter:
 
     def solve(self, data: Array) -> Array:
         """Columns of the real unknowns, from rows of data at the nodes of `rule`."""
-        projected = self._q.T @ (data * self._row_weights).T
-        return solve_triangular(self._r, projected) / self._column_norms[:, None]
+        of_penalty = np.zeros((len(self._r), len(data)), order="F")
+        projected, *_ = lapack.dtpmqrt(0, *self._reflections, of_penalty, (data * self._row_weights).T, trans="T")
+        return solve_triangular(self._r, projected, check_finite=False) / self._column_norms[:, None]
 
     def expansion(self, unknowns: Array) -> Expansion:
         coefficients = unknowns[: len(self.basis)] + 0j
@@ -177,3 +203,13 @@ class Fitter:
                 residual = data - self.operator.apply(self.expansion(unknowns), self.rule.sites)
                 unknowns += self.solve(residual.astype(float))
         return self.expansion(unknowns)
+
+
+def _within_budget(sides: Sides, plan: Plan) -> tuple[Plan, Basis]:
+    """The plan and its basis; with fewer digits if it would have more functions than it may."""
+    basis = choose_basis(sides, plan)
+    while len(basis) > plan.most_functions and plan.digits > _FEWEST_DIGITS:
+        digits = max(_SHARE_OF_BUDGET * plan.digits * plan.most_functions / len(basis), _FEWEST_DIGITS)
+        plan = replace(plan, digits=digits)
+        basis = choose_basis(sides, plan)
+    return plan, basis

@@ -9,26 +9,29 @@ from scipy.special import exprel
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...errors import InputError
+from .basis import RESONANT
 from .conditions import Treatment
+from .data.sampling import SideData
 from .data_fits import DataFit
 from .geometry.sides import Sides, Sites
 from .geometry.widths import Widths
 from .plan import lowest_exponents
-from .sampling import SideData
 
 # A residual's slope, over its size and the distance to the nearest pole. For the Dirichlet data of Re z^β at corners of
 # 50° to 330°, it was at most 3 away from the corner, and 65 times `_growth_toward_corner` next to it. For Neumann data
 # at corners of 50° to 345°, the gradient's true error was at most 0.04 of the claim, as near as 1e-13 to the corner.
 _STEEPNESS = 30
 _CORNER_STEEPNESS = 300
-_NEAREST = 1e-30  # of that distance: stands in for a vertex itself
+_AT_RESONANT_VERTEX = 1e-30  # of that distance: stands in for a vertex whose logarithm the fit has not shown
+_NEAREST = 1e-300  # keeps the growth within the range of doubles
 _OTHER_COMPONENT = 10  # tuned: the error of ∇u, over that of the one component that the data prescribes on each side
 _DIFFERENCE_ROUNDINGS = 8  # of two samples of height about 1, with a factor of 4 to spare
 _SLOPE_NODES = 12  # Gauss's rule on [d/2, d] errs by 5.8^(−2·nodes) for a singularity at 0, which is below rounding
 
 # At a vertex.
 AT_VERTEX = 1e-14  # a few roundings of a position
-_STRAIGHT = 1e-12  # an exponent this near 1 is 1, to the rounding of an angle
+_EXACTLY_AT_VERTEX = 1e-30  # for a point that was given exactly: far above the error of a junction's place
+_VISIBLE_JUMP = 1e-18  # ten roundings of the long doubles in which a jump is measured
 _LOGARITHM_PROBES = (1e-60, 1e-160)  # distances at which a slope is compared: they differ by 230 in the logarithm
 _PLAIN_LOGARITHM = 1e-5  # tuned: a change between them, relative to the solution, that no residual explains
 
@@ -45,7 +48,7 @@ _POINTS_AT_ONCE = 1000  # for which distances to all poles are held; it bears on
 
 
 class LocalErrors:
-    """Points are given by an `anchor` vertex and an `offset` from it. `residual` is the error of the data."""
+    """Points are given by an `anchor` vertex and an `offset` from it. `residual` is amplified already."""
 
     def __init__(self, best: DataFit, data: SideData, treatment: Treatment, residual: ErrorBudget) -> None:
         self._best = best
@@ -68,11 +71,11 @@ class LocalErrors:
             clearance[batch] = self._fit.basis.clearance(self._sides.between, anchor[batch], offset[batch], own_corner)
         return clearance
 
-    def of_slope(self, anchor: Array, offset: Array) -> ErrorBudget:
+    def of_slope(self, anchor: Array, offset: Array, are_exact: bool = False) -> ErrorBudget:
         """What the residual leaves in ∇u. It varies over a small part of the distance to the nearest pole."""
         if len(anchor) == 0:
             return ErrorBudget()
-        self._refuse_infinite_slopes(anchor[np.abs(offset) < AT_VERTEX])
+        self._refuse_infinite_slopes(vertices_among(anchor, offset, are_exact))
         clearance = self._clearance(anchor, offset, own_corner=False)
         exponents = np.where(self._data.joints.has_jump, 0, self._exponents)
         growth = _growth_toward_corner(exponents[anchor], offset, clearance) * self._is_singular[anchor]
@@ -82,7 +85,17 @@ class LocalErrors:
 
         is_within_poles = (np.abs(offset) < clearance / 2) & self._is_singular[anchor]
         measured = self._slope_error_at_vertices(anchor[is_within_poles], np.abs(offset[is_within_poles]))
-        return budget + ErrorBudget(discretisation=max(measured - budget.total, 0))
+        budget += ErrorBudget(discretisation=max(measured - budget.total, 0))
+        return budget + self._slope_of_small_jumps(anchor, offset)
+
+    def _slope_of_small_jumps(self, anchor: Array, offset: Array) -> ErrorBudget:
+        """A jump that the basis does not carry is jump·θ/angle in u. Only exact data shows one."""
+        jumps = self._data.small_jumps
+        if jumps is None or self._data.error > 0:
+            return ErrorBudget()
+        distances = np.where(offset == 0, AT_VERTEX, np.abs(offset))
+        slopes = np.where(jumps > _VISIBLE_JUMP, jumps / self._sides.angles, 0)[anchor] / distances
+        return ErrorBudget(boundary_data=INWARDS * float(slopes.max()))
 
     def _slope_error_at_vertices(self, vertices: Array, distances: Array) -> float:
         """The error of ∇u at these distances from vertices, from the residual on their sides at the same distances.
@@ -90,7 +103,7 @@ class LocalErrors:
         Data may have a power of its own at a vertex, which the basis lacks. Within the innermost pole the residual is
         then steeper than its size shows. Only exact data can be sampled so near a vertex.
         """
-        if len(vertices) == 0 or self._data.error > 0:
+        if len(vertices) == 0 or not self._data.is_exact:
             return 0
         # A difference quotient over a very short distance is lost in rounding, so a longer one is taken as well.
         is_closer = (distances > 0) & (distances < AT_VERTEX)
@@ -103,7 +116,14 @@ class LocalErrors:
         fluxes = self._treatment.solvable_part(self._data.sample(natural), self._best.data_means)
         across = np.abs(fluxes - operator.apply(self._fit, natural))
         tangential = self._tangential_residuals(sites.selected(is_dirichlet))
-        return _OTHER_COMPONENT * float(max(across.max(initial=0), tangential.max(initial=0)))
+        error = _OTHER_COMPONENT * float(max(across.max(initial=0), tangential.max(initial=0)))
+        nearest = distances.argmin()
+        if error > self._best.height and distances[nearest] < AT_VERTEX:  # nearer in, it could be any size
+            where = self._sides.describe(complex(self._sides.vertices[vertices[nearest]]))
+            raise InputError(
+                f"the data is so steep at {where} that the gradient may be infinite: evaluate at a nearby point"
+            )
+        return error
 
     def _tangential_residuals(self, sites: Sites) -> Array:
         """The difference of the mean slopes of Dirichlet data and of the fit, from each site halfway to its vertex.
@@ -122,7 +142,7 @@ class LocalErrors:
         nodes, weights = np.polynomial.legendre.leggauss(_SLOPE_NODES)
         shares = (3 + nodes) / 4  # from 1/2 to 1
         of_fit = sum(weight / 2 * slopes(at(share)) for share, weight in zip(shares, weights))
-        rounding = _DIFFERENCE_ROUNDINGS * np.finfo(np.longdouble).eps / np.abs(step)
+        rounding = _DIFFERENCE_ROUNDINGS * (np.finfo(np.longdouble).eps + self._data.error) / np.abs(step)
         return (np.abs(of_data - of_fit) - rounding).clip(0) / self._sides.speeds(sites)
 
     def _refuse_infinite_slopes(self, vertices: Array) -> None:
@@ -137,11 +157,11 @@ class LocalErrors:
         """With braces for the place."""
         if self._data.joints.has_jump[vertex]:
             return "{}, where the data jumps"
-        if self._sides.angles[vertex] > np.pi + _STRAIGHT:
+        if self._sides.angles[vertex] > np.pi + RESONANT:
             return "the re-entrant corner {}"
-        if self._exponents[vertex] < 1 - _STRAIGHT:
+        if self._exponents[vertex] < 1 - RESONANT:
             return "{}, where the condition changes"
-        if self._exponents[vertex] > 1 + _STRAIGHT:
+        if self._exponents[vertex] > 1 + RESONANT:
             return None
         offsets = self._sides.bisectors[vertex] * np.array(_LOGARITHM_PROBES)
         near, nearer = self._fit.at(np.array([vertex, vertex]), offsets, derivative=True).T
@@ -185,6 +205,13 @@ def _growth_toward_corner(exponents: Array, offset: Array, clearance: Array) -> 
 
     That function is small on the corner's own panel, so a residual does not rule it out. It is z·log z for β = 1.
     """
-    z = np.clip(np.abs(offset).astype(float) / clearance, _NEAREST, 1)
+    z = np.where(offset == 0, _AT_RESONANT_VERTEX, np.abs(offset).astype(float) / clearance).clip(_NEAREST, 1)
     log_inverse = -np.log(z)
-    return log_inverse * exprel((1 - exponents) * log_inverse)
+    growth = log_inverse * exprel((1 - exponents) * log_inverse)
+    has_limit = (offset == 0) & (exponents > 1 + RESONANT)
+    return np.where(has_limit, 1 / np.where(has_limit, exponents - 1, 1), growth)
+
+
+def vertices_among(anchor: Array, offset: Array, are_exact: bool = False) -> Array:
+    """The vertices that some points stand for."""
+    return anchor[np.abs(offset) < (_EXACTLY_AT_VERTEX if are_exact else AT_VERTEX)]

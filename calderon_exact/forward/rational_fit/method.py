@@ -136,7 +136,7 @@ class RationalFit(Method):
             return Eigenpairs(values, error, grade, to_mpmath(size), functions, remark=obstacle or "")
 
     def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
-        from .field import LightningField
+        from .stages import StagedField
 
         sides = Sides(shape, [piece.stretch for piece in problem.pieces])
         _check_angles(sides)
@@ -145,7 +145,7 @@ class RationalFit(Method):
                 f"one solution on a polygon or with mixed conditions has at most {limits.POLYGON_FIELD_DIGITS} digits, "
                 "which is the limit: ask for fewer"
             )
-        return LightningField(shape, sides, problem, accuracy)
+        return StagedField(shape, sides, problem, accuracy)
 
 
 def _check_angles(sides: Sides) -> None:

@@ -5,7 +5,8 @@ middle of any gap too narrow for that, and the bisector into each corner. The la
 lightning method. The trapezoid rule on the contour errs by exp(−2π·depth/spacing), which sets the spacing. Candidates
 are laid densely along the contour, each with the spacing that it needs, and are then thinned.
 
-No bound depends on this file: a poor basis only makes a residual large, or the work slow. The perimeter is 2π.
+A poor basis only makes a residual large, or the work slow. All that an error needs of this file is that each pole is
+at most about 1 on the boundary, for the rounding of a fit. The perimeter is 2π.
 """
 
 import math

@@ -1,6 +1,7 @@
 """What a basis is chosen for: how solutions behave at each vertex, and what else the poles must resolve.
 
-No bound depends on this file: a poor plan only makes a residual large, or the work slow. The perimeter is 2π.
+A poor plan only makes a residual large, or the work slow. But `lowest_exponents` also enters the error of a gradient.
+The perimeter is 2π.
 """
 
 import math
@@ -47,6 +48,7 @@ class Plan:
     holes: Holes
     features: Features = field(default_factory=Features)
     depth_factor: float = 1  # moves the contour of the poles, which gives a second basis to compare with
+    most_functions: float = math.inf  # beyond which the digits are lowered, so that the work ends in good time
 
 
 class Joints(NamedTuple):

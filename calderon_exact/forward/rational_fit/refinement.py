@@ -55,11 +55,14 @@ class Attempt(NamedTuple, Generic[Result]):
 
 def refine(attempt: Callable[["Plan"], Attempt[Result]], plan: "Plan", goal: Goal) -> Result:
     """The first result that meets the goal, or else the best."""
+    if plan.has_logarithms:
+        plan = replace(plan, most_functions=goal.most_functions)
     latest = attempt(plan)
     best = latest.result
     for _ in range(_MOST_REFINEMENTS):
         is_exhausted = plan.digits >= _MOST_DIGITS and not plan.has_logarithms
-        if best.error < goal.error or is_exhausted or len(latest.result.fit.basis) > goal.most_functions:
+        is_large = len(latest.result.fit.basis) > goal.most_functions or latest.fitter.plan.digits < plan.digits
+        if best.error < goal.error or is_exhausted or is_large:
             break
         plan = _next_plan(latest, goal)
         latest = attempt(plan)

@@ -213,13 +213,21 @@ def _wave(argument: Sum, k: complex, rising: complex, falling: complex) -> Sum:
     return Sum(_Term((sign * alpha, sign * beta), {(0, 0): (sign * constant).exp() * c}) for sign, c in signed)
 
 
+def _thinned(outline: Array) -> Array:
+    """A few of its points, and its corners."""
+    chords = np.roll(outline, -1) - outline
+    is_kept = np.abs(np.angle(chords * np.roll(chords, 1).conj())) > 2 * np.pi / _SIZE_SAMPLES
+    is_kept[:: len(outline) // _SIZE_SAMPLES] = True
+    return outline[is_kept]
+
+
 class ClosedForm(Particular):
     """Its coefficients keep `bits`, whatever the precision that it is evaluated at."""
 
     def __init__(self, expression: Expr, chart: Chart, bits: int) -> None:
         self.chart = chart
         self._bits = bits
-        self._samples = np.concatenate([points[:: len(points) // _SIZE_SAMPLES] for points in chart.outlines])
+        self._samples = np.concatenate([_thinned(points) for points in chart.outlines])
         with precision(bits):
             source = expanded(expression, chart.centre, chart.radius)
             self.height = source.size(self._samples)

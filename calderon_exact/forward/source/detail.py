@@ -21,14 +21,14 @@ from ...errors import InputError
 from ...expressions.enclosures import compile_expression
 from .particular import Chart
 
-# Times the source's size, that it may reach on a square. A Gaussian of that size is then at least 0.4 half-sides wide,
-# so the test points of the square see it.
+# Times the source's size, that it may reach on a square. On one of half-side h, exp(−r²/w²) reaches exp(2h²/w²).
+# So w is then at least h/2, and the test points of the square see the bump.
 _MODERATE = 1000
 _TEST_OFFSETS = np.array([0.03 + 0.01j, 0.6 + 0.55j, -0.57 + 0.62j, -0.61 - 0.58j, 0.56 - 0.63j])  # in half-sides
 _QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / 2
 _LARGEST_HALF_SIDE = 0.25  # of the distance from the origin, or of 1: larger squares are quartered in any case
 _FINEST_HALF_SIDE = 2.0**-13  # the finest grid resolves nothing so narrow
-_EXTERIOR_REACH = 2.0**14  # a source is not searched for farther out than this many times the obstacle's size
+_EXTERIOR_REACH = 2.0**40  # obstacle sizes, up to which a formula is searched. Doubles could not place a bump beyond.
 _MOST_SQUARES = 40_000  # about three seconds
 _FIRST_SAMPLES = 30  # of the boundary, for a first idea of the source's size
 _OUTLINE_STRIDE = 4  # of the outlines' samples, these tell inside from outside well enough
@@ -37,6 +37,7 @@ _FIRST_CENTRE = 0.013 + 0.007j  # off any axis of symmetry, on which a formula m
 
 # A Python function in an exterior is sampled on circles, as the grid in 1/ξ sees little of what lies far out.
 _SCAN_STEP = 0.01  # in the angle and in the logarithm of the radius: 600,000 samples
+_SCAN_REACH = 1e4  # in obstacle sizes. There the samples lie a hundred of those apart.
 _SCAN_PROBES = 2000  # the largest of them
 
 
@@ -48,16 +49,17 @@ class Probes(NamedTuple):
 
 
 def probes(expression: Expr, chart: Chart) -> Probes:
-    with precision(SCALAR_BITS + lost_bits(chart.centre, chart.radius)):
+    of_weights = 4 * int(np.log2(_EXTERIOR_REACH)) * chart.is_exterior  # terms may cancel down to |ξ|⁻⁴
+    with precision(SCALAR_BITS + lost_bits(chart.centre, chart.radius) + of_weights):
         return _Search(expression, chart).run()
 
 
 def far_probes(source: Callable[[Array], Array], chart: Chart) -> Probes:
     """For a function that can only be sampled, in an exterior."""
     angles = np.arange(_SCAN_STEP / np.pi, 2 * np.pi, _SCAN_STEP)
-    points = np.exp(np.arange(0, np.log(_EXTERIOR_REACH), _SCAN_STEP)[:, None] + 1j * angles).ravel()
+    points = np.exp(np.arange(0, np.log(_SCAN_REACH), _SCAN_STEP)[:, None] + 1j * angles).ravel()
     values = source(points)
-    largest = np.argsort(-np.nan_to_num(np.abs(values * points**4), posinf=0))[:_SCAN_PROBES]
+    largest = np.argsort(-np.nan_to_num(np.abs(values * chart.weights(points)), posinf=0))[:_SCAN_PROBES]
     largest = largest[_contains(chart, points[largest])]
     return Probes(points[largest], values[largest])
 
@@ -97,7 +99,7 @@ class _Search:
                 )
             size = size.max(self._largest(centres[_contains(self._chart, centres)]))
             is_small = half <= _LARGEST_HALF_SIDE * np.abs(centres).clip(1)
-            bounds = [size / weight for weight in self._weights(centres)]
+            bounds = [size / weight for weight in self._chart.weights(centres).tolist()]
             is_tame = is_small & [self._is_moderate(centre, half, bound) for centre, bound in zip(centres, bounds)]
             found.append((centres[is_tame, None] + half * _TEST_OFFSETS).ravel())
             centres = (centres[~is_tame, None] + half * _QUARTERS).ravel()
@@ -108,10 +110,6 @@ class _Search:
         points = points[_contains(self._chart, points)]
         return Probes(points, self._values(points))
 
-    def _weights(self, points: Array) -> list[float]:
-        """In an exterior, a source counts |ξ|⁴ times, as it does after the inversion."""
-        return (np.abs(points).clip(1) ** 4).tolist()
-
     def _variables(self, x: acb, y: acb) -> dict[str, acb]:
         centre, radius = self._chart.centre, self._chart.radius
         x, y = centre.real + radius * x, centre.imag + radius * y
@@ -121,7 +119,7 @@ class _Search:
         return BALLS.array([self._at_points(self._variables(acb(xi.real), acb(xi.imag))) for xi in points.tolist()])
 
     def _largest(self, points: Array) -> arb:
-        weighted = self._values(points) * np.array(self._weights(points))
+        weighted = self._values(points) * self._chart.weights(points)
         return max((value.abs_lower() for value in weighted if value.is_finite()), default=arb(0))
 
     def _is_moderate(self, centre: complex, half: float, size: arb) -> bool:

@@ -45,7 +45,8 @@ class _LessParticular(Function):
         value, slope, _ = particular.sizes
         size = arb(value) if self._is_dirichlet else slope / particular.chart.radius + largest_coefficient * value
         self.least_scale = (size * particular.unit).mid()
-        # A residual δ of the source is made up for by δ·(1 − |ξ|²)/4 at most, whose data is below δ.
+        # A residual δ of the source is made up for by δ·(1 − |ξ|²)/4 at most, whose value and flux are below δ. To a
+        # method that is an error of the data, like rounding. `least_scale` is at least the smaller of the two sizes.
         of_source = particular.residual / min(value, slope) if particular.residual else 0
         self.rounding = sum(function.rounding for function in functions) + particular.rounding + of_source
 
@@ -79,9 +80,9 @@ class _LessParticular(Function):
 
 def _less_particular(shape: Domain, problem: Problem, particular: Particular, accuracy: Accuracy) -> Problem:
     """The problem for the harmonic part."""
-    ones = [piece.coefficient for piece in problem.pieces if piece.coefficient is not None]
+    given = [piece.coefficient for piece in problem.pieces if piece.coefficient is not None]
     stretches = [piece.stretch for piece in problem.pieces if piece.coefficient is not None]
-    coefficients = iter(on_stretches(shape, ones, stretches, accuracy) if ones else [])
+    coefficients = iter(on_stretches(shape, given, stretches, accuracy) if given else [])
     pieces = []
     for piece in problem.pieces:
         largest = arb(0) if piece.coefficient is None else next(coefficients).scale
@@ -201,8 +202,9 @@ class PoissonField(Field):
         variation = float(np.abs(doubles(loads.values)).sum())
         relative = _RULE_ROUNDINGS * self._rule_roundoff * (1 + particular.wavenumber * (particular.rounding == 0))
         relative += particular.rounding
-        # An error of the flux counts by its integral against U. By Green's formula that holds U's slope too.
-        budget = loads.budget * (2 * (value + slope) * len(loads.values))
+        # With e the error of h, |∮ U·∂e/∂ν| = |∮ e·ΛU| ≤ max|e|·length·max|ΛU|. The error of the loads is at least
+        # 2π·max|e|, and ΛU is about as large as U's slope. Where the flux is data, its error meets U itself.
+        budget = loads.budget * (2 * (value + slope) * max(length / (2 * np.pi), 1) * len(loads.values))
         budget += ErrorBudget(
             rounding=relative * (field_size * length + 2 * value * variation),
             boundary_data=2 * particular.residual * (slope * length + variation),

@@ -14,7 +14,7 @@ from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.polyline import deepest_point, place
 
-_OUTLINE_SAMPLES = 4096  # on each curve: about two for each step of the finest grid in `windowed.py`
+_OUTLINE_SAMPLES = 4096  # on each curve: at least one for each step of the finest grid in `windowed.py`
 
 
 class Chart(NamedTuple):
@@ -52,13 +52,17 @@ class Chart(NamedTuple):
         centre = self.centre if origin is None else exact_difference(self.centre, origin)
         return relative(ar, points, centre) / ar.number(self.radius)
 
+    def weights(self, xi: Array) -> Array:
+        """The factor on a source once an exterior is inverted: |ξ|⁴. In a bounded domain it is 1."""
+        return np.abs(xi) ** 4 if self.is_exterior else np.ones(xi.shape)
+
     def describe(self, xi: complex) -> str:
         """A point for a message."""
         return place(complex(self.centre) + float(self.radius) * xi, float(self.radius))
 
 
 class Sizes(NamedTuple):
-    """Bounds in the domain for U, its first derivatives and its second ones, with any terms that cancel."""
+    """About the largest U, first derivative and second derivative in the domain, with any terms that cancel."""
 
     value: float
     slope: float

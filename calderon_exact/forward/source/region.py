@@ -12,7 +12,7 @@ from .periodic import Box, Periodic
 # The window is the indicator of a wider region, blurred by a Gaussian.
 _DEVIATIONS = 8.3  # from its middle to where it is 0 or 1, to the rounding of doubles
 _STEPS_PER_DEVIATION = 3.5  # at least: its modes then fall to rounding within 0.8 of the grid's highest
-_RASTER_STEPS = 2  # by which the region on the grid may fall short of the true one
+_RASTER_STEPS = 2  # by which the region on the grid may be smaller than the true one
 LEAST_MARGIN_STEPS = 2 * _DEVIATIONS * _STEPS_PER_DEVIATION + _RASTER_STEPS
 
 _OFF_CENTRE = 0.3183 + 0.4142j  # steps by which the grid is moved, so that no node falls on a point of symmetry

@@ -24,9 +24,9 @@ from .region import LEAST_MARGIN_STEPS, Raster, raster
 # of the least. Tuned: a wide margin leaves a smoother harmonic part, and a narrow one keeps clear of singularities.
 _GRIDS = ((64, 1), (128, 2), (128, 1), (256, 4), (256, 1), (512, 4), (512, 1))
 
-_TOP_MODES = 0.85  # those above this share of the highest stand for what the grid leaves out
+_TOP_MODES = 0.85  # those above this share of the highest estimate what the grid leaves out
 _RESIDUAL_SAFETY = 2  # what it leaves out is lost once, and aliased once
-_GOAL = 5e-14  # of the source's height: about 200 roundings, which two transforms and the window's overshoot take
+_GOAL = 5e-14  # of the source's height: about 400 roundings, which two transforms and the window's overshoot take
 _UNRESOLVED = 1e-6  # a source that leaves more on every grid is refused
 _ROUNDING = 2.0**-48  # of the sum of the coefficients: 32 roundings, for the transforms and the kernel
 
@@ -87,15 +87,11 @@ class Windowed(Particular):
         """From ξ to the grid's coordinate, and back."""
         return 1 / points if self.chart.is_exterior else points
 
-    def _weights(self, xi: Array) -> Array | float:
-        """The factor on the source in the grid's coordinate."""
-        return np.abs(xi) ** 4 if self.chart.is_exterior else 1.0
-
     def _extension(self, grid: Raster) -> _Extension:
         is_needed = grid.window != 0
         xi = self._on_grid(grid.points[is_needed])
         values = np.zeros(grid.points.shape, complex)
-        values[is_needed] = self._source(xi) * self._weights(xi)
+        values[is_needed] = self._source(xi) * self.chart.weights(xi)
         is_real = not values.imag[grid.is_inside].any()
         is_wrong = ~np.isfinite(values) | (is_real & (values.imag != 0))  # a root or a logarithm has left its domain
         if is_wrong.any():
@@ -111,7 +107,7 @@ class Windowed(Particular):
         residuals = sum(np.abs(_top_modes(part).on_grid(grid.window.shape))[grid.is_inside] for part in parts)
         if self._tests is not None and len(self._tests.points):
             tested = self._on_grid(self._tests.points)
-            truth = doubles(self._tests.values) * self._weights(self._tests.points) / height
+            truth = doubles(self._tests.values) * self.chart.weights(self._tests.points) / height
             points = np.append(points, tested)
             residuals = np.append(residuals, np.abs(_joined([part(tested) for part in parts]) - truth))
         residuals = np.nan_to_num(residuals, nan=np.inf)
@@ -137,7 +133,7 @@ class Windowed(Particular):
     def continued(self, x: acb, y: acb) -> tuple[acb, acb, acb]:
         """Only their growth, which the wavenumber bounds."""
         growth = (self.wavenumber * (x.imag.abs_upper() + y.imag.abs_upper())).exp()
-        value, slope = (acb(arb(0, (growth * size).upper())) for size in self.sizes[:2])
+        value, slope = (acb(arb(0, 1), arb(0, 1)) * growth * size for size in self.sizes[:2])
         return value, slope, slope
 
     @cached_property

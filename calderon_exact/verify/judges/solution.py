@@ -12,6 +12,7 @@ from ...arithmetic.decimals import show_error
 from ...arithmetic.types import Array, Mp, Scalar
 from ...errors import InputError
 from ...forward.data.posing import has_python_function
+from ...forward.methods import LIGHTNING, method_for
 from ...forward.solve import Solution
 from ..causes.solutions import explain_solution
 from ..given.point_values import PointValues
@@ -39,7 +40,9 @@ def judge_solution(given: PointValues, question: SolutionQuestion) -> Report:
         with accuracy.with_guard(accuracy.guard_bits + position_bits).working():
             return _judge_at(accuracy, given, question)
 
-    return as_precisely_as_needed(judge, question.tol, skip_doubles=remoteness > _FAR)
+    is_far = remoteness > _FAR
+    may_stop_early = not is_far and (method_for(question.shape) is LIGHTNING or not question.layout.is_plain)
+    return as_precisely_as_needed(judge, question.tol, skip_doubles=is_far, roughly_first=may_stop_early)
 
 
 def _judge_at(accuracy: Accuracy, given: PointValues, question: SolutionQuestion) -> SolutionReport:
@@ -98,7 +101,7 @@ def _judge_at(accuracy: Accuracy, given: PointValues, question: SolutionQuestion
 def _solve(question: SolutionQuestion, accuracy: Accuracy) -> Solution:
     """Data that is a function written with numpy serves in doubles only. The verdict accounts for their error."""
     try:
-        return Solution.of(question.shape, question.conditions, accuracy.digits)
+        return Solution.of(question.shape, question.conditions, accuracy.digits, accuracy.enough)
     except InputError:
         if accuracy.is_double or not has_python_function(question.conditions, len(question.shape.parts)):
             raise

@@ -8,12 +8,12 @@ import numpy as np
 from mpmath import mpf
 from numpy.polynomial import Chebyshev
 
-from ...arithmetic.backends import arithmetic_of, rescaled
-from ...arithmetic.convert import to_long, to_mpmath
-from ...arithmetic.types import Array
-from ...errors import InputError
-from ..data.problem import Tabulated
-from .geometry.sides import Sides, Sites
+from ....arithmetic.backends import arithmetic_of, rescaled
+from ....arithmetic.convert import to_long, to_mpmath
+from ....arithmetic.types import Array
+from ....errors import InputError
+from ...data.problem import Tabulated
+from ..geometry.sides import Sides, Sites
 
 _ON_SIDE = 1e-12  # a point this near a vertex, in the parameter, belongs to both of its sides
 _DISTINCT_DECIMALS = 11  # parameters that agree to so many are one point
