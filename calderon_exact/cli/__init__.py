@@ -19,7 +19,12 @@ from .reconstruct import reconstruct
 from .solve import solve
 from .terminal import BAD_INPUT, DONE, FAIL, INTERRUPTED, complain
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 for command in (demo, dtn, steklov, solve, exact, reconstruct, check, check_solution):
     app.command()(command)
 

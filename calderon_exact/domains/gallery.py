@@ -6,11 +6,12 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
-from sympy import Expr
+from sympy import Expr, I
 
 from .. import limits
 from ..errors import InputError, LimitError, quoted
 from ..expressions.numbers import T, Z, exact, named_symbols
+from ..expressions.sealing import vetted
 from .base import Domain, DomainLike
 from .curve import Curve
 from .ellipse import Disk, Ellipse
@@ -84,6 +85,7 @@ _FORMS = {
     "polar": _Form(Curve.polar, (1,), "polar(1 + 0.3cos(5t))"),
     "polygon": _Form(_polygon, range(1, limits.TEXT_LENGTH), "polygon(0, 4 + i, 1 + 3i)"),
     "sector": _Form(Polygon.sector, (1, 2, 3), "sector(pi/2, 2, 1)"),
+    "square": _Form(lambda side=1: Polygon.rectangle(side, side), (0, 1), "square(2)"),
     "rectangle": _Form(Polygon.rectangle, (2,), "rectangle(3, 1)"),
     "regular": _Form(Polygon.regular, (1,), "regular(5)"),
     "annulus": _Form(lambda inner, outer=1: Disk(outer).with_hole(Disk(inner)), (1, 2), "annulus(0.5, 1)"),
@@ -107,6 +109,9 @@ _WORDS = re.compile(r"[A-Za-z][\w -]{3,}")  # "unit square"
 _VARIABLE = re.compile(r"\b\d*[zt]\b")  # "z" or "2t", which make words an expression
 _FORM = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)  # "ellipse(3, 2)"
 _ARC = re.compile(r"\s*arc\s*\((.*)\)\s*", re.DOTALL)  # "arc(pi/2)"
+_PAIR = re.compile(r"\s*\((.*)\)\s*", re.DOTALL)  # "(1, 0)"
+_LIST = re.compile(r"\s*\[(.*)\]\s*", re.DOTALL)
+_TWO_LISTS = re.compile(r"\s*\[[^][]*\]\s*,")  # "[0, 0], ..."
 _CALL = re.compile(r"\s*(\w+)\s*\((.*)\)\s*", re.DOTALL)  # "with_hole(disk(0.5))"
 _KEYWORD = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)  # "angle=pi/3"
 _TENSOR = re.compile(r"\s*\[\s*\[([^][]*)\]\s*,\s*\[([^][]*)\]\s*\]\s*")  # "[[1, x], [x, 2]]"
@@ -187,11 +192,12 @@ def _from_text(text: str, multisheet: bool, symbols: Sequence[Expr]) -> Domain:
 
 
 def _unknown_name(text: str) -> InputError:
-    close = difflib.get_close_matches(text[:_LONGEST_NAME].lower(), GALLERY, n=1)
-    guess = f"did you mean {close[0]}? Otherwise " if close else ""
+    known = {name: form.example for name, form in _FORMS.items()} | {name: name for name in GALLERY}
+    close = difflib.get_close_matches(text[:_LONGEST_NAME].lower(), known, n=1)
+    guess = f"did you mean {known[close[0]]}? Otherwise " if close else ""
+    forms = (f"{name}(...)" for name in _FORMS if name not in (*GALLERY, "circle"))
     return InputError(
-        f"unknown domain {quoted(text)}: {guess}use one of {', '.join(GALLERY)}, or ellipse(a, b), or an expression "
-        "in z or t"
+        f"unknown domain {quoted(text)}: {guess}use one of {', '.join([*GALLERY, *forms])}, or an expression in z or t"
     )
 
 
@@ -205,15 +211,25 @@ def _from_form(text: str, symbols: Sequence[Expr]) -> Domain | None:
             raise InputError(f"unknown domain {quoted(text)}: did you mean {_FORMS[close[0]].example}?")
         return None
     form = _FORMS[name]
-    arguments = _arguments(call[2])
+    arguments = _arguments(_without_lists(call[2]) if name == "polygon" else call[2])
     if len(arguments) not in form.counts:
         raise InputError(f"cannot read {quoted(text)}: write it as in {form.example}")
     return form.build(*(_argument(name, argument.strip(_QUOTES), symbols) for argument in arguments))
 
 
+def _without_lists(text: str) -> str:
+    """Vertices may stand in square brackets, as in Python: [0, 1, i], or [[0, 0], [1, 0], [0, 1]]."""
+    listed = _LIST.fullmatch(text)
+    is_one_list = listed is not None and not _TWO_LISTS.match(text)
+    return (listed[1] if listed and is_one_list else text).replace("[", "(").replace("]", ")")
+
+
 def _argument(form: str, text: str, symbols: Sequence[Expr]) -> Expr | _Arc:
     if form == "polygon" and (arc := _ARC.fullmatch(text)):
         return _Arc(exact(arc[1].strip(_QUOTES), "the angle of an arc", symbols))
+    if form == "polygon" and (pair := _PAIR.fullmatch(text)) and len(parts := _arguments(pair[1])) == 2:
+        x, y = (exact(part.strip().strip(_QUOTES), "a coordinate", symbols) for part in parts)
+        return vetted(x + I * y)
     return exact(text, "an argument", [Z, T, *symbols])
 
 
