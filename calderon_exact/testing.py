@@ -7,6 +7,7 @@ from typing import Any
 from .arithmetic.types import Number
 from .domains.base import DomainLike
 from .errors import InputError
+from .files.columns.choice import ColumnsLike
 from .forward.data.functions import FunctionLike
 from .forward.data.partition import PlacesLike
 from .forward.data.posing import PlacedData, RobinData
@@ -41,6 +42,7 @@ def assert_dtn_close(
     points_var: str | None = None,
     mass_var: str | None = None,
     basis_var: str | None = None,
+    columns: ColumnsLike | None = None,
     operator: Operator | None = None,
     order: Order = "centered",
     parameter: Parameter = "arclength",
@@ -64,7 +66,7 @@ def assert_dtn_close(
         Also accepted as `domain=`.
     tol : number
         The largest error allowed.
-    points, modes, var, imag, mass, basis, points_var, mass_var, basis_var
+    points, modes, var, imag, mass, basis, points_var, mass_var, basis_var, columns
         What is judged, as for `check`.
     operator, order, parameter, normal, form, conjugate, transpose, inverted, shift, scale, perimeter
         Your convention, as for `check`.
@@ -102,6 +104,7 @@ def assert_dtn_close(
             points_var=points_var,
             mass_var=mass_var,
             basis_var=basis_var,
+            columns=columns,
             operator=operator,
             order=order,
             parameter=parameter,
@@ -127,6 +130,7 @@ def assert_steklov_close(
     modes: int | None = None,
     var: str | None = None,
     imag: object = None,
+    columns: ColumnsLike | None = None,
     neumann: PlacesLike | None = None,
     dirichlet: PlacesLike | None = None,
     operator: Operator | None = None,
@@ -146,7 +150,7 @@ def assert_steklov_close(
         Also accepted as `domain=`.
     tol : number
         The largest error allowed.
-    modes, var, imag, neumann, dirichlet
+    modes, var, imag, columns, neumann, dirichlet
         What is judged, as for `check`.
     operator, normal, shift, scale, perimeter
         Your convention, as for `check`.
@@ -177,6 +181,7 @@ def assert_steklov_close(
             modes=modes,
             var=var,
             imag=imag,
+            columns=columns,
             neumann=neumann,
             dirichlet=dirichlet,
             operator=operator,
@@ -203,6 +208,7 @@ def assert_solution_close(
     quantity: Quantity = "value",
     var: str | None = None,
     points_var: str | None = None,
+    columns: ColumnsLike | None = None,
 ) -> Report:
     """Assert that max |value − true| ≤ tol for one solution, at the domain's own size.
 
@@ -216,7 +222,7 @@ def assert_solution_close(
         Complex numbers, or rows x, y.
     tol : number
         The largest error allowed.
-    dirichlet, neumann, robin, source, quantity, var, points_var
+    dirichlet, neumann, robin, source, quantity, var, points_var, columns
         As for `check_solution`.
 
     Returns
@@ -248,6 +254,7 @@ def assert_solution_close(
             source=source,
             var=var,
             points_var=points_var,
+            columns=columns,
         )
     return _passed(report, SolutionReport)
 

@@ -4,6 +4,8 @@ The library is imported inside the functions, for start-up time: `calderon --hel
 """
 
 import json
+import os
+import re
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Annotated
@@ -16,6 +18,7 @@ from .terminal import (
     DONE,
     FAIL,
     UNDECIDED,
+    Columns,
     Dirichlet,
     Grounded,
     Imag,
@@ -42,16 +45,18 @@ if TYPE_CHECKING:
     from ..verify.convergence import Convergence
     from ..verify.report import Report
 
+_FILE_NAME = re.compile(r"\.[A-Za-z]\w{1,4}$")  # mine.csv, but not 1.5z or kite.exterior()
 _STATUSES = {"pass": DONE, "fail": FAIL, "undecided": UNDECIDED}
 
 
 def check(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Several files make a convergence study.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE... [DOMAIN]", help="Several files make a study.")],
     domain: Annotated[str | None, text_option("TEXT", "Without it, only identities are tested.")] = None,
     points: Annotated[
         list[str] | None, text_option("FILE", "The points of a nodal matrix; once for each FILE.")
     ] = None,
     var: Var = None,
+    columns: Columns = None,
     modes: Annotated[int | None, typer.Option(metavar="N", help="Judge the modes up to N.")] = None,
     tol: Annotated[str, text_option("T", "The largest error allowed, at perimeter 2*pi.")] = "1e-6",
     points_var: Annotated[str | None, text_option("NAME", "The variable that holds the points.")] = None,
@@ -97,6 +102,7 @@ def check(
     from ..verify.check import check
 
     check_output(plot, PICTURES)
+    files, domain = _files_and_domain(files, domain, vertices)
     is_study = len(files) > 1
     has_domain = domain is not None or vertices is not None
     if (points and len(points) != len(files)) or (is_study and (imag or mass or basis)):
@@ -123,6 +129,7 @@ def check(
             modes=modes,
             tol=tol,
             var=var,
+            columns=columns,
             imag=imag,
             mass=mass,
             points_var=points_var,
@@ -145,7 +152,8 @@ def check(
 
 def check_solution(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Columns x, y, value. Several make a convergence study.")
+        list[str],
+        typer.Argument(metavar="FILE... [DOMAIN]", help="A table of x, y and values, or a mesh. Several: a study."),
     ],
     domain: Annotated[str | None, text_option("TEXT", "The domain.")] = None,
     vertices: Vertices = None,
@@ -157,6 +165,7 @@ def check_solution(
     tol: Annotated[str, text_option("T", "The largest error allowed, at the domain's own size.")] = "1e-6",
     points: Annotated[list[str] | None, text_option("FILE", "If FILE has only the values; once for each.")] = None,
     var: Var = None,
+    columns: Columns = None,
     points_var: Annotated[str | None, text_option("NAME", "The variable that holds the points.")] = None,
     resolutions: Annotated[
         str | None, text_option("N1,N2,..", "For a study; the default comes from the points.")
@@ -173,6 +182,7 @@ def check_solution(
     \b
     Examples:
       calderon check-solution u.txt --domain lshape --dirichlet "exp(x)*y" --tol 1e-3
+      calderon check-solution u.vtu disk --dirichlet "x*y" --var temperature
       calderon check-solution flux.txt --domain kite --dirichlet "x*y" --quantity flux
       calderon check-solution u.txt --domain square --dirichlet "x = 0: 1" --neumann 0 --source 1
     """
@@ -180,20 +190,30 @@ def check_solution(
     from ..verify.given.questions import QUANTITIES
 
     check_output(plot, PICTURES)
+    files, domain = _files_and_domain(files, domain, vertices)
     if points and len(points) != len(files):
         raise InputError("give --points once for each FILE")
     with progress_bar():
         shape = read_domain(domain, vertices, normalize, multisheet)
         data = read_data(dirichlet, neumann, robin, source)
         judged = choose("quantity", quantity, QUANTITIES)
+        check_file = partial(check_solution, tol=tol, var=var, points_var=points_var, columns=columns, **data)
         reports = [
-            check_solution(file, shape, its_points, quantity=judged, tol=tol, var=var, points_var=points_var, **data)
+            check_file(file, shape, its_points, quantity=judged)
             for file, its_points in zip_longest(files, points or [])
         ]
         study = _study(reports, resolutions)
         if plot:
             _draw(reports, study, plot)
     return _print_verdict(reports, study, as_json)
+
+
+def _files_and_domain(words: list[str], domain: str | None, vertices: str | None) -> tuple[list[str], str | None]:
+    """The last word is the domain, unless that is given otherwise, or it is a file or looks like one."""
+    *files, last = words
+    if domain is not None or vertices is not None or not files or os.path.isfile(last) or _FILE_NAME.search(last):
+        return words, domain
+    return files, last
 
 
 def _study(reports: "list[Report]", resolutions: str | None) -> "Convergence | None":

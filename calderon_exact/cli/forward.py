@@ -10,6 +10,7 @@ import typer
 
 from ..files.atomic import PICTURES
 from .terminal import (
+    Columns,
     DigitsOption,
     Grounded,
     Insulated,
@@ -37,6 +38,7 @@ _HILBERT_SYMMETRIES = "M[-m,-n] = -conj M[m,n] and n M[n,m] = m conj M[m,n]"
 def dtn(
     domain: Shape = None,
     vertices: Vertices = None,
+    columns: Columns = None,
     modes: Modes = 10,
     digits: DigitsOption = None,
     normalize: Normalize = False,
@@ -65,7 +67,7 @@ def dtn(
     check_output(output, SUFFIXES)
     check_output(plot, PICTURES)
     with progress_bar():
-        shape = read_domain(domain, vertices, normalize, multisheet)
+        shape = read_domain(domain, vertices, normalize, multisheet, columns=columns)
         matrix = dtn(shape, modes, digits=read_digits(digits))
         if hilbert:
             matrix = matrix.hilbert()
@@ -102,6 +104,7 @@ def _print_entries(matrix: "DtNMatrix", symmetries: str) -> None:
 def steklov(
     domain: Shape = None,
     vertices: Vertices = None,
+    columns: Columns = None,
     count: Annotated[int, typer.Option(metavar="N", help="How many, from sigma_0 = 0 on.")] = 11,
     neumann: Insulated = None,
     dirichlet: Grounded = None,
@@ -124,7 +127,7 @@ def steklov(
 
     check_output(plot, PICTURES)
     with progress_bar():
-        shape = read_domain(domain, vertices, normalize, multisheet)
+        shape = read_domain(domain, vertices, normalize, multisheet, columns=columns)
         spectrum = steklov(shape, count, digits=read_digits(digits), neumann=neumann, dirichlet=dirichlet)
         if plot:
             from ..plots import eigenfunctions

@@ -11,6 +11,7 @@ import typer
 from ..errors import choose, quoted
 from ..files.atomic import PICTURES, write_text
 from .terminal import (
+    Columns,
     DigitsOption,
     Dirichlet,
     Json,
@@ -49,9 +50,10 @@ def solve(
     robin: Robin = None,
     source: Source = None,
     points: Annotated[
-        str | None, text_option("FILE", "Columns x, y; any others are ignored. The default is 64 boundary points.")
+        str | None, text_option("FILE", "A table or mesh with the points. The default is 64 boundary points.")
     ] = None,
     var: Var = None,
+    columns: Columns = None,
     quantity: Quantity = "value",
     total_flux: Annotated[list[str] | None, text_option("PLACE", "Also give the integral of the flux there.")] = None,
     digits: DigitsOption = None,
@@ -79,8 +81,8 @@ def solve(
     check_output(output, (".txt", ".csv"))
     check_output(plot, PICTURES)
     with progress_bar():
-        shape = read_domain(domain, vertices, normalize, multisheet)
-        positions = _boundary_points(shape) if points is None else _read_points(points, var)
+        shape = read_domain(domain, vertices, normalize, multisheet, columns=None if points else columns)
+        positions, taken = (_boundary_points(shape), "") if points is None else _read_points(points, var, columns)
         u = solve(shape, **read_data(dirichlet, neumann, robin, source), digits=read_digits(digits))
         evaluate = {"value": u.values, "flux": u.flux, "gradient": u.gradient}[quantity]
         result = evaluate(positions)
@@ -95,6 +97,7 @@ def solve(
     lines = [result.summary(result.places())]
     lines.append("energy infinite, as the data jumps" if energy is None else f"energy {_with_error(energy)}")
     lines += [f"total flux at {quoted(place)} {_with_error(total)}" for place, total in totals.items()]
+    lines += [f"took {taken}"] if taken else []
     heading = "".join(f"# {line}\n" for line in lines)
     text = heading + _columns_text(names, rows, is_csv=(output or "").lower().endswith(".csv"))
     if output:
@@ -104,6 +107,8 @@ def solve(
         errors = {"error": show_error(result.printed_error()), "energy_error": energy_error}
         data: dict[str, object] = {"grade": result.grade, "energy": shown_energy, **errors}
         data |= {"columns": names, "rows": rows}
+        if taken:
+            data["taken"] = taken
         if totals:
             data["total_flux"] = {place: dict(zip(("value", "error"), _shown(each))) for place, each in totals.items()}
         print(json.dumps(data))
@@ -135,14 +140,13 @@ def _boundary_points(shape: "Domain") -> "Array":
     return np.stack([points.real, points.imag], axis=1)
 
 
-def _read_points(path: str, var: str | None) -> "Array":
-    """The points in a file, without any columns of values. Two long rows are all the x and all the y."""
+def _read_points(path: str, var: str | None, columns: str | None) -> tuple["Array", str]:
+    """The points in a file, without any columns of values; and which columns they are."""
     from ..arithmetic.convert import as_mpmath
-    from ..files.read import load_table
+    from ..files.columns.lists import load_points
 
-    array = as_mpmath(load_table(path, var, purpose="points").values)
-    has_values = array.ndim == 2 and array.shape[1] in (3, 4) and len(array) != 2
-    return array[:, :2] if has_values else array
+    table = load_points(path, var, columns, spare=True)
+    return as_mpmath(table.values), table.taken
 
 
 def _rows(positions: "Array", result: "Values") -> list[list[str]]:

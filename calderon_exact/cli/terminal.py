@@ -68,7 +68,10 @@ Normalize = Annotated[bool, typer.Option("--normalize", help="Scale the domain t
 Multisheet = Annotated[bool, typer.Option("--multisheet", help="Accept a map that overlaps itself.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Draw a picture: .png, .pdf or .svg.")]
-Var = Annotated[str | None, typer.Option(metavar="NAME", help="The variable, in a file that holds several.")]
+Var = Annotated[str | None, typer.Option(metavar="NAME", help="The variable or field, in a file that holds several.")]
+Columns = Annotated[
+    str | None, typer.Option(metavar="A,B,..", help="The columns to take from a table, by name or by number from 0.")
+]
 Imag = Annotated[str | None, typer.Option(metavar="FILE", help="A second file with the imaginary parts.")]
 
 
@@ -95,14 +98,22 @@ def read_domain(
     normalize: bool = False,
     multisheet: bool = False,
     symbols: str | None = None,
+    columns: str | None = None,
 ) -> "Domain":
     """The domain that the options describe."""
     from ..domains.gallery import domain
     from ..domains.polygon import Polygon
 
-    if (text is None) == (vertices is None):
+    if text is None and vertices is None:
+        raise InputError('the domain is missing: give one such as disk, lshape or "ellipse(3, 2)", or --vertices FILE')
+    if text is not None and vertices is not None:
         raise InputError("give a domain or --vertices, and not both")
-    shape = Polygon(str(vertices)) if text is None else domain(text, multisheet=multisheet, symbols=symbols)
+    if text is not None and columns is not None:
+        raise InputError("--columns chooses from a file, and none is given: leave it out")
+    if text is None:
+        shape: Domain = Polygon(str(vertices), columns=columns)
+    else:
+        shape = domain(text, multisheet=multisheet, symbols=symbols)
     return shape.normalized() if normalize else shape
 
 

@@ -19,7 +19,8 @@ from ..errors import InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import build, is_real, vetted
-from ..files.read import load_table
+from ..files.columns.choice import ColumnsLike
+from ..files.columns.lists import load_points
 from .base import Description
 from .curves.arc import Arc
 from .curves.curve import BoundaryCurve
@@ -48,6 +49,8 @@ class Polygon(Outline):
     arcs : list of numbers or text, optional
         For each side, the angle by which the tangent turns along it: 0 if it is straight, and otherwise it is a
         circular arc. On a counter-clockwise list, a positive angle bulges outward. With arcs, two vertices suffice.
+    columns : list of two names or numbers, optional
+        The columns x and y of a file or a table, if its names do not show them. Numbers count from 0.
 
     Raises
     ------
@@ -69,8 +72,14 @@ class Polygon(Outline):
     corner_indices: tuple[int, ...]  # of those at which the tangent is not shown to be continuous
     _turnings: tuple[Expr, ...] = ()  # of the sides; empty if all are straight
 
-    def __init__(self, vertices: Numbers | os.PathLike[str], arcs: Sequence[Number] | None = None) -> None:
-        listed = _as_vertices(vertices)
+    def __init__(
+        self,
+        vertices: Numbers | os.PathLike[str],
+        arcs: Sequence[Number] | None = None,
+        *,
+        columns: ColumnsLike | None = None,
+    ) -> None:
+        listed = _as_vertices(vertices, columns)
         given, turnings = _without_repeats(listed, _as_turnings(arcs, listed))
         has_arcs = any(turning != 0 for turning in turnings)
         if len(given) < 3 and not has_arcs:
@@ -317,9 +326,12 @@ def _as_turning(angle: object) -> Expr:
         return turning if abs(value) > arb(2) ** -_ANGLE_BITS else ZERO
 
 
-def _as_vertices(vertices: object) -> list[Expr]:
-    if isinstance(vertices, str | os.PathLike):
-        vertices = as_mpmath(load_table(vertices, purpose="points").values)
+def _as_vertices(vertices: object, columns: ColumnsLike | None) -> list[Expr]:
+    if isinstance(vertices, str | os.PathLike) or hasattr(vertices, "columns") or columns is not None:
+        table = load_points(vertices, columns=columns)
+        if table.is_guessed:
+            warnings.warn(f"for the vertices, took {table.taken}", Note, stacklevel=3)
+        vertices = as_mpmath(table.values)
     rows = _one_vertex_to_a_row(vertices)
     if len(rows) > limits.VERTICES + 1:  # the first may be repeated
         raise LimitError(f"there are over {limits.VERTICES} vertices, which is the limit: give fewer")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _SIGNATURE = b"\x89HDF\r\n"
 _SIGNATURE_OFFSETS = (0, *(2**k for k in range(9, 30)))  # after a user block of 512, 1024, … bytes, up to our limit
+_ELSEWHERE = "its data lie in other files, which are never opened: save the array itself"
 _COMPLEX_FIELDS = ("real", "imag")
 # With these attributes a dataset is no array: an empty array holds its sizes, and an object its number.
 _MARKS_OF_NO_ARRAY = {"MATLAB_empty", "MATLAB_object_decode", "OCTAVE_EMPTY_MATRIX"}
@@ -66,17 +67,33 @@ def hdf5_variables(data: bytes) -> Variables:
     return variables
 
 
+def require_self_contained(data: bytes) -> None:
+    """For a file that another library will read: refuse one that leads to others, or unpacks beyond the limit."""
+    h5py = require_extra("h5py", "mesh", "reading the HDF5 file of an .xdmf")
+    file = h5py.File(io.BytesIO(data), "r")
+    nodes: list[Dataset | Group] = [file]
+    file.visititems(lambda _, node: nodes.append(node))
+    groups = (node for node in nodes if isinstance(node, h5py.Group))
+    if any(isinstance(group.get(name, getlink=True), h5py.ExternalLink) for group in groups for name in group):
+        raise InputError(_ELSEWHERE)
+    check_size(sum(_unpacked_bytes(node) for node in nodes if isinstance(node, h5py.Dataset)))
+
+
 def _octave_step(group: str) -> str:
     """How a user writes this step of a path: {1} for a cell, .L for a field."""
     cell = _OCTAVE_CELL.fullmatch(group)
     return f"{{{int(cell[1]) + 1}}}" if cell else f".{group}"
 
 
-def _array(dataset: "Dataset") -> Array:
+def _unpacked_bytes(dataset: "Dataset") -> int:
     if dataset.external or dataset.is_virtual:
-        raise InputError("its data lie in other files, which are never opened: save the matrix itself")
+        raise InputError(_ELSEWHERE)
     count = max(dataset.size, math.prod(dataset.chunks or (0,)))  # a chunk is unpacked whole
-    check_size(count * max(dataset.dtype.itemsize, DOUBLE_BYTES))
+    return int(count * max(dataset.dtype.itemsize, DOUBLE_BYTES))
+
+
+def _array(dataset: "Dataset") -> Array:
+    check_size(_unpacked_bytes(dataset))
     values = dataset[()]
     return values["real"] + 1j * values["imag"] if dataset.dtype.names == _COMPLEX_FIELDS else values
 

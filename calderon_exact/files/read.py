@@ -1,7 +1,8 @@
 """The one reader of users' matrices. A format is known by its contents, not by the file's name."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from flint import acb
@@ -13,7 +14,7 @@ from ..errors import SHOWN_CAUSE, CalderonError, InputError, quoted
 from . import hdf5, matlab, numpy_files
 from .atomic import FilePath, as_path
 from .dialects import read_text
-from .source import decode, gunzip, read_bytes
+from .source import decode, gunzip, mesh_format, read_bytes
 from .table import Purpose, Shape, Table, Variables, as_table, only
 
 # The first bytes of each binary format.
@@ -63,10 +64,12 @@ _WANTED: dict[Purpose, list[Callable[[Shape], bool]]] = {  # the shapes that sui
 }
 
 
-def _variables(data: bytes, purpose: Purpose) -> Variables:
+def variables_in(data: bytes, purpose: Purpose) -> Variables:
     """The arrays in a file of any format."""
     if data.startswith(_GZIP):
         data = gunzip(data)
+    if (kind := mesh_format(data)) is not None:
+        raise InputError(f"it is a {kind.suffix} mesh: give it, unpacked, to check_solution (calderon check-solution)")
     if data.startswith(_NPY):
         return only(numpy_files.read_npy(data))
     if data.startswith(_ZIP):
@@ -107,12 +110,13 @@ def _choose(variables: Variables, var: str | None, purpose: Purpose) -> str:
     return names[0]
 
 
-def _chosen_table(variables: Variables, var: str | None, purpose: Purpose) -> Table:
+def chosen_table(variables: Variables, var: str | None, purpose: Purpose) -> Table:
     """The chosen array. A matrix comes with any modes and points that are saved beside it."""
     point_lists = [name for name in variables if name.lower() in _NAMES_OF_POINTS]
     if purpose == "points" and var is None and len(point_lists) == 1:
         var = point_lists[0]
-    table = variables[_choose(variables, var, purpose)].read()
+    name = _choose(variables, var, purpose)
+    table = replace(variables[name].read(), taken=f"the array {quoted(name, _SHOWN_NAME)}" if name else "")
     if purpose != "matrix" or table.labels or not _is_square(table.shape):
         return table
     size = table.shape[0]
@@ -132,9 +136,16 @@ def _mode_list(variables: Variables, size: int) -> tuple[int, ...] | None:
 
 def read_table(path: FilePath, var: str | None = None, purpose: Purpose = "matrix") -> Table:
     """The array named `var`; or else the only square matrix or list; or the only list of points."""
+    with reading(path) as data:
+        return chosen_table(variables_in(data, purpose), var, purpose)
+
+
+@contextmanager
+def reading(path: FilePath) -> Iterator[bytes]:
+    """The bytes of a file. Whatever goes wrong in making sense of them becomes one line that names it."""
     data = read_bytes(path)
     try:
-        return _chosen_table(_variables(data, purpose), var, purpose)
+        yield data
     except CalderonError as error:
         raise type(error)(f"cannot read {quoted(str(path))}: {error}") from None
     except Exception as error:  # each library has its own ways of failing on damaged bytes

@@ -1,9 +1,11 @@
 """Opening a user's file within the size limits, and decoding its text."""
 
 import codecs
+import re
 import stat
 import struct
 import zlib
+from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, LimitError, quoted
@@ -26,11 +28,30 @@ _END_PADDING = "\0\x1a"  # zeros, and the end-of-file character of DOS
 _GZIP_FORMAT = 16 + zlib.MAX_WBITS  # zlib's code for a gzip header
 
 
+class MeshFormat(NamedTuple):
+    mark: re.Pattern[bytes]
+    suffix: str
+    reader: str  # meshio's module
+
+
+_MESH_FORMATS = (
+    MeshFormat(re.compile(rb"<VTKFile\b"), ".vtu", "vtu"),
+    MeshFormat(re.compile(rb"\A# vtk DataFile"), ".vtk", "vtk"),
+    MeshFormat(re.compile(rb"<Xdmf\b"), ".xdmf", "xdmf"),
+    MeshFormat(re.compile(rb"\A\s*\$(?:MeshFormat|Comments)\b"), ".msh", "gmsh"),
+)
+_MESH_HEAD_BYTES = 2000  # in which a mark is looked for, after any declaration and comment
+
+
+def mesh_format(data: bytes) -> MeshFormat | None:
+    return next((each for each in _MESH_FORMATS if each.mark.search(data[:_MESH_HEAD_BYTES])), None)
+
+
 def check_size(size: float, what: str = "it unpacks to", limit: int | None = None) -> None:
     """Refuse data over the limit, before it is read."""
     limit = limits.FILE_BYTES if limit is None else limit
     if size > limit:
-        raise LimitError(f"{what} more than the limit of {limit / _MEGABYTE:g} MB: save a smaller matrix")
+        raise LimitError(f"{what} more than the limit of {limit / _MEGABYTE:g} MB: save a smaller array")
 
 
 def check_ball_memory(count: int, bits: int, advice: str) -> None:

@@ -109,6 +109,15 @@ class StatedAccuracy:
     perimeter_error: mpf
 
 
+class Heading(NamedTuple):
+    """Of a column of text. One that is not all numbers holds zeros, and is refused only if it is chosen."""
+
+    name: str  # as written; empty if there is none
+    number: int  # in the file, from 0
+    fault: str = ""  # the refusal
+    is_words: bool = False  # whether it starts with words only
+
+
 @dataclass(frozen=True)
 class Table:
     """`held` has doubles, or exact Arb numbers where doubles would lose digits; `digits` says which and how many."""
@@ -117,6 +126,9 @@ class Table:
     digits: limits.Digits = "double"
     labels: tuple[int, ...] | None = None  # the modes of the rows and columns
     names: tuple[str, ...] | None = None  # of the columns, in lower case
+    headings: tuple[Heading, ...] | None = None  # of text that was read for its points or values
+    taken: str = ""  # which array or columns of a file it is, for the report
+    is_guessed: bool = False  # whether that choice rests on the contents, and not on names or on the user's word
     operator: str | None = None
     accuracy: StatedAccuracy | None = None
     points_var: str | None = None  # a variable in the same file with a point for each row

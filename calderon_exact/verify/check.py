@@ -5,6 +5,7 @@ from ..arithmetic.accuracy import DOUBLE, Accuracy
 from ..arithmetic.types import Number
 from ..domains.base import DomainLike
 from ..errors import InputError
+from ..files.columns.choice import ColumnsLike
 from ..forward.data.partition import PlacesLike
 from ..forward.data.posing import SteklovPlaces
 from ..forward.methods import numeric_domain
@@ -35,6 +36,7 @@ def check(
     points_var: str | None = None,
     mass_var: str | None = None,
     basis_var: str | None = None,
+    columns: ColumnsLike | None = None,
     neumann: PlacesLike | None = None,
     dirichlet: PlacesLike | None = None,
     operator: Operator | None = None,
@@ -78,6 +80,8 @@ def check(
         If the unknowns are not values: `basis[i, j]` is basis function j at point i.
     points_var, mass_var, basis_var : str, optional
         The variables that hold those three, in their own files or in the matrix's.
+    columns : name or number, or a list of two, optional
+        The column of a table that holds the eigenvalues; or with `points`, their columns x and y. Numbers count from 0.
     neumann, dirichlet : place or list of places, optional
         For eigenvalues: the insulated and the grounded places, as for `steklov`.
     operator : {"dtn", "hilbert", "ntd"}, optional
@@ -136,6 +140,7 @@ def check(
         points=Companion(points, points_var),
         mass=Companion(mass, mass_var),
         basis=Companion(basis, basis_var),
+        columns=columns,
     )
     # One of our own results states its operator, and its perimeter, which is needed only without a domain.
     if perimeter is None and shape is None and table.accuracy is not None:
@@ -168,6 +173,7 @@ def check(
     has_basis = isinstance(given, NodalOperator) and given.basis is not None  # a basis is held in doubles
     report = as_precisely_as_needed(judge, allowed_error, only_doubles=has_basis)
     report.notes += table.notes
+    report.taken = table.taken
     if shape is not None:
         stretches, kinds = places.layout(shape, DOUBLE)
         limit_order(report, corners_of(shape, stretches, kinds, kinds), "energy")

@@ -3,6 +3,7 @@
 from ..arithmetic.types import Number
 from ..domains.base import DomainLike
 from ..errors import choose
+from ..files.columns.choice import ColumnsLike
 from ..forward.data.functions import FunctionLike
 from ..forward.data.posing import Conditions, PlacedData, RobinData
 from ..forward.methods import numeric_domain
@@ -10,6 +11,7 @@ from ..keywords import shape_or_domain
 from .given.point_values import readings_of
 from .given.questions import QUANTITIES, Quantity, SolutionQuestion, tolerance
 from .judges.readings import judge_readings
+from .measure.mesh_size import resolution_of_cells
 from .report import Report
 
 
@@ -27,6 +29,7 @@ def check_solution(
     source: FunctionLike | None = None,
     var: str | None = None,
     points_var: str | None = None,
+    columns: ColumnsLike | None = None,
 ) -> Report:
     """Judge the values, the flux or the gradient of one solution, and say why they fail.
 
@@ -34,8 +37,9 @@ def check_solution(
 
     Parameters
     ----------
-    values : array or path
-        An entry for each point, or for the gradient a row. Without `points`: a table with the columns x, y and those.
+    values : array, path, DataFrame or meshio.Mesh
+        An entry for each point, or for the gradient a row. Without `points`: a table or a file of arrays with x, y and
+        those, which are found by their names or else by their order; or a mesh file.
     shape : Domain or str
         Also accepted as `domain=`.
     points : array or path, optional
@@ -47,13 +51,15 @@ def check_solution(
     tol : number
         The largest error allowed.
     var, points_var : str, optional
-        The variables that hold the values and the points, in a file with several.
+        The variables that hold the values and the points, in a file with several. `var` also picks a mesh's field.
+    columns : list of names or numbers, optional
+        The columns for x, y and the values, or for the values alone. Numbers count from 0.
 
     Returns
     -------
     Report
-        True only for a pass. Its notes say what was assumed. If the arrays have several readings, it fails
-        only if all of them do.
+        True only for a pass. Its `taken` says which columns or arrays were judged, and its notes what was assumed. If
+        the arrays have several readings, it fails only if all of them do.
 
     Raises
     ------
@@ -73,5 +79,9 @@ def check_solution(
     choose("quantity", quantity, QUANTITIES)
     conditions = Conditions(dirichlet, neumann, robin, source)
     question = SolutionQuestion(numeric_domain(shape), conditions, quantity, tolerance(tol))
-    readings = readings_of(values, points, var, points_var, is_gradient=quantity == "gradient")
-    return judge_readings(readings, question)
+    readings, taken, cell_size = readings_of(values, points, var, points_var, columns, quantity)
+    report = judge_readings(readings, question)
+    report.taken = taken
+    if cell_size:
+        report.resolution, report.resolution_meaning = resolution_of_cells(question.shape, cell_size)
+    return report

@@ -103,6 +103,8 @@ class Report(_AbsentAttributes):
         The error once the causes are corrected.
     notes : list of str
         What was assumed or left out.
+    taken : str
+        Which columns or arrays of a file or a table were judged. It is empty if there was no choice.
     order_limit : (float, float) or None
         With corners or places: the angle at the worst of them in degrees, and the order of convergence that it allows.
     order_cause : {"corner", "junction", "jump"}
@@ -147,6 +149,7 @@ class Report(_AbsentAttributes):
     notes: list[str] = field(default_factory=list)
     order_limit: OrderLimit | None = None
     order_cause: Literal["corner", "junction", "jump"] = "corner"
+    taken: str = ""
 
     _SIZE = "at perimeter 2*pi"  # at which errors are measured
 
@@ -209,6 +212,7 @@ class Report(_AbsentAttributes):
             "options": self.options,
             "form": self.form,
             "notes": self.notes,
+            "taken": self.taken,
             "error": _plain_error(self.error),
             "tol": _plain_error(self.tol),
             "reference_error": _plain_error(self.reference_error),
@@ -226,6 +230,7 @@ class Report(_AbsentAttributes):
             f"error {show_error(self.error)} against the tolerance {mpmath.nstr(self.tol, 3)}, {self._SIZE}",
             *self._measurements(),
             *self._diagnosis(),
+            *([f"took {self.taken}"] if self.taken else []),
             *(f"note: {note}" for note in self.notes),
         ]
         return "\n  ".join(lines)

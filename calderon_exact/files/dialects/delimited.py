@@ -13,9 +13,9 @@ import numpy as np
 from ...arithmetic.backends import doubles
 from ...errors import InputError, quoted
 from ..cells import Cells
-from ..lines import Line, content, is_comment, require_title, skipped, skipped_footer
+from ..lines import Line, content, find, is_comment, require_title, skipped, skipped_footer
 from ..spelling import bad_cell, has_failed, is_mangled, is_number
-from ..table import Purpose, Table
+from ..table import Heading, Purpose, Table
 from ..trimmings import split_footer, with_rules_as_comments
 from . import margins, triplets
 from .margins import Grid
@@ -23,6 +23,8 @@ from .rows import Row, find_delimiter, split_rows
 
 _DTYPE = re.compile(r"(?:Name: .*, )?dtype: \w+\s*")  # dtype: float64, which pandas prints under a list
 _WORD_AND_DECIMAL = re.compile(r"\s*[^\s=:]+ -?\d*\.\d\S*\s*")  # sigma 0.5, unlike the title h = 0.5
+_GNUPLOT_HEADER = re.compile(r"# x y (?:z )?type\s*$")
+_GNUPLOT_TYPE = re.compile(r"\s+[io]\s*$")
 _HASHES = re.compile(r"#{3,}")  # ####, a spreadsheet's overflow
 _ONE_COMMA_NUMBER = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?")  # 0,125: one number or two
 
@@ -31,6 +33,7 @@ _ONE_COMMA_NUMBER = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?")  # 0,125: one numb
 _SMALL_MATRIX = 3  # columns; a wider line counts as a spoiled row with two words in it, a narrower with only one
 _SHORT_LIST = 4  # rows; in a longer list it is hardly chance if the first number counts the others
 _SHORT_PAIR = 6  # characters, as in -12,34; a longer line is more like one decimal than two whole numbers
+_WORD_ROWS = 20  # a column with no number in so many is one of labels, and no damaged one of values
 _TRIPLET_ROWS = 4  # the most that a square table of triplets has, which is the only doubtful kind
 
 
@@ -38,16 +41,18 @@ def read(lines: list[Line], purpose: Purpose) -> Table:
     lines = with_rules_as_comments(lines)
     body = content(lines)
     body, footer = (body[:-1], []) if body and _DTYPE.fullmatch(body[-1].text) else split_footer(body)
+    body = _without_gnuplot_types(body, lines)
     delimiter = find_delimiter(body)
     rows = margins.with_imaginary_units(split_rows(body, delimiter))
-    titles, grid = margins.take_apart(rows, _first_data_row(rows), lines, purpose)
+    titles, grid = margins.take_apart(rows, _first_data_row(rows, purpose), lines, purpose)
     for title in titles:
         _require_no_spoiled_row(title, grid, lines)
         require_title(title.line, title.cells)
     if grid.width == 1:
         _require_no_lost_entry(titles, grid, lines)
-    table = _numbers(grid)
-    _require_one_block(grid)
+    table = _numbers(grid) if purpose == "matrix" else _columns(grid)
+    if purpose == "matrix":  # gnuplot parts the rows of a grid of points so
+        _require_one_block(grid)
     _require_no_count(grid, table)
     if delimiter == "," and purpose == "matrix":
         _require_no_decimal_commas(grid)
@@ -58,14 +63,23 @@ def read(lines: list[Line], purpose: Purpose) -> Table:
     return table.noted(*skipped(passed_over), *grid.notes, *skipped_footer(footer))
 
 
-def _first_data_row(rows: list[Row]) -> int:
-    """It has only numbers, or numbers after a label if the next row has too; or it is a header that names x and y."""
+def _without_gnuplot_types(body: list[Line], lines: list[Line]) -> list[Line]:
+    """gnuplot's `set table` ends each row with a letter for its range, which is no imaginary unit."""
+    if find(lines, _GNUPLOT_HEADER) is None:
+        return body
+    return [Line(line.number, _GNUPLOT_TYPE.sub("", line.text)) for line in body]
+
+
+def _first_data_row(rows: list[Row], purpose: Purpose) -> int:
+    """It has only numbers, or numbers after a label if the next row has too; or it is a header of names."""
     for k, row in enumerate(rows):
         cells = row.filled
         below = rows[k + 1].filled if k + 1 < len(rows) else []
         is_labelled = len(below) == len(cells) > 1 and not is_number(below[0])
         numbers = cells[1:] + below[1:] if is_labelled else cells
-        if all(map(is_number, cells)) or all(map(is_number, numbers)) or margins.names_coordinates(row.cells):
+        if all(map(is_number, cells)) or all(map(is_number, numbers)):
+            return k
+        if margins.is_header(rows[k : k + 2], purpose):
             return k
     for row in rows:
         require_title(row.line, row.cells)
@@ -123,7 +137,37 @@ def _numbers(grid: Grid) -> Table:
         else:
             for column in grid.columns:
                 cells.add(row.line.number, [row.cells[column]], column)
-    return replace(cells.table((len(grid.rows), width)), names=grid.names)
+    names = grid.names and tuple(grid.names[column - grid.start].lower() for column in grid.columns)
+    return replace(cells.table((len(grid.rows), width)), names=names)
+
+
+def _columns(grid: Grid) -> Table:
+    """With their headings. Under names, a column that is not all numbers is refused only if it is chosen."""
+
+    def heading(column: int, fault: str = "") -> Heading:
+        cells = (row.cell(column) for row in grid.rows[:_WORD_ROWS])
+        is_words = bool(fault) and not any(is_number(cell) or has_failed(cell) for cell in cells)
+        return Heading(grid.names[column - grid.start] if grid.names else "", column - grid.start, fault, is_words)
+
+    try:
+        return replace(_numbers(grid), headings=tuple(map(heading, grid.columns)))
+    except InputError:
+        faults = {column: _fault(grid, column) for column in grid.columns} if grid.names else {}
+        good = [column for column, fault in faults.items() if not fault]
+        if not good:
+            raise
+    table = _numbers(replace(grid, columns=good))
+    values = np.repeat(table.values[:, :1] * 0, len(grid.columns), axis=1)
+    values[:, [grid.columns.index(column) for column in good]] = table.values
+    return replace(table, held=values, headings=tuple(heading(*each) for each in faults.items()))
+
+
+def _fault(grid: Grid, column: int) -> str:
+    try:
+        _numbers(replace(grid, columns=[column]))
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _ragged_row(row: Row, grid: Grid) -> InputError:
@@ -136,6 +180,10 @@ def _ragged_row(row: Row, grid: Grid) -> InputError:
             "text stands among or below the data; make it a comment, and save several matrices separately"
         )
     count = "1 cell" if len(cells) == 1 else f"{len(cells)} cells"
+    if row is grid.rows[0]:
+        return row.line.refusal(
+            f"it has {count} and the rows below it have {grid.width}; give every entry, or remove it if it is no data"
+        )
     return InputError(
         f"line {row.line.number} has {count} and does not fit the table that starts on line "
         f"{grid.rows[0].line.number}, whose width is {grid.width}: give every entry, or remove a line that is not data"

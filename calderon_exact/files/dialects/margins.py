@@ -14,6 +14,7 @@ from statistics import median_high, median_low
 from typing import Literal, TypeAlias
 
 from ...errors import InputError, Note
+from ..columns.names import coordinates
 from ..lines import Line, is_comment
 from ..spelling import bad_cell, has_failed, is_mangled, is_number
 from ..table import Purpose, Table
@@ -29,7 +30,8 @@ _START_OF_NUMBER = re.compile(r"[-+.]*\d")  # of -1.5x
 _DIGITS = re.compile(r"\d+")  # the 12 in s12
 _R_POSITION = re.compile(r"\[\d+\]")  # [7], with which R starts each line of a list
 _DELIMITER = re.compile(r"[,;|\t]")  # the comma in 0,1
-_BETWEEN_NAMES = re.compile(r"[\s,;]+")  # the ", " in the comment x, y
+_BETWEEN_NAMES = (re.compile(r"[\s,;]+"), re.compile(r"\s*[,;\t]\s*|\s{2,}"))  # in a comment; names may hold a space
+_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]")  # (mm)
 
 _SAMPLE_ROWS = 9  # whose majority sets the width; odd, and enough to outvote a few damaged rows
 _SAMPLE_LABELS = 50  # tested for being indices, so that the test is quick on a long list
@@ -49,7 +51,7 @@ class Grid:
     has_word_labels: bool  # in the first column
     header: Labels | None = None  # empty for a header of names
     side: Labels | None = None
-    names: tuple[str, ...] | None = None
+    names: tuple[str, ...] | None = None  # of the cells start…stop − 1, as written
     notes: tuple[str, ...] = ()  # how a first row of whole numbers was read
 
     @property
@@ -68,9 +70,19 @@ class Grid:
 
 
 def names_coordinates(cells: list[str]) -> bool:
-    """Whether these are names, of which one is x and one is y."""
-    names = [cell.lower() for cell in cells]
-    return names.count("x") == names.count("y") == 1 and not any(map(is_number, cells)) and len(cells) < _MOST_NAMES
+    """Whether these are names, of which one is x and one is y, in any spelling."""
+    return len(cells) < _MOST_NAMES and not any(map(is_number, cells)) and coordinates(cells) is not None
+
+
+def is_header(rows: list[Row], purpose: Purpose) -> bool:
+    """Whether the first of two rows names x and y; or, where columns may be chosen, is words over numbers and words."""
+    cells = rows[0].cells
+    if names_coordinates(cells):
+        return True
+    if purpose == "matrix" or len(rows) < 2 or len(rows[1].cells) != len(cells):
+        return False
+    are_names = not any(is_number(cell) or is_mangled(cell) for cell in cells)
+    return are_names and 1 < sum(map(is_number, rows[1].cells)) < len(cells)
 
 
 def as_labels(cells: list[str], is_marked: bool = False) -> Labels | None:
@@ -110,7 +122,7 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
     """The titles and the grid, given the first row that can be data."""
     above = rows[:first]
     body = rows[first:]
-    if names_coordinates(body[0].cells) and len(body) > 1:
+    if is_header(body[:2], purpose) and len(body) > 1:
         if len(body) > 2 and not any(map(is_number, body[1].cells)):  # a row of units, which counts as a title
             above.append(body.pop(1))
         above.append(body.pop(0))
@@ -120,11 +132,11 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
     elif above and (_take_indices(grid, above[-1], body, purpose) or _take_names(grid, above[-1].cells)):
         above.pop()
     elif body[0].line.number > 1 and is_comment(line_above := lines[body[0].line.number - 2]):
-        _take_names(grid, _BETWEEN_NAMES.split(line_above.text.strip("#%/! \t")))
+        _take_names(grid, _names_in_comment(line_above, grid))
     if not grid.has_word_labels:
         _take_side(grid, purpose)
-    if grid.names is not None:
-        _choose_named_columns(grid, dict(enumerate(grid.names, grid.start)), purpose)
+    if purpose == "matrix" and grid.names is not None and (axes := coordinates(grid.names)) is not None:
+        grid.columns = [grid.start + index for index in axes.indices[:2]]
     if not grid.columns:
         raise bad_cell(body[0].line.number, 0, body[0].cell(grid.start))
     return above, grid
@@ -147,23 +159,35 @@ def _bare_grid(body: list[Row], above: list[Row]) -> Grid:
     return Grid(body, start, stop, list(range(start + 1 if has_word_labels else start, stop)), has_word_labels)
 
 
-def _choose_named_columns(grid: Grid, names: dict[int, str], purpose: Purpose) -> None:
-    """Where x and y are named, they come first. Other columns of numbers follow only if values are wanted."""
-    if names_coordinates(list(names.values())):
-        axes = [j for axis in "xy" for j in names if names[j] == axis]
-        others = [j for j in grid.columns if j not in axes and is_number(grid.rows[0].cell(j))]
-        grid.columns = axes + others if purpose == "columns" else axes
-    grid.names = tuple(names[j] for j in grid.columns)
+def _names_in_comment(line: Line, grid: Grid) -> list[str]:
+    """As numpy.savetxt, gnuplot and COMSOL write them."""
+    text = line.text.strip("#%/! \t").replace('"', "")
+    splittings = [between.split(text) for between in _BETWEEN_NAMES]
+    return next((names for names in map(_with_units, splittings) if len(names) == grid.width), splittings[0])
+
+
+def _with_units(cells: list[str]) -> list[str]:
+    """Spaces may have parted a name from its unit in brackets."""
+    names: list[str] = []
+    for cell in cells:
+        if names and _UNIT.fullmatch(cell):
+            names[-1] += f" {cell}"
+        else:
+            names.append(cell)
+    return names
 
 
 def _take_names(grid: Grid, cells: list[str]) -> bool:
     """A word over each column, or over each but a first one of indices."""
+    cells = _with_units(cells) if len(cells) > grid.stop else cells
     lacks_corner = len(cells) < grid.stop
-    names = [cell.lower() for cell in (["", *cells] if lacks_corner else cells[grid.start : grid.stop])]
+    names = ["", *cells] if lacks_corner else cells[grid.start : grid.stop]
     fits = len(names) == grid.width > 1 and all(names[1:]) and not any(cells[grid.stop :])
     if not fits or any(is_number(name) or has_failed(name) or _START_OF_NUMBER.match(name) for name in names):
         return False
-    if lacks_corner and not as_labels(grid.first_column(grid.rows[:_SAMPLE_LABELS])):
+    first_cells = grid.first_column(grid.rows[:_SAMPLE_LABELS])
+    are_row_names = names_coordinates(cells) and all(map(_INDEX.fullmatch, first_cells))  # R's, after a filter
+    if lacks_corner and not (as_labels(first_cells) or are_row_names):
         return False
     grid.names = tuple(names)
     grid.header = ()
@@ -177,11 +201,13 @@ def _take_indices(grid: Grid, row: Row, body: list[Row], purpose: Purpose) -> bo
         return False
     side = as_labels(grid.first_column(body))
     is_square = len(cells) == grid.width == len(body)
+    heads_points = len(cells) == grid.width == 2 < len(body) and side is None
+    heads_a_solution = purpose != "matrix" and cells == [str(k) for k in range(grid.width)] and not _is_spaced(row)
     if len(cells) == grid.width - 1 or not is_number(cells[0]):
         _take_indices_after_corner(grid, row, body, side)
     elif is_square and purpose == "matrix" and (grid.width > 2 or not _is_spaced(row)):
         _take_indices_above_square(grid, row, body)
-    elif is_square or (len(cells) == grid.width == 2 < len(body) and side is None):
+    elif is_square or heads_points or heads_a_solution:
         _take_column_numbers(grid, row, body)
     elif len(cells) == grid.width > 3 and side is not None and side == as_labels(cells[1:]):
         grid.header = side  # the corner holds a number; with only two labels the match could be chance
@@ -194,7 +220,8 @@ def _take_indices_after_corner(grid: Grid, row: Row, body: list[Row], side: Labe
     cells = row.cells[grid.start : grid.stop]
     corner, *indices = cells if len(cells) == grid.width else ["", *cells]
     labels = (0,) if indices == ["0"] else as_labels(indices)  # pandas heads a list with 0
-    if labels is None or len(indices) != grid.width - 1 or len(indices) not in (len(body), 1, 2):
+    is_from_pandas = not corner and labels == tuple(range(len(indices)))
+    if labels is None or len(indices) != grid.width - 1 or not (len(indices) in (len(body), 1, 2) or is_from_pandas):
         return  # it heads neither a square, nor a list, nor points
     if side is None and not grid.has_word_labels:
         if not corner and len(indices) in (len(cells), len(row.cells) - 1):
@@ -239,14 +266,15 @@ def _take_side(grid: Grid, purpose: Purpose) -> None:
     """A first column of indices, beside a square matrix or a list, or under an empty corner."""
     count = len(grid.rows)
     data_width = grid.width - 1
-    first_name = grid.names[0] if grid.names else None
+    names = tuple(name.lower() for name in grid.names or ())
+    first_name = names[0] if names else None
     has_corner = grid.header is not None and (len(grid.header) == data_width or first_name == "")
     side = as_labels(grid.first_column(grid.rows), is_marked=has_corner)
-    if side is None or first_name in ("x", "y"):
+    if side is None or first_name in ("x", "y") or (names and purpose != "matrix"):  # names are chosen from later
         return
     is_two_by_two = count == 2 and grid.header != ()  # a matrix, rather than a list of two
     is_list = data_width == 1 and purpose in ("matrix", "values") and not is_two_by_two and list(side) == sorted(side)
-    may_be_triplets = count in (2, 3) and grid.names is not None and grid.names[:2] in INDEX_NAMES
+    may_be_triplets = count in (2, 3) and names[:2] in INDEX_NAMES
     is_square = purpose == "matrix" and data_width == count and not may_be_triplets
     if is_square or has_corner or is_list:
         grid.side = side

@@ -10,9 +10,12 @@ from ...arithmetic.backends import DOUBLES
 from ...arithmetic.types import Array
 from ...domains.locate import as_points
 from ...errors import InputError
+from ...files.columns.choice import ColumnsLike
+from ...files.columns.lists import load_list, load_points
 from ...files.read import load_table
-from ...files.table import Matrix, Purpose, Sparse, Spelling, Table, as_table, require_finite, require_square
+from ...files.table import Matrix, Sparse, Spelling, Table, as_table, require_finite, require_square
 from .grids import LAYOUT_NAMES, Layout, as_grid, flattened, layout_along_curve
+from .point_values import describe_taken
 
 Function: TypeAlias = Callable[[Array], object]  # applies the user's operator to a vector
 
@@ -54,12 +57,16 @@ class Companion(NamedTuple):
     source: object
     var: str | None
 
-    def load(self, matrix: object, purpose: Purpose = "matrix") -> Table | None:
+    @property
+    def is_given(self) -> bool:
+        return self.source is not None or self.var is not None
+
+    def source_beside(self, matrix: object) -> object:
         """A name without a source refers to the matrix's own file."""
-        if self.source is None and self.var is None:
-            return None
-        source = matrix if self.source is None else self.source
-        return load_table(source, self.var, purpose=purpose)
+        return matrix if self.source is None else self.source
+
+    def load(self, matrix: object) -> Table | None:
+        return load_table(self.source_beside(matrix), self.var) if self.is_given else None
 
 
 def sort_out(
@@ -71,12 +78,16 @@ def sort_out(
     points: Companion,
     mass: Companion,
     basis: Companion,
+    columns: ColumnsLike | None,
 ) -> Sorted:
     """With points it is nodal. Without, one row or column is a list of eigenvalues, and a square a Fourier matrix."""
-    table = Table(np.zeros(0)) if callable(matrix) else load_table(matrix, var, imag)
+    table = Table(np.zeros(0))
+    if not callable(matrix):
+        may_be_a_table = not points.is_given and imag is None
+        table = _matrix_or_list(matrix, var, columns) if may_be_a_table else load_table(matrix, var, imag)
     if points.source is None and not points.var:
         points = Companion(None, table.points_var)
-    point_table = points.load(matrix, "points")
+    point_table = load_points(points.source_beside(matrix), points.var, columns) if points.is_given else None
     mass_table = mass.load(matrix)
     basis_table = basis.load(matrix)
 
@@ -84,6 +95,8 @@ def sort_out(
         point_table, layout = _as_one_list(point_table)
         operator = matrix if callable(matrix) else table.held
         nodal = _nodal_operator(operator, point_table, mass_table, basis_table, layout)
+        tables = {"matrix": table, "points": point_table, "mass": mass_table, "basis": basis_table}
+        table = replace(table, taken=describe_taken(tables))
         return Sorted(nodal, table.noted(*_notes_on("points", point_table), *_notes_on("mass", mass_table)))
     if mass_table is not None or basis_table is not None:
         companion = "mass matrix" if basis_table is None else "basis"
@@ -97,6 +110,20 @@ def sort_out(
         return Sorted(EigenvalueList(table.values.ravel()), table)
     _require_operator(table.held)
     return Sorted(FourierMatrix(table), table)
+
+
+def _matrix_or_list(matrix: object, var: str | None, columns: ColumnsLike | None) -> Table:
+    """A table that is no matrix and no list may hold a column of eigenvalues."""
+    if columns is not None:
+        listed = load_list(matrix, var, columns)
+        assert listed is not None
+        return listed
+    table = load_table(matrix, var)
+    is_narrow = len(table.shape) == 2 and 1 < table.shape[1] < table.shape[0]
+    is_named = table.names is not None or hasattr(matrix, "columns")
+    if is_narrow and (is_named or table.shape[1] <= _SOLUTION_COLUMNS):
+        return load_list(matrix, var, None) or table
+    return table
 
 
 def applied(function: Function, rows: Array) -> Table:

@@ -6,15 +6,18 @@ Arrays may have several readings. All are listed, the likeliest first, and each 
 import math
 import os
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ...arithmetic.backends import DOUBLES, doubles
 from ...arithmetic.types import Array
 from ...domains.locate import as_points
 from ...errors import InputError
-from ...files.read import load_table
+from ...files.columns.choice import ColumnsLike, as_keys
+from ...files.columns.lists import load_points, load_values
+from ...files.columns.solution import load_solution
 from ...files.table import Table, require_finite
 from .grids import LAYOUT_NAMES, Grid, Layout, flattened, path_length, possible_grids, with_pairs_last
+from .questions import Quantity
 
 Notes: TypeAlias = tuple[str, ...]
 
@@ -43,23 +46,58 @@ class _Listed(NamedTuple):
     notes: Notes = ()
 
 
+class Readings(NamedTuple):
+    """The ways to pair the values with the points, of which there is at least one, and what they were read from."""
+
+    readings: list[PointValues]
+    taken: str
+    cell_size: float | None = None  # of a mesh
+
+
 def readings_of(
-    values: object, points: object, var: str | None, points_var: str | None, is_gradient: bool
-) -> list[PointValues]:
-    """The ways to pair the values with the points, from the arguments of `check_solution`. There is at least one."""
+    values: object,
+    points: object,
+    var: str | None,
+    points_var: str | None,
+    columns: ColumnsLike | None,
+    quantity: Quantity,
+) -> Readings:
+    """From the arguments of `check_solution`."""
+    is_gradient = quantity == "gradient"
     if points is None and points_var is None:
-        return _from_columns(values, var, is_gradient)
-    value_table = load_table(values, var, purpose="values")
+        solved = load_solution(values, var, columns, quantity)
+        require_finite(solved.values.values, "the list of values")
+        if solved.points is None:
+            found = _of_square_table(solved.values, is_gradient)
+        elif solved.is_in_rows:
+            found = [PointValues(solved.points, solved.values, solved.values.notes)]
+        else:
+            found = _pairings(solved.points, solved.values, _is_path(values), is_gradient)
+        return Readings(found, solved.taken, solved.cell_size)
+
+    # The names of x and y come first, and may be all that is named.
+    keys = as_keys(columns)
+    of_points = 2 if len(keys) > 2 or (len(keys) == 2 and not is_gradient) else 0
+    value_table = load_values(values, var, keys[of_points:] or None, quantity)
     require_finite(value_table.values, "the list of values")
     source = values if points is None and _is_path(values) else points
-    point_table = load_table(source, points_var, purpose="points")
+    point_table = load_points(source, points_var, keys[:of_points] or None)
+    taken = describe_taken({"values": value_table, "points": point_table})
+    return Readings(_pairings(point_table, value_table, _is_path(source), is_gradient), taken)
+
+
+def describe_taken(tables: dict[str, Table | None]) -> str:
+    """One line for several tables, by what each is for."""
+    return "; ".join(f"for the {role}, {table.taken}" for role, table in tables.items() if table and table.taken)
+
+
+def _pairings(point_table: Table, value_table: Table, is_from_file: bool, is_gradient: bool) -> list[PointValues]:
     notes = (*value_table.notes, *(f"points: {note}" for note in point_table.notes))
     unpaired = PointValues(point_table, value_table, notes)
-
     grids = possible_grids(point_table.values)
     if not grids:
         return _on_list(unpaired, is_gradient)
-    is_stored_by_columns = _is_path(source) and point_table.values.flags.f_contiguous
+    is_stored_by_columns = is_from_file and point_table.values.flags.f_contiguous
     layouts: list[Layout] = ["F", "C"] if is_stored_by_columns else ["C", "F"]
 
     readings = []
@@ -90,34 +128,14 @@ def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def _with_x_and_y_first(values: Any) -> object:
-    """A DataFrame's columns are found by their names. Anything else is returned as it is."""
-    if not hasattr(values, "columns") or not {"x", "y"} <= set(values.columns):
-        return values
-    others = [name for name in values.columns if name not in ("x", "y")]
-    return values[["x", "y", *others]]
-
-
-def _from_columns(values: object, var: str | None, is_gradient: bool) -> list[PointValues]:
-    """From a table with the columns x, y, value or x, y, u_x, u_y."""
-    table = load_table(_with_x_and_y_first(values), var, purpose="columns")
-    rows = table.values
-    require_finite(rows, "the list of values")
-    width = 4 if is_gradient else 3
-    # A table that is only one column too wide is more likely to have a spare column than to be transposed.
-    is_transposed = rows.ndim == 2 and len(rows) == width and rows.shape[1] > width + 1
-    if is_transposed:
-        rows = rows.T
-    if rows.shape[1:] != (width,):
-        columns = "x, y and the two components" if is_gradient else "x, y and the value"
-        raise InputError(f"expected the columns {columns}, and found the shape {rows.shape}: give those, or the points")
+def _of_square_table(table: Table, is_gradient: bool) -> list[PointValues]:
+    """x, y and the values, with as many points as that makes columns."""
 
     def paired(by_point: Array, *assumed: str) -> PointValues:
         listed = by_point[:, 2:] if is_gradient else by_point[:, 2]
         return PointValues(table.holding(by_point[:, :2]), table.holding(listed), (*table.notes, *assumed))
 
-    if len(rows) != width:
-        return [paired(rows)]
+    rows = table.values
     return [
         paired(rows, "the square table was read as a row for each point"),
         paired(rows.T, "the square table was read as a column for each point"),

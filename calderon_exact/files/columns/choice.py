@@ -1,0 +1,188 @@
+"""The columns for the points and for the values: as the user chose them, or as their names and contents show.
+
+Where two columns could serve, the user is asked.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from numbers import Integral
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...arithmetic.backends import doubles
+from ...errors import InputError, quoted
+from ..table import Table
+from . import names
+
+ColumnsLike: TypeAlias = str | int | Sequence[str | int]
+
+OPTION = "columns= (--columns)"
+_SHOWN_COLUMNS = 12  # in a message, which must stay readable
+_SHOWN_NAME = 30  # characters, likewise
+_FEWEST_COUNTED = 3  # rows, for their numbers to tell an index from chance
+_FLAT = 1e-7  # of the extent in x and y: z may vary by this much, which is the rounding of single precision
+
+
+class Column(NamedTuple):
+    """Of a table; or an array in a file, which has no number."""
+
+    name: str  # empty if the table has no header
+    number: int | None
+    read: Callable[[], Table]
+    is_words: bool = False
+
+    def __str__(self) -> str:
+        return quoted(self.name, _SHOWN_NAME) if self.name else str(self.number)
+
+    @property
+    def rough(self) -> np.ndarray:
+        return doubles(self.read().values).ravel()
+
+
+def listing(columns: Sequence[Column]) -> str:
+    shown = [str(column) for column in columns[:_SHOWN_COLUMNS]]
+    return ", ".join(shown + ["..."] * (len(columns) > _SHOWN_COLUMNS))
+
+
+def as_keys(columns: ColumnsLike | None) -> list[str | int]:
+    """From a list, or from one text with commas."""
+    if columns is None:
+        return []
+    keys = columns.split(",") if isinstance(columns, str) else columns
+    keys = list(keys) if isinstance(keys, Sequence | np.ndarray) else [keys]
+    if not (keys and all(isinstance(key, str | Integral) and not isinstance(key, bool) for key in keys)):
+        raise InputError(f"columns must be a list of names, or of numbers from 0, not {quoted(columns)}")
+    return [key.strip() if isinstance(key, str) else operator.index(key) for key in keys]
+
+
+def find(columns: Sequence[Column], key: str | int) -> Column:
+    """By its name, with or without its case and its unit; or by its number."""
+    if isinstance(key, str):
+        spellings: list[Callable[[str], str]] = [str, names.without_unit, str.lower, names.plain]
+        for spelt in spellings:
+            found = [column for column in columns if column.name and spelt(column.name) == spelt(key)]
+            if len(found) == 1:
+                return found[0]
+    for column in columns:
+        if column.number is not None and str(column.number) == str(key):
+            return column
+    raise InputError(f"it has no one column or array {quoted(key, _SHOWN_NAME)}: choose from {listing(columns)}")
+
+
+def field(columns: Sequence[Column], var: str) -> list[Column]:
+    """The column of this name, or the first two components of the vector of this name."""
+    for vector in names.vectors([column.name for column in columns]):
+        if vector.stem == names.plain(var) and all(column.name != var for column in columns):
+            return [columns[index] for index in vector.indices[:2]]
+    return [find(columns, var)]
+
+
+class Split(NamedTuple):
+    """x and y; any z, which is constant; and the columns that are neither."""
+
+    points: list[Column]
+    z: list[Column]
+    others: list[Column]
+
+
+def named_points(columns: Sequence[Column]) -> Split | None:
+    """None unless x and y are named."""
+    vector = names.coordinates([column.name for column in columns])
+    if vector is None:
+        return None
+    x, y, *z = (columns[index] for index in vector.indices)
+    if names.unit_of(x.name) != names.unit_of(y.name) and all(names.unit_of(each.name) for each in (x, y)):
+        raise InputError(f"the coordinates {x} and {y} have different units: save both in one")
+    return Split([x, y], z, [column for index, column in enumerate(columns) if index not in vector.indices])
+
+
+def require_flat(split: Split) -> None:
+    for z in split.z:
+        extent = max(np.ptp(column.rough.real) for column in split.points)
+        if not np.ptp(z.rough.real) <= _FLAT * extent:
+            raise InputError(
+                f"the coordinate {z} varies, so the points do not lie in one plane: give a planar solution, or choose "
+                f"with {OPTION}"
+            )
+
+
+def positional_points(columns: Sequence[Column], value_count: int) -> Split:
+    """x, y and the values, in this order. An index before them, or a z of 0 after y, may make up the count."""
+    columns = [column for column in columns if not column.is_words or column is not columns[0]]
+    spare = len(columns) - 2 - value_count
+    readings = []
+    for index_count in range(2):
+        rest = columns[index_count:]
+        z_count = spare - index_count - (value_count == 2 and spare - index_count == 2)  # a gradient may have one too
+        if z_count not in (0, 1) or (index_count and not counts_rows(columns[0])):
+            continue
+        zeros = [*rest[2 : 2 + z_count], *rest[2 + z_count + value_count :]]
+        is_z = _is_constant if value_count == 0 else _is_zero  # beside values, a constant might be one of those
+        if all(map(is_z, zeros)):
+            readings.append(Split(rest[:2], zeros, rest[2 + z_count :][:value_count]))
+    if len(readings) != 1:
+        wanted = ["x and y", "x, y and the value", "x, y and the two components"][value_count]
+        raise InputError(f"expected the columns {wanted}, and found {listing(columns)}: choose with {OPTION}")
+    _require_no_misplaced_axis(readings[0], columns)
+    return readings[0]
+
+
+def _require_no_misplaced_axis(split: Split, columns: Sequence[Column]) -> None:
+    """A header may name one coordinate, and not the other."""
+    for column in columns:
+        axis = names.plain(column.name)
+        if axis in ("x", "y") and column is not split.points["xy".index(axis)]:
+            raise InputError(f"of its columns {listing(columns)}, x and y are not plain: choose with {OPTION}")
+
+
+def counts_rows(column: Column) -> bool:
+    """Whether it holds rising whole numbers."""
+    if column.is_words:
+        return False
+    values = column.rough
+    return bool(len(values) >= _FEWEST_COUNTED and _is_whole(column) and (np.diff(values.real) > 0).all())
+
+
+def _is_whole(column: Column) -> bool:
+    values = column.rough
+    return bool((values == values.real.round()).all())
+
+
+def _is_zero(column: Column) -> bool:
+    return not column.is_words and not column.rough.any()
+
+
+def _is_constant(column: Column) -> bool:
+    return not column.is_words and bool((column.rough == column.rough[0]).all())
+
+
+def is_index(column: Column) -> bool:
+    if column.number == 0 and counts_rows(column) and (np.diff(column.rough) == 1).all():
+        return True
+    return names.is_index(column.name) and (bool(column.name) or column.number == 0) and _is_whole(column)
+
+
+def values_among(columns: Sequence[Column], quantity: str, option: str = OPTION) -> list[Column]:
+    """The one column for this quantity, or the two of a gradient. There may be none."""
+    numeric = [column for column in columns if not (column.is_words or names.is_bookkeeping(column.name))]
+    count = 2 if quantity == "gradient" else 1
+    if len(numeric) > count:
+        numeric = [column for column in numeric if not is_index(column)]
+    vectors = names.vectors([column.name for column in numeric])
+    if quantity == "gradient":
+        pairs = [vector for vector in vectors if not vector.is_normal]
+        pairs = [vector for vector in pairs if vector.is_gradient] or pairs
+        if len(pairs) == 1:
+            return [numeric[index] for index in pairs[0].indices[:2]]
+        if len(numeric) in (0, 2) and not vectors:
+            return numeric
+        raise InputError(f"which of {listing(numeric)} are u_x and u_y is not plain: choose with {option}")
+
+    components = {index for vector in vectors if vector.is_marked for index in vector.indices}
+    scalars = [column for index, column in enumerate(numeric) if index not in components]
+    by_name = [column for column in scalars if names.plain(column.name) == quantity]
+    found = by_name if len(by_name) == 1 else scalars
+    if len(found) > 1 or (numeric and not found):
+        raise InputError(f"any of {listing(found or numeric)} could be the {quantity}s: choose with {option}")
+    return found

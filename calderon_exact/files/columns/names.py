@@ -1,0 +1,106 @@
+"""What the name of a column says, as ParaView, pandas, COMSOL, ANSYS, MATLAB and people write it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+_UNIT = re.compile(r"\s*[(\[](?!\d\s*[)\]])([^()\[\]]*)[)\]]\s*$|(?<=^[xyz])\s*/\s*(\S+)$", re.I)  # x (m), x/m
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_TOKEN = re.compile(r"[^\W\d_]+|\d+")
+_MARKED_COMPONENT = re.compile(r"[:\[(]\s*\d\s*[\])]?$")  # Points:0 and u[1], unlike u1, which may be a solution
+_AXES = ("x", "y", "z")
+_LENGTHS = {"m", "mm", "cm", "um", "km", "nm", "in", "ft"}  # as in x_mm
+
+# What is left of the name of a coordinate without its axis. The first that a table has is taken.
+_POINT_STEMS = (
+    *("", "points", "point", "coordinates", "coordinate", "coords", "coord", "position", "pos", "location", "loc"),
+    *("nodes", "node", "vertices", "xyz", "xy", "x", "doflocs", "cellcenters", "centroids", "centroid", "p", "c"),
+)
+_NORMAL_STEMS = {"n", "nu", "normal", "normals"}
+_GRADIENT_STEM = re.compile(r"grad|^d")  # gradient:0, dudx
+_INDEX = re.compile(r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label)?|[ijkn]")
+_BOOKKEEPING = re.compile(r"unnamed\d*|vtk.*|gmsh.*|arclength")  # that pandas, ParaView and Gmsh add
+
+
+class Vector(NamedTuple):
+    """Columns whose names differ only in their axis. `indices` are those of x, y and any z."""
+
+    stem: str
+    indices: list[int]
+    is_marked: bool  # whether they are surely components
+
+    @property
+    def is_normal(self) -> bool:
+        return self.stem in _NORMAL_STEMS
+
+    @property
+    def is_gradient(self) -> bool:
+        return bool(_GRADIENT_STEM.search(self.stem))
+
+
+def unit_of(name: str) -> str:
+    match = _UNIT.search(name)
+    return "" if match is None else (match[1] or match[2] or "").strip()
+
+
+def without_unit(name: str) -> str:
+    return _UNIT.sub("", name.strip())
+
+
+def _tokens(name: str) -> list[str]:
+    return _TOKEN.findall(_CAMEL_CASE.sub(" ", without_unit(name)).lower())
+
+
+def plain(name: str) -> str:
+    """Only its letters and digits, in lower case and without a unit."""
+    return "".join(_tokens(name))
+
+
+def is_index(name: str) -> bool:
+    """Whether it may number the rows."""
+    return bool(_INDEX.fullmatch(plain(name)))
+
+
+def is_bookkeeping(name: str) -> bool:
+    return bool(_BOOKKEEPING.fullmatch(plain(name)))
+
+
+def names_points(name: str) -> bool:
+    """Whether it suits one array of all the points."""
+    return plain(name) in _POINT_STEMS[1:]
+
+
+def _readings(name: str) -> Iterator[tuple[str, str]]:
+    """The stems and axes that a name may have. An axis is a letter or a digit."""
+    tokens = _tokens(name)
+    joined = "".join(tokens)
+    if len(tokens) > 1 and tokens[-1] in ("0", "1", "2", "3"):
+        yield joined[:-1], tokens[-1]
+    for k, token in enumerate(tokens):
+        if token in _AXES:
+            yield "".join(other for other in tokens[:k] + tokens[k + 1 :] if other not in _LENGTHS), token
+    if joined.endswith(_AXES):
+        yield "" if len(set(joined)) == 1 else joined[:-1], joined[-1]  # ux; and xx, as meshgrid's result is called
+    if joined.startswith(_AXES):
+        yield joined[1:], joined[0]
+
+
+def vectors(names: Sequence[str]) -> list[Vector]:
+    """Those that have one first and one second component."""
+    members: dict[str, dict[str, set[int]]] = {}
+    for index, name in enumerate(names):
+        for stem, axis in _readings(name):
+            members.setdefault(stem, {}).setdefault(axis, set()).add(index)
+    found: list[Vector] = []
+    for stem, by_axis in members.items():
+        axes = _AXES if "x" in by_axis else ("0", "1", "2") if "0" in by_axis else ("1", "2", "3")
+        columns = [by_axis.get(axis, set()) for axis in axes]
+        indices = [min(each) for each in columns if each]
+        if len(columns[0]) == len(columns[1]) == 1 and all(set(indices).isdisjoint(each.indices) for each in found):
+            found.append(Vector(stem, indices, axes == _AXES or bool(_MARKED_COMPONENT.search(names[indices[0]]))))
+    return found
+
+
+def coordinates(names: Sequence[str]) -> Vector | None:
+    candidates = (vector for vector in vectors(names) if vector.stem in _POINT_STEMS)
+    return min(candidates, key=lambda vector: _POINT_STEMS.index(vector.stem), default=None)
