@@ -5,10 +5,11 @@ import sys
 from .backward import checker, fits, inverse, overshoot, reader
 from .forward import bodies, certified, curves, eigenvalue_series, growth, polygons, release, series, solutions, steklov
 from .mixed import mixed
+from .output import output
 from .surfaces import surfaces
 
 FORWARD = (certified, growth, release, curves, steklov, polygons, bodies, solutions, series, eigenvalue_series)
-ALL = {f.__name__: f for f in (*FORWARD, mixed, surfaces, inverse, overshoot, fits, checker, reader)}
+ALL = {f.__name__: f for f in (*FORWARD, mixed, surfaces, inverse, overshoot, fits, checker, reader, output)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ALL):

@@ -69,10 +69,11 @@ def in_fresh_process(
     return seconds, peak
 
 
-def peak_memory(code: str) -> float:
-    """In MB, of a fresh process that runs it."""
-    *_, peak = printed_numbers(code + _PEAK)
-    return peak
+def seconds_and_memory(setup: str, work: str, folder: str | Path = ROOT) -> tuple[float, float]:
+    """Of some code in a fresh process: the time of `work`, and the whole process's peak in MB."""
+    code = f"{setup}\nimport time\nstart = time.perf_counter()\n{work}\nprint(time.perf_counter() - start)\n{_PEAK}"
+    *_, seconds, peak = printed_numbers(code, folder=folder)
+    return seconds, peak
 
 
 def printed_numbers(code: str, *arguments: str, folder: str | Path = ROOT) -> list[float]:

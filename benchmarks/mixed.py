@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .measure import peak_memory, row, timed
+from .measure import row, seconds_and_memory, timed
 from .standard_problems import PROBLEMS
 
 _MESHES = (10, 20, 30, 40, 60, 80, 120, 160, 240, 320)  # cells in a unit of length
@@ -14,7 +14,7 @@ def mixed() -> None:
 
     for name, problem in PROBLEMS.items():
         seconds, ours = timed(problem.compute, 2)
-        memory = peak_memory(f"from benchmarks.standard_problems import PROBLEMS; PROBLEMS[{name!r}].compute()")
+        _, memory = seconds_and_memory("from benchmarks.standard_problems import *", f"PROBLEMS[{name!r}].compute()")
         off = np.abs(np.asarray(ours) - problem.answer).max()
         claim = float(ours.error) / problem.size
         is_met = seconds < 3 and memory < 500 and claim < 1e-10 and off <= ours.error + problem.answer_error
