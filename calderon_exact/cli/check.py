@@ -199,7 +199,7 @@ def check_solution(
         judged = choose("quantity", quantity, QUANTITIES)
         check_file = partial(check_solution, tol=tol, var=var, points_var=points_var, columns=columns, **data)
         reports = [
-            check_file(file, shape, its_points, quantity=judged)
+            check_file(values=file, shape=shape, points=its_points, quantity=judged)
             for file, its_points in zip_longest(files, points or [])
         ]
         study = _study(reports, resolutions)

@@ -110,5 +110,5 @@ def test_i_in_a_margin_is_a_name(text):
 
 
 def test_a_count_above_the_vertices_is_refused_with_a_true_message():
-    with pytest.raises(InputError, match="line 1 has 1 cell and does not fit .* width is 2: .* remove a line"):
+    with pytest.raises(InputError, match="line 1, '4': it has 1 cell and the rows below it have 2; .* remove it"):
         ce.Polygon(FAULTS / "count.txt")

@@ -46,7 +46,7 @@ def _points_among(sheet: Sheet, spare: bool) -> list[Column]:
         return split.points
     if sheet.table is not None:
         shape = sheet.table.shape
-        is_list = len(shape) != 2 or shape[1] <= 2 or np.iscomplexobj(sheet.table.held)
+        is_list = len(shape) != 2 or shape[1] <= 2 or np.iscomplexobj(sheet.table.values)
         is_transposed = not is_list and shape[0] in COORDINATE_COUNTS and shape[0] < shape[1] and not sheet.is_named
         if is_list or (is_transposed and not (spare and shape == (3, 4))):
             return []

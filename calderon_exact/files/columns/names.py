@@ -18,7 +18,9 @@ _POINT_STEMS = (
 )
 _NORMAL_STEMS = {"n", "nu", "normal", "normals"}
 _GRADIENT_STEM = re.compile(r"grad|^d")  # gradient:0, dudx
-_INDEX = re.compile(r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label)?|[ijkn]")
+_INDEX = re.compile(
+    r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label)?|[ijkn]"
+)
 _BOOKKEEPING = re.compile(r"unnamed\d*|vtk.*|gmsh.*|arclength")  # that pandas, ParaView and Gmsh add
 
 

@@ -123,12 +123,12 @@ def _from_arrays(
 
 def _point_count(points: Table) -> int:
     size = int(np.prod(points.shape))
-    return size if np.iscomplexobj(points.held) or len(points.shape) == 1 else size // 2
+    return size if np.iscomplexobj(points.values) or len(points.shape) == 1 else size // 2
 
 
 def _planar(points: Table) -> Table:
     """Without a constant z."""
-    if len(points.shape) != 2 or min(points.shape) != 3 or np.iscomplexobj(points.held):
+    if len(points.shape) != 2 or min(points.shape) != 3 or np.iscomplexobj(points.values):
         return points
     rows = points.values if points.shape[1] == 3 else points.values.T
     x, y, z = of_table(points.holding(rows)).columns

@@ -135,8 +135,9 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
         _take_names(grid, _names_in_comment(line_above, grid))
     if not grid.has_word_labels:
         _take_side(grid, purpose)
-    if purpose == "matrix" and grid.names is not None and (axes := coordinates(grid.names)) is not None:
-        grid.columns = [grid.start + index for index in axes.indices[:2]]
+    names = [name.lower() for name in grid.names or ()]
+    if purpose == "matrix" and names.count("x") == names.count("y") == 1:  # c1, c2, c3 may well head a matrix
+        grid.columns = [grid.start + names.index(axis) for axis in "xy"]
     if not grid.columns:
         raise bad_cell(body[0].line.number, 0, body[0].cell(grid.start))
     return above, grid
