@@ -143,6 +143,8 @@ class OnSide:
         """Times the factor, in complex long doubles."""
         series = self._series if len(sites) > _FEW_SITES else None
         values = self._exactly(sites) if series is None else self._summed(series, sites)
+        if not values.any():  # its unit is then 1, and the factor alone may overflow
+            return values
         return values * to_long(BALLS.array([self._unit * factor]))
 
 
