@@ -20,6 +20,7 @@ from ..errors import InputError, NoMapError, quoted
 from ..expressions.enclosures import ball, is_estimated, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import is_real, vetted
+from ..expressions.substitution import Substitution, substitution
 from .curves.contour import Contour, depth
 from .curves.curve import BoundaryCurve
 from .curves.frame import Frame
@@ -94,7 +95,7 @@ class Domain(ABC):
     # What `dir` and a notebook's completion show. Each subclass lists what it adds. The rest serves the package.
     _shown: ClassVar[tuple[str, ...]] = (
         *("area", "perimeter", "points", "description", "is_normalized"),
-        *("normalized", "moved", "with_inclusion", "with_hole", "exterior"),
+        *("normalized", "moved", "subs", "with_inclusion", "with_hole", "exterior"),
         *("with_conductivity", "with_metric", "with_height"),
     )
     # Cached properties, here and in subclasses. Moving a domain discards the first group, and pickling omits both.
@@ -156,6 +157,33 @@ class Domain(ABC):
                 check_magnitude(abs(ball(placement.after)) + 1, "the shift")
                 check_magnitude(ball(placement.zoom), "the scale")
         return shape
+
+    def subs(self, *arguments: object) -> "Domain":
+        """The member of this family that has values in place of symbols, as with sympy's `subs`.
+
+        Parameters
+        ----------
+        *arguments
+            A symbol and its value; or a dict or a list of such pairs. Symbols are matched by name, and a name serves
+            for one. A value may be a number, text or an expression in other symbols.
+
+        Returns
+        -------
+        Domain
+            Of the same kind, and checked as a new one is.
+
+        Raises
+        ------
+        CalderonError
+            If the values give no valid domain.
+
+        Examples
+        --------
+        >>> import calderon_exact as ce
+        >>> ce.domain("ellipse(1 + eps, 1)").subs("eps", 0.5)
+        Ellipse('3/2', 1)
+        """
+        return self.substituted(substitution(arguments, self.symbols))
 
     def with_inclusion(self, inner: "DomainLike", conductivity: Number = 2) -> "Domain":
         """This domain, with another conductivity inside `inner`.
@@ -438,7 +466,20 @@ class Domain(ABC):
     def given_text(self) -> str:
         """The call that builds the domain."""
 
+    def given_with(self, substitute: Substitution) -> "Domain":
+        """The domain as given, with values for symbols. A kind whose `given_numbers` may hold any builds it anew."""
+        return self._placed(Placement(), is_normalized=False)
+
     # For the package.
+
+    def substituted(self, substitute: Substitution) -> "Domain":
+        if not self.has_symbols:
+            return self
+        before, angle, zoom, after = map(substitute, vars(self.placement).values())
+        shape = self.given_with(substitute)
+        if self.is_normalized:
+            shape = shape.moved(before).normalized()
+        return shape.moved(after, angle, zoom)
 
     @cached_property
     def contours(self) -> tuple[Contour, ...]:
@@ -494,6 +535,10 @@ class Domain(ABC):
         return tuple(number for number in self.exact_numbers() if number.free_symbols)
 
     @property
+    def symbols(self) -> set[Expr]:
+        return {symbol for number in self.parameters for symbol in number.free_symbols}
+
+    @property
     def has_symbols(self) -> bool:
         return bool(self.parameters)
 
@@ -530,6 +575,7 @@ class Domain(ABC):
     def _measure(self, quantity: Callable[[], arb], digits: int, dimension: int) -> mpf:
         """A length or an area, with as many more digits as it has before the point."""
         digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+        require_numbers(self.parameters, "use subs, or ce.exact.area and ce.exact.perimeter for formulas")
         with precision(SIGN_BITS):
             before_point = dimension * max(log10(self.length()), 0)
         with precision(bits_for(digits + before_point) + MEASURE_GUARD_BITS):

@@ -20,7 +20,8 @@ from ..arithmetic.types import Array, Number, Numbers
 from ..errors import ConvergenceError, InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import EPS, T, Z, exact
-from .base import MEASURE_GUARD_BITS, Description
+from ..expressions.substitution import Substitution
+from .base import MEASURE_GUARD_BITS, Description, Domain
 from .curves.formulas import Coefficients, Formula, Samples, Written
 from .numbers import SIGN_BITS, check_magnitude
 from .polyline import place
@@ -210,7 +211,7 @@ class Curve(SmoothDomain):
 
     def _measure(self, quantity: Callable[[], arb], digits: int, dimension: int) -> mpf:
         digits = limits.whole_number("digits", digits, 1, limits.CURVE_DIGITS)
-        if self.form == "expression":  # samples define their interpolant exactly
+        if self.form == "expression" and not self.has_symbols:  # samples define their interpolant exactly
             with precision(SIGN_BITS):
                 noise = self.parametrisation.noise(bits_for(digits) + MEASURE_GUARD_BITS)
             supported = -log10(noise) - _NOISE_DIGITS
@@ -221,6 +222,9 @@ class Curve(SmoothDomain):
     def given_numbers(self) -> tuple[Expr, ...]:
         """Only its symbols. No result on a curve is certified, so its constants need no scrutiny."""
         return self._symbols
+
+    def given_with(self, substitute: Substitution) -> Domain:
+        return Curve(substitute(self.data[0])) if self._symbols else super().given_with(substitute)
 
     def given_data(self) -> Description:
         values = [str(value) for value in self.data]

@@ -15,6 +15,7 @@ from ..errors import InputError, LimitError
 from ..expressions.elliptic import complete_elliptic_e
 from ..expressions.enclosures import ball
 from ..expressions.sealing import vetted
+from ..expressions.substitution import Substitution
 from .base import Circle, Description
 from .curves.parametrisation import check_aspect, exceeds
 from .maps.ellipse_map import EllipseMap
@@ -178,6 +179,9 @@ class Ellipse(MappedDomain):
     def given_numbers(self) -> tuple[Expr, ...]:
         return self.axes
 
+    def given_with(self, substitute: Substitution) -> "Ellipse":
+        return Ellipse(*map(substitute, self.axes))
+
     def given_data(self) -> Description:
         return {"kind": "ellipse", "a": str(self.axes[0]), "b": str(self.axes[1])}
 
@@ -261,6 +265,9 @@ class Disk(Ellipse):
     def radius(self) -> Expr:
         """At the domain's own size, as a sympy expression."""
         return self.a
+
+    def given_with(self, substitute: Substitution) -> "Disk":
+        return Disk(substitute(self.axes[0]))
 
     def given_data(self) -> Description:
         return {"kind": "disk", "radius": str(self.axes[0])}

@@ -12,11 +12,11 @@ from .. import limits
 from ..errors import InputError, LimitError, quoted
 from ..expressions.numbers import T, Z, exact, named_symbols
 from ..expressions.sealing import vetted
+from ..expressions.substitution import means_infinity
 from .base import Domain, DomainLike
 from .curve import Curve
 from .ellipse import Disk, Ellipse
 from .media.material import X, Y
-from .numbers import INFINITIES
 from .polygon import Polygon
 from .polynomial import PolynomialMap, is_polynomial
 
@@ -99,12 +99,13 @@ _METHODS = {
     "with_conductivity": _Method(("field",), "disk.with_conductivity(1 + x^2)"),
     "with_metric": _Method(("field",), "disk.with_metric([[1 + x^2, x*y], [x*y, 1 + y^2]])"),
     "with_height": _Method(("field",), "disk.with_height(x*y)"),
+    "subs": _Method(("symbol", "value"), "ellipse(1 + eps, 1).subs(eps, 0.1)"),
     "flattened": _Method((), "disk.with_height(x*y).flattened()"),
 }
 
-# The point in "disk.moved(1)". In "2.cos(t)" it ends a number, so the name must have five letters or more, and must be
-# none of the functions that are as long.
-_POINT_BEFORE_METHOD = r"\.(?=\s*[A-Za-z_]\w{4,}\s*\()(?!\s*(?:a(?:sin|cos|tan)h|elliptic_e|conjugate)\b)"
+# The point in "disk.moved(1)". In "2.cos(t)" it ends a number, so the name must be subs or have five letters or more,
+# and must be none of the functions that are as long.
+_POINT_BEFORE_METHOD = r"\.(?=\s*(?:subs|[A-Za-z_]\w{4,})\s*\()(?!\s*(?:a(?:sin|cos|tan)h|elliptic_e|conjugate)\b)"
 _WORDS = re.compile(r"[A-Za-z][\w -]{3,}")  # "unit square"
 _VARIABLE = re.compile(r"\b\d*[zt]\b")  # "z" or "2t", which make words an expression
 _FORM = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)  # "ellipse(3, 2)"
@@ -263,13 +264,15 @@ def _with_method(shape: Domain, text: str, symbols: Sequence[Expr]) -> Domain:
         options[name] = _value(name, argument.strip(_QUOTES), symbols)
     if "inner" in method.parameters and "inner" not in options:
         raise refusal
+    if call[1] == "subs":
+        return shape.subs(*(options[name] for name in method.parameters if name in options))
     return getattr(shape, call[1])(**options)
 
 
 def _value(parameter: str, text: str, symbols: Sequence[Expr]) -> Domain | Expr | str:
     if parameter == "inner":
         return _from_text(text, False, symbols)
-    return text if text.lower() in INFINITIES else exact(text, parameter, symbols)
+    return text if means_infinity(text) else exact(text, parameter, symbols)
 
 
 def _field(text: str, name: str, symbols: Sequence[Expr], refusal: InputError) -> Expr | list[list[Expr]]:

@@ -1,7 +1,5 @@
 """The numbers that define a domain, each checked for its range. One that holds symbols is taken on trust here."""
 
-import math
-
 import sympy
 from mpmath import mpf
 from sympy import Expr
@@ -14,8 +12,8 @@ from ..errors import InputError, LimitError, quoted
 from ..expressions.enclosures import ball
 from ..expressions.numbers import exact
 from ..expressions.sealing import is_real
+from ..expressions.substitution import means_infinity
 
-INFINITIES = ("inf", "infinity", "oo", "∞")
 SIGN_BITS = 64  # `ball` adds more where terms cancel, so these decide a sign or a size
 _ROUNDING_OF_LOGARITHM = 1e-9  # so that the limit itself is allowed
 
@@ -45,8 +43,7 @@ def positive_length(value: object, name: str) -> Expr:
 
 def as_conductivity(value: object) -> Expr:
     """A number from 0 to infinity."""
-    is_infinite = value.strip().lower() in INFINITIES if isinstance(value, str) else value in (math.inf, sympy.oo)
-    if is_infinite:
+    if means_infinity(value):
         return sympy.oo
     number = exact(value, "the conductivity")
     if not (number.free_symbols or number == 0 or _is_positive(number)):

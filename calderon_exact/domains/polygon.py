@@ -33,6 +33,7 @@ from .validity import arcs as with_arcs
 from .validity import polygons as without_arcs
 
 _LONGEST_TEXT = 200  # characters of vertices in a repr
+_NO_SYMBOLS = "a polygon takes numbers only, though moved(scale=...) takes a symbol; so give each shape in turn"
 _ANGLE_BITS = 256  # an angle that these cannot tell from 0 is 0, and likewise for 2π
 
 
@@ -181,7 +182,7 @@ class Polygon(Outline):
         opening = positive_length(angle, "the angle")
         outer = positive_length(radius, "the radius")
         inner = exact(inner_radius, "the inner radius")
-        require_numbers([opening, outer, inner])
+        require_numbers([opening, outer, inner], _NO_SYMBOLS)
         with precision(_ANGLE_BITS):
             if not ball(opening).real < 2 * arb.pi():
                 raise InputError("the angle of a sector must be below 2 pi, where it would have a slit: lower it")
@@ -318,7 +319,7 @@ def _as_turnings(arcs: object, vertices: list[Expr]) -> list[Expr]:
 
 def _as_turning(angle: object) -> Expr:
     turning = exact(angle, "the angle of an arc", ())
-    require_numbers([turning])
+    require_numbers([turning], _NO_SYMBOLS)
     with precision(_ANGLE_BITS):
         value = ball(turning).real
         if not (is_real(turning) and abs(value) < 2 * arb.pi()):
@@ -336,7 +337,7 @@ def _as_vertices(vertices: object, columns: ColumnsLike | None) -> list[Expr]:
     if len(rows) > limits.VERTICES + 1:  # the first may be repeated
         raise LimitError(f"there are over {limits.VERTICES} vertices, which is the limit: give fewer")
     found = [_as_vertex(row) for row in rows]
-    require_numbers(found)
+    require_numbers(found, _NO_SYMBOLS)
     return found
 
 

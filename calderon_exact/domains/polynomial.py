@@ -19,6 +19,7 @@ from ..expressions.named import Label
 from ..expressions.numbers import EPS, Z, exact
 from ..expressions.polynomials import Ring, generators
 from ..expressions.sealing import modulus, vetted
+from ..expressions.substitution import Substitution
 from .base import Description
 from .maps.interface import MappedDomain
 from .maps.polynomial_map import horner, preimage
@@ -129,6 +130,9 @@ class PolynomialMap(MappedDomain):
 
     def given_numbers(self) -> tuple[Expr, ...]:
         return self.given
+
+    def given_with(self, substitute: Substitution) -> "PolynomialMap":
+        return PolynomialMap(list(map(substitute, self.given)), multisheet=self.multisheet)
 
     def given_data(self) -> Description:
         return {"kind": "polynomial", "coefficients": [str(c) for c in self.given], "multisheet": self.multisheet}

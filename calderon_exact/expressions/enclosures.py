@@ -174,14 +174,13 @@ def _off_the_cut(function: Callable[..., acb], node: Expr) -> Callable[..., acb]
     return guarded
 
 
-def require_numbers(expressions: Iterable[Expr]) -> None:
+def require_numbers(
+    expressions: Iterable[Expr], advice: str = "write a number there or use subs, or use ce.exact for formulas"
+) -> None:
     """Refuse symbols where numbers are needed, by name."""
     names = sorted({symbol.name for expression in expressions for symbol in expression.free_symbols})
     if names:
-        raise InputError(
-            f"a number is needed in place of the symbol {', '.join(map(quoted, names))}: "
-            "write a number there, or use ce.exact for formulas"
-        )
+        raise InputError(f"a number is needed in place of the symbol {', '.join(map(quoted, names))}: {advice}")
 
 
 def _nodes(expression: sympy.Basic) -> Iterator[sympy.Basic]:

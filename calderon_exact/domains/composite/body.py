@@ -12,6 +12,7 @@ from ...arithmetic.backends import BALLS
 from ...arithmetic.precision import precision
 from ...errors import InputError, LimitError
 from ...expressions.sealing import vetted
+from ...expressions.substitution import Substitution
 from ..base import Circle, Description, Domain, Member
 from ..curves.contour import Contour
 from ..curves.frame import Frame
@@ -165,6 +166,16 @@ class Body(Domain):
         of_shapes = (number for shape, _ in self._shapes() for number in shape.exact_numbers())
         conductivities = (value for _, value in self.members if value is not None)
         return (*of_shapes, *conductivities)
+
+    def given_with(self, substitute: Substitution) -> Domain:
+        shape = self.base.substituted(substitute)
+        for member, conductivity in self.members:
+            inner = member.substituted(substitute)
+            if conductivity is None:
+                shape = shape.with_hole(inner)
+            else:
+                shape = shape.with_inclusion(inner, substitute(conductivity))
+        return shape
 
     def given_perimeter(self) -> arb:
         return self.base.length()

@@ -7,6 +7,7 @@ from sympy import Expr
 
 from ...arithmetic.types import Number
 from ...errors import InputError
+from ...expressions.substitution import Substitution
 from ..base import Description, Domain
 from ..curves.contour import Contour
 from ..placement import ONE
@@ -47,6 +48,9 @@ class Exterior(Domain):
 
     def given_numbers(self) -> tuple[Expr, ...]:
         return self.obstacle.exact_numbers()
+
+    def given_with(self, substitute: Substitution) -> Domain:
+        return self.obstacle.substituted(substitute).exterior()
 
     def given_perimeter(self) -> arb:
         return self.obstacle.length()

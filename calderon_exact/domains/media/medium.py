@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import sympy
@@ -15,6 +16,7 @@ from ...errors import ConvergenceError, InputError, quoted
 from ...expressions.enclosures import FUNCTIONS
 from ...expressions.numbers import EPS, exact
 from ...expressions.sealing import vetted
+from ...expressions.substitution import Substitution
 from ..base import Description, Domain, FieldLike
 from ..curve import Curve
 from ..curves.contour import Contour
@@ -24,6 +26,8 @@ from .chart import Chart
 from .material import Kind, Material, X, Y
 from .measured import MeasuredLoop
 from .scan import Squares, scan
+
+Entry = TypeVar("Entry")
 
 _PROBES = np.exp(1j * np.array(fourier.OFF_GRID)) / 2  # points of the disk, for a place where a tensor is not symmetric
 
@@ -125,6 +129,10 @@ class Medium(Domain):
         symbols = set().union(*(formula.free_symbols for formula in self.formulas)) - {X, Y}
         return (*self.base.exact_numbers(), *sorted(symbols, key=str))
 
+    def given_with(self, substitute: Substitution) -> Domain:
+        field = _nested(list(map(substitute, self.formulas)))
+        return Medium(self.base.substituted(substitute), self.kind, field)
+
     def given_perimeter(self) -> arb:
         return self.material.length() if self.material.is_surface else self.base.length()
 
@@ -142,7 +150,7 @@ class Medium(Domain):
         return f"{self.base!r}.with_{self.kind}({text})"
 
 
-def _nested(entries: list[str]) -> str | list[list[str]]:
+def _nested(entries: list[Entry]) -> Entry | list[list[Entry]]:
     if len(entries) == 1:
         return entries[0]
     xx, xy, yy = entries
