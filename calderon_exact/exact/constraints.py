@@ -12,6 +12,7 @@ from .. import limits
 from ..arithmetic.precision import precision
 from ..errors import InputError
 from ..expressions.constants import Named
+from ..expressions.latex import print_as
 from ..expressions.polynomials import Element, Ring
 from .algebra import SYMPY_BITS
 from .extension import extension_of
@@ -201,9 +202,13 @@ def _unknowns(free_modes: Iterable[int], real: bool, *, fix_rotation: bool) -> _
             x, y = symbols
             coefficient = x + sympy.I * y
             conjugate = x - sympy.I * y
+            in_latex = f"x_{{{n}}}", f"y_{{{n}}}"
         else:
             symbols = sympy.symbols(f"g{index} gbar{index}")
             coefficient, conjugate = symbols
+            in_latex = rf"\widehat{{\gamma}}_{{{n}}}", rf"\overline{{\widehat{{\gamma}}_{{{n}}}}}"
+        for symbol, latex in zip(symbols, in_latex):
+            print_as(symbol, latex)
         if fix_rotation and n == 1:
             symbols = symbols[:1]
             coefficient = conjugate = symbols[0]

@@ -26,7 +26,7 @@ from ..expressions.sealing import modulus
 from ..forward.fourier_sum.algebraic import AlgebraicBoundary
 from ..forward.fourier_sum.entries import certified_matrix
 from ..forward.matrix import DtNMatrix
-from .closed_forms.ellipse import ellipse_coefficient
+from .closed_forms.ellipse import ellipse_coefficient, thin_entry
 from .families import map_with_derivative
 from .perturbation.matrix import entry_series
 from .perturbation.outlines import conformal_derivative
@@ -128,6 +128,19 @@ class DtNEntry(Constant):
     def taylor(self, x: Symbol, order: int) -> list[Expr]:
         p, q, m, n = self.args
         return entry_series(p, x, order, int(m), int(n), is_ellipse=q != 0)
+
+    def _eval_as_leading_term(self, x: Symbol, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        """That of a thin ellipse is known too, though no further term is."""
+        p, q, m, n = self.args
+        if q != 0:
+            a, b = _semi_axes(p)
+            coefficient, power = sympy.cancel(a / b).leadterm(x, logx=logx, cdir=cdir)
+            aspect = coefficient * x**power
+            if power.is_negative:
+                return aspect * thin_entry(int(m), int(n))
+            if power.is_positive:  # arc length starts a quarter turn from the tip, and m − n is even
+                return sympy.I ** (m - n) * thin_entry(int(m), int(n)) / aspect
+        return super()._eval_as_leading_term(x, logx, cdir)
 
     def label(self) -> Label:
         p, q, m, n = self.args

@@ -5,18 +5,20 @@ A family is a domain whose parameters may hold symbols.
 
 from dataclasses import dataclass
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
-from ..domains.base import Domain
+from ..domains.base import Domain, DomainLike
 from ..domains.composite.body import Body
 from ..domains.composite.exterior import Exterior
 from ..domains.curve import Curve
 from ..domains.ellipse import Ellipse
+from ..domains.gallery import domain
 from ..domains.media.medium import Medium
 from ..domains.polygon import Polygon
 from ..domains.polynomial import PolynomialMap, map_coefficients
 from ..domains.smooth import AlgebraicDomain
 from ..errors import InputError
+from ..expressions.latex import print_eps_in_greek
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,22 @@ class Family:
         return self.shape if isinstance(self.shape, Medium) else None
 
     @property
+    def surface(self) -> Medium | None:
+        """A domain with a metric."""
+        return self.medium if self.medium is not None and self.medium.material.is_surface else None
+
+    @property
+    def base(self) -> "Family | None":
+        """What inclusions, holes or a smooth field were put on."""
+        return Family(self.shape.base) if isinstance(self.shape, Body | Medium) else None
+
+    @property
+    def holes(self) -> list["Family"]:
+        """Those that were added to its `base`."""
+        members = () if self.body is None else self.body.members
+        return [Family(member) for member, conductivity in members if conductivity is None]
+
+    @property
     def obstacle(self) -> "Family | None":
         """The family of which this is the exterior."""
         return Family(self.shape.obstacle) if isinstance(self.shape, Exterior) else None
@@ -80,8 +98,8 @@ class Family:
         """`algebraic`, or a refusal."""
         if self.algebraic is None:
             raise InputError(
-                "this exact result needs a disk, an ellipse or a polynomial map: use ce.dtn for other domains, "
-                "or ce.exact.series for a family near the disk"
+                "this exact result needs a disk, an ellipse or a polynomial map: use basis='parameter' for confocal "
+                "layers, ce.exact.series for a family near the disk, and ce.dtn for other domains"
             )
         return self.algebraic
 
@@ -98,6 +116,16 @@ class Family:
         if ellipse.is_normalized:
             twin = twin.normalized()
         return Family(twin.moved(scale=ellipse.placement.zoom))
+
+
+def family_of(shape: DomainLike) -> Family:
+    """A user's domain. If both text and a symbol of the user's have brought in one name, it becomes that symbol."""
+    given = domain(shape)
+    from_text = {symbol for symbol in given.symbols if symbol == Symbol(symbol.name, real=True)}
+    names = {symbol.name for symbol in from_text}
+    own = {symbol.name: symbol for symbol in given.symbols - from_text if symbol.name in names}
+    print_eps_in_greek(given.symbols)
+    return Family(given.subs(own) if own else given)
 
 
 def map_with_derivative(coefficients: tuple[Expr, ...]) -> PolynomialMap:

@@ -1,27 +1,28 @@
 """Exact DtN matrices: the choice of basis, and the basis of arc length."""
 
 import sympy
-from sympy import Expr, Matrix
+from sympy import Matrix
 
 from .. import limits
 from ..arithmetic.precision import precision
 from ..domains.base import DomainLike
-from ..domains.gallery import domain
 from ..domains.smooth import AlgebraicDomain
 from ..errors import choose
 from ..keywords import shape_or_domain
 from .algebra import SYMPY_BITS, as_binomial, square_root
 from .closed_forms.bessel import bessel_entry
 from .closed_forms.circles import concentric_layers, layered_matrix
+from .closed_forms.confocal import parameter_matrix
+from .closed_forms.ellipse import thin_entry
 from .closed_forms.perimeter import perimeter
 from .conformal import conformal_matrix
 from .entries import DtNEntry, domain_arguments
-from .families import Family
+from .families import family_of
 from .harmonic import harmonic_matrix
 from .symmetry import conjugate_closed_form, symmetric_matrix
 from .validity import require_valid
 
-BASES = ("arclength", "conformal", "harmonic")
+BASES = ("arclength", "conformal", "harmonic", "parameter")
 
 
 @shape_or_domain
@@ -38,14 +39,16 @@ def dtn(shape: DomainLike, modes: int = 3, *, basis: str = "arclength") -> Matri
     ----------
     shape : Domain, str or sympy expression
         A disk, an ellipse or a polynomial map Φ, which may hold symbols. Concentric layers, and the exterior of a disk
-        or an ellipse, have the basis "arclength" only. It may also be passed as `domain=`.
+        or an ellipse, have the bases "arclength" and "parameter" only, and confocal layers the last. It may also be
+        passed as `domain=`.
     modes : int
         N, for the Fourier modes −N…N.
-    basis : {"arclength", "conformal", "harmonic"}
+    basis : {"arclength", "conformal", "harmonic", "parameter"}
         "arclength" is the basis of `ce.dtn`. Its entries are finite sums of Bessel functions if Φ′ = c(1 + εz^p)².
         "conformal" is e^{ikθ} on the unit circle, where the entry is â_{m−n}|n| with a = 1/|Φ′|. It is in closed form
         if Φ′ is a binomial or a square. "harmonic" gives the Dirichlet form ∫ conj(u_m) Λu_n ds of u_n = z^n for n ≥ 0
-        and u_n = conj(z)^|n| for n < 0.
+        and u_n = conj(z)^|n| for n < 0. "parameter" gives the form (1/2π) ∫ e^{−imt} Λe^{int} ds in the parameter t of
+        the boundary, which on an ellipse is the angle of elliptic coordinates.
 
     Returns
     -------
@@ -76,12 +79,14 @@ def dtn(shape: DomainLike, modes: int = 3, *, basis: str = "arclength") -> Matri
     modes = limits.whole_number("modes", modes, 1, limits.EXACT_MODES)
     choose("basis", basis, BASES)
     with precision(SYMPY_BITS):
-        family = Family(domain(shape))
+        family = family_of(shape)
         require_valid(family.shape)
         if basis == "conformal":
             return conformal_matrix(family.require_algebraic(), modes)
         if basis == "harmonic":
             return harmonic_matrix(family.require_algebraic(), modes)
+        if basis == "parameter":
+            return parameter_matrix(family, modes)
         if family.body is not None:
             return layered_matrix(concentric_layers(family.body), modes)
         return _arclength_matrix(family.with_same_matrix().require_algebraic(), modes)
@@ -128,12 +133,5 @@ def thin_limit(modes: int = 3) -> Matrix:
     >>> thin_limit(1)[2, :]
     Matrix([[-1/2 - besselj(0, pi)/2, 0, besselj(0, pi)/2 + 1/2]])
     """
-
-    def j(x: int) -> Expr:
-        return sympy.cos(sympy.pi * x / 2) * sympy.besselj(0, sympy.pi * abs(x) / 2)
-
-    def entry(m: int, n: int) -> Expr:
-        return (j(m - n) - j(m + n)) / 2
-
     modes = limits.whole_number("modes", modes, 1, limits.EXACT_MODES)
-    return symmetric_matrix(modes, entry, conjugate=lambda real_value: real_value)
+    return symmetric_matrix(modes, thin_entry, conjugate=lambda real_value: real_value)

@@ -9,14 +9,13 @@ from .. import limits
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Number
 from ..domains.base import Circle, DomainLike
-from ..domains.gallery import domain
 from ..errors import InputError, quoted
 from ..expressions.numbers import exact
 from ..keywords import shape_or_domain
 from .algebra import SYMPY_BITS
 from .closed_forms import rectangle
 from .closed_forms.circles import eigenvalues_of_mode, ordered_layers
-from .families import Family
+from .families import Family, family_of
 from .signs import compare_numbers
 from .validity import require_valid
 
@@ -69,7 +68,7 @@ def steklov(shape: DomainLike, count: int = 11, *, mode: Number | None = None) -
     """
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     with precision(SYMPY_BITS):
-        family = Family(domain(shape))
+        family = family_of(shape)
         require_valid(family.shape)
         if mode is not None:
             return eigenvalues_of_mode(_circles(family), _absolute_mode(mode))

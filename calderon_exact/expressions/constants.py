@@ -60,6 +60,18 @@ class Slope(Constant):
         turn = math.prod(way**order for way, order in zip(directions, orders))
         return sympy.expand(highest.diff(*zip(rates, orders)) / turn)
 
+    def taylor(self, x: Symbol, order: int) -> list[Expr]:
+        """From the function's own Taylor polynomial about the point at x = 0."""
+        function, orders, *point = self.args
+        start = [taylor(value, x, 0)[0] for value in point]
+        steps = [sympy.Dummy(real=True) for _ in point]
+        directions = _directions(function)
+        along = function(*(value + x * step * way for value, step, way in zip(start, steps, directions)))
+        in_steps = sympy.Add(*taylor(along, x, order + int(sum(orders))))
+        turn = math.prod(way**count for way, count in zip(directions, orders))
+        actual = {step: (value - first) / way for step, value, first, way in zip(steps, point, start, directions)}
+        return taylor(in_steps.diff(*zip(steps, orders)).xreplace(actual) / turn, x, order)
+
     def enclosure(self) -> Ball:
         step_bits = int(ctx.prec) // 2 + _STEP_MARGIN
         cancelled_bits = int(sum(self.args[1])) * step_bits

@@ -4,6 +4,8 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.printing.printer import Printer
 
+from ..errors import InputError
+from .named import as_sympy_series
 from .sealing import build
 from .taylor import taylor
 
@@ -47,7 +49,20 @@ class elliptic_e(sympy.elliptic_e):
         return -sympy.pi / 8 * with_branch_at_zero(form, sympy.S.One, m)
 
     def taylor(self, x: Symbol, order: int) -> list[Expr]:
-        return taylor(sympy.elliptic_e(*self.args), x, order)
+        (m,) = self.args
+        if sympy.simplify(taylor(m, x, 0)[0]) == 1:
+            raise InputError(f"the perimeter has no power series in {x.name} where the ellipse is flat, at 0")
+        return taylor(sympy.elliptic_e(m), x, order)
+
+    def _eval_nseries(self, x: Symbol, n: int, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        return as_sympy_series(self, x, n)
+
+    def _eval_as_leading_term(self, x: Symbol, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        """E(m) is continuous for m ≤ 1, and grows like √(−m)."""
+        coefficient, power = self.args[0].leadterm(x, logx=logx, cdir=cdir)
+        if power.is_negative:
+            return sympy.sqrt(-coefficient) * x ** (power / 2)
+        return elliptic_e(coefficient if power == 0 else sympy.S.Zero)
 
 
 def complete_elliptic_e(m: Expr) -> Expr:

@@ -12,7 +12,7 @@ from ..arithmetic.backends import DOUBLES
 from ..arithmetic.convert import raw, to_ball
 from ..arithmetic.precision import precision
 from ..arithmetic.types import Ball
-from ..errors import ConvergenceError, InputError, quoted
+from ..errors import CalderonError, ConvergenceError, InputError, quoted
 from .enclosures import evaluate, needs_solver, require_numbers
 
 Label = tuple[str, str, list[Basic]]  # the name in text, the name in LaTeX, and the arguments to print
@@ -75,6 +75,14 @@ def exactly(expression: Expr) -> Expr:
     return expression.xreplace({x: sympy.Rational(x) for x in expression.atoms(sympy.Float)})
 
 
+def as_sympy_series(node: Expr, x: Symbol, n: int) -> Expr:
+    """The `taylor` of a node, as sympy's `_eval_nseries` must give it."""
+    count = max(int(sympy.ceiling(n)), 1)
+    real = sympy.Dummy(x.name, real=True)
+    coefficients = node.xreplace({x: real}).taylor(real, count - 1)
+    return sympy.Add(*(c * x**k for k, c in enumerate(coefficients))) + sympy.Order(x**count, x)
+
+
 class NamedNumber(sympy.Expr):
     """A number that prints by name, shows its `definition()`, and gives n correct digits for `evalf(n)`.
 
@@ -129,14 +137,19 @@ class NamedNumber(sympy.Expr):
         return None if self.free_symbols else digits_of(self, prec)
 
     def _eval_nseries(self, x: Symbol, n: int, logx: Expr | None = None, cdir: int = 0) -> Expr:
-        count = max(int(sympy.ceiling(n)), 1)
-        real = sympy.Dummy(x.name, real=True)
-        coefficients = self.xreplace({x: real}).taylor(real, count - 1)
-        return sympy.Add(*(c * x**k for k, c in enumerate(coefficients))) + sympy.Order(x**count, x)
+        return as_sympy_series(self, x, n)
 
     def _eval_as_leading_term(self, x: Symbol, logx: Expr | None = None, cdir: int = 0) -> Expr:
         known = (self._eval_nseries(x, count).removeO() for count in _SERIES_LENGTHS)
         return next((series for series in known if series != 0), self).as_leading_term(x)
+
+    def _eval_rewrite_as_tractable(self, *_: Basic, limitvar: Symbol | None = None, **__: object) -> None:
+        """`sympy.limit` comes here once a series has failed. It would swallow an InputError, which is a ValueError."""
+        if limitvar in self.free_symbols:
+            raise CalderonError(
+                f"this limit of {self.label()[0]} is not known: at any valid domain use subs, or diff and subs; use "
+                "ce.exact.series at the disk; of a thin ellipse's entry only the leading term is known"
+            )
 
     def _call_text(self, printer: AbstractPythonCodePrinter, function: str) -> str:
         """The code that calls a function of `calling` on this constant, at the values of its symbols."""

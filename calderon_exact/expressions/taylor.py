@@ -39,6 +39,22 @@ def polynomial(coefficients: list[Expr], x: Expr) -> Expr:
     return sympy.Add(*(term * x**k for k, c in enumerate(coefficients) for term in sympy.Add.make_args(c)))
 
 
+def expanded(expression: Expr, x: Symbol, order: int) -> Expr:
+    """Its Taylor polynomial. A coefficient is in factors if it is a quotient with symbols, or else multiplied out."""
+
+    def simplified(coefficient: Expr) -> Expr:
+        if has_quotient(coefficient) and coefficient.free_symbols:
+            return sympy.factor(coefficient)
+        return sympy.expand(coefficient)
+
+    return polynomial(list(map(simplified, taylor(expression, x, order))), x)
+
+
+def has_quotient(expression: Expr) -> bool:
+    """Whether it divides by anything but a whole number."""
+    return any(power.exp.is_negative for power in expression.atoms(sympy.Pow))
+
+
 def _not_analytic(expression: Expr, x: Symbol) -> InputError:
     return InputError(f"{quoted(expression)} has no power series in {x.name} at 0: use a family that is analytic there")
 

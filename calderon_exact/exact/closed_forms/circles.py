@@ -64,8 +64,9 @@ def concentric_layers(body: Body, small: SmallParameter | None = None) -> list[C
     circles = body.layers()
     if not circles or Family(body).has_hole:
         raise InputError(
-            "a body has an exact matrix only if it is concentric disks with no hole: use ce.exact.series for one disk "
-            "off the centre, ce.exact.steklov for an annulus, and ce.dtn for others"
+            "a body has an exact matrix only if it is concentric disks with no hole: use basis='parameter' for "
+            "confocal ellipses, ce.exact.series for one disk off the centre, ce.exact.steklov for an annulus, and "
+            "ce.dtn for others"
         )
     return ordered_layers(circles, small)
 

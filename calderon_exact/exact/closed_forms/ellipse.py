@@ -1,4 +1,4 @@
-"""An enclosure of â_j, the Fourier coefficients of 1/|Φ′|, for the conformal map Φ of an ellipse.
+"""An ellipse's thin limit, and an enclosure of â_j, the Fourier coefficients of 1/|Φ′| for its conformal map Φ.
 
 Let v be the speed in the ellipse's parameter t, in units of (a + b)/2, and q = (a − b)/(a + b). With u = 2t, the
 boundary correspondence is θ = t + Σ_{k ≥ 1} 2(−q)^k sin ku / (k(1 + q^2k)). Since |Φ′| = v/θ′, the coefficient â_j is
@@ -7,7 +7,9 @@ error.
 """
 
 import numpy as np
+import sympy
 from flint import acb, arb, ctx
+from sympy import Expr
 
 from ... import limits
 from ...arithmetic import fourier
@@ -22,6 +24,15 @@ _STRIP_SHARE = 0.9
 _LOG_2 = 0.7  # rounded up
 _SPARE_NODES = 2  # a margin for the factor 2 in the error bound, which is added whatever the number of nodes
 _BALLS_PER_NODE = 8  # a rough count of the arrays that are alive at once, for the limit on memory
+
+
+def thin_entry(m: int, n: int) -> Expr:
+    """The limit of λ_mn·b/a at perimeter 2π, as a/b → ∞."""
+
+    def j(x: int) -> Expr:
+        return sympy.cos(sympy.pi * x / 2) * sympy.besselj(0, sympy.pi * abs(x) / 2)
+
+    return (j(m - n) - j(m + n)) / 2
 
 
 def ellipse_coefficient(speed: Speed, q: arb, mode: int) -> acb:

@@ -45,6 +45,9 @@ _SPARE_STEPS = 100  # for the quadratic convergence near the root, which needs a
 
 def eigenvalues(shape: Polygon, count: int) -> list[Expr]:
     """The lowest `count` eigenvalues. Those of each direction and parity rise with j: the four lists are merged."""
+    zoom = shape.placement.zoom
+    if zoom.free_symbols:  # the order does not depend on it
+        return [value / zoom for value in eigenvalues(shape.moved(scale=1 / zoom), count)]
     a, b = _half_sides(shape)
     comparison = compare_numbers(a, b)
     candidates = [*_lowest_roots(a, b, is_longer=comparison > 0), *_lowest_roots(b, a, is_longer=comparison < 0)]

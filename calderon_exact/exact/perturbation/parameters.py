@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ...errors import InputError, quoted
+from ...expressions.latex import print_eps_in_greek
 from ...expressions.sealing import vetted
 from ...expressions.taylor import taylor
 
@@ -63,6 +64,7 @@ class SmallParameter:
         for symbol in requested:
             namesakes = sorted((other for other in present if other.name == symbol.name), key=sympy.default_sort_key)
             self._add(symbol, namesakes, is_alone=len(requested) == 1)
+        print_eps_in_greek([*present, *self.symbols])
 
     def _add(self, symbol: Symbol, namesakes: list[Symbol], *, is_alone: bool) -> None:
         is_only_a_name = symbol == Symbol(symbol.name, real=True)
@@ -87,6 +89,11 @@ class SmallParameter:
     def restored(self, expression: Expr) -> Expr:
         """The inverse of `in_x`."""
         return expression.xreplace(self._out_of_x)
+
+    def as_shown(self, expression: Expr) -> Expr:
+        """With `symbols` in place of their namesakes."""
+        shown = {symbol.name: symbol for symbol in self.symbols}
+        return expression.xreplace({namesake: shown[namesake.name] for namesake in self._into_x})
 
     def leading_term(self, expression: Expr) -> Expr:
         """Its term of lowest order in the parameters, or the whole of it if none is found."""
