@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from sympy import Expr, Matrix
 
     from ..domains.base import Domain
+    from ..exact.perturbation.eigenvalues import Normalization
 
 _DEFAULT_ORDER = 6  # of the series of eigenvalues, if the domain has eps and --series is left out
+_NORMALIZATIONS: dict[str, "Normalization | None"] = {"perimeter": "perimeter", "area": "area", "none": None}
 
 
 def exact(
@@ -28,7 +30,9 @@ def exact(
         ),
     ],
     modes: Modes = 2,
-    basis: Annotated[str, typer.Option(metavar="NAME", help="arclength, conformal or harmonic.")] = "arclength",
+    basis: Annotated[
+        str, typer.Option(metavar="NAME", help="arclength, conformal, harmonic or parameter.")
+    ] = "arclength",
     language: Annotated[
         str, typer.Option("--format", metavar="NAME", help="text, latex, python, c, octave or julia.")
     ] = "text",
@@ -43,6 +47,9 @@ def exact(
         bool, typer.Option("--steklov", help="Print Steklov eigenvalues, or their series in eps.")
     ] = False,
     count: Annotated[int, typer.Option(metavar="N", help="How many eigenvalues, with --steklov.")] = 11,
+    normalize_by: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For series of eigenvalues: perimeter (default), area or none.")
+    ] = None,
     normalize: Normalize = False,
     multisheet: Multisheet = False,
     as_json: Json = False,
@@ -54,7 +61,7 @@ def exact(
       calderon exact "z + z^2/4 + z^3/48" --normalize
       calderon exact example3 --basis conformal --elliptic --format latex
       calderon exact "ellipse(1 + eps, 1 - eps)" --series 4 --format julia
-      calderon exact "polar(1 + eps cos(3t))" --steklov --series 4
+      calderon exact "polar(1 + eps cos(3t))" --steklov --series 4 --normalize-by area
     """
     from .. import exact
     from ..exact.printing import LANGUAGES, render, render_list
@@ -63,10 +70,14 @@ def exact(
     limits.whole_number("digits", digits, 1, limits.EXACT_DIGITS)
     if order is not None and basis != "arclength":
         raise InputError("a series is in the basis arclength: leave out --basis")
+    if normalize_by is not None:
+        choose("--normalize-by", normalize_by, _NORMALIZATIONS)
+        if not steklov:
+            raise InputError("--normalize-by serves series of eigenvalues: add --steklov, or leave it out")
     with progress_bar():
         shape = read_domain(domain, None, normalize, multisheet, symbols)
         if steklov:
-            values = _eigenvalues(shape, order, count)
+            values = _eigenvalues(shape, order, count, normalize_by)
             text = _eigenvalues_json(values, digits) if as_json else render_list(values, language, digits)
         else:
             matrix = exact.dtn(shape, modes, basis=basis) if order is None else exact.series(shape, "eps", order, modes)
@@ -76,15 +87,16 @@ def exact(
     print(text)
 
 
-def _eigenvalues(shape: "Domain", order: int | None, count: int) -> "list[Expr]":
-    """Series in eps, if they are asked for or one curve depends on eps; otherwise closed forms."""
+def _eigenvalues(shape: "Domain", order: int | None, count: int, normalize_by: str | None) -> "list[Expr]":
+    """Series in eps, if they are asked for or there is eps in anything but concentric circles; else closed forms."""
     from .. import exact
     from ..expressions.numbers import EPS
 
-    has_eps = any(parameter.has(EPS) for parameter in shape.parameters)
-    if order is None and has_eps and len(shape.contours) == 1:
+    if order is None and (normalize_by is not None or (EPS in shape.symbols and not shape.layers())):
         order = _DEFAULT_ORDER
-    return exact.steklov(shape, count) if order is None else exact.steklov_series(shape, "eps", order, count)
+    if order is None:
+        return exact.steklov(shape, count)
+    return exact.steklov_series(shape, "eps", order, count, normalize=_NORMALIZATIONS[normalize_by or "perimeter"])
 
 
 def _eigenvalues_json(values: "list[Expr]", digits: int) -> str:

@@ -8,6 +8,7 @@ as (5.13) are the equations of the paper, which docs/ledger.md lists.
 from .closed_forms.elliptic import to_elliptic
 from .constraints import constraints
 from .matrices import dtn, thin_limit
+from .measures import area, perimeter
 from .perturbation.eigenvalues import steklov_series
 from .perturbation.series import series
 from .solving import disk_solutions, shape_series
@@ -15,10 +16,12 @@ from .spectra import steklov
 from .wrong import blaschke_solution, power_solution, zeta_solution
 
 __all__ = [
+    "area",
     "blaschke_solution",
     "constraints",
     "disk_solutions",
     "dtn",
+    "perimeter",
     "power_solution",
     "series",
     "shape_series",

@@ -8,7 +8,7 @@ A conductivity or a metric on the disk adds a small real operator B to |D|.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import sympy
 from sympy import Expr, Symbol
@@ -17,21 +17,25 @@ from ... import limits
 from ...arithmetic.precision import precision
 from ...domains.base import DomainLike
 from ...domains.gallery import domain
-from ...errors import InputError
+from ...errors import InputError, choose
 from ...expressions.numbers import EPS
 from ...expressions.polynomials import Element
 from ...expressions.sealing import may_vanish, vetted
-from ...expressions.taylor import polynomial, taylor
+from ...expressions.taylor import expanded, has_quotient, polynomial, taylor
 from ...keywords import shape_or_domain
 from ...progress import track
 from ..algebra import SYMPY_BITS
 from ..families import Family
+from ..measures import SeriesMeasures
 from ..validity import require_valid
+from .circles import circle_eigenvalues
 from .matrix import normalized_speed, ring_of_speed
 from .medium import MediumSeries
-from .outlines import boundary_modes, conformal_derivative
+from .outlines import conformal_speed
 from .parameters import Parameters, SmallParameter, small_symbols
 from .trigonometric import Modes, TrigonometricRing
+
+Normalization = Literal["perimeter", "area"]
 
 
 class _Problem(NamedTuple):
@@ -50,22 +54,33 @@ class _ReducedMatrix(NamedTuple):
 
 
 @shape_or_domain
-def steklov_series(shape: DomainLike, eps: Parameters = EPS, order: int = 6, count: int = 11) -> list[Expr]:
-    """The Steklov eigenvalues σ_0 = 0, σ_1, … at perimeter 2π, as power series about the disk.
+def steklov_series(
+    shape: DomainLike,
+    eps: Parameters = EPS,
+    order: int = 6,
+    count: int = 11,
+    *,
+    normalize: Normalization | None = "perimeter",
+) -> list[Expr]:
+    """The Steklov eigenvalues σ_0 = 0, σ_1, … as power series about the disk.
 
-    They are the σ for which Λu = σu has a solution u ≠ 0. At ε = 0, σ_{2k−1} = σ_{2k} = k.
+    They are the σ for which Λu = σu has a solution u ≠ 0. On the unit disk, σ_{2k−1} = σ_{2k} = k.
 
     Parameters
     ----------
     shape : Domain, str or sympy expression
-        A family that is analytic in `eps` and a disk at 0, as for `series`, but without inclusions. Other symbols in it
-        are taken to be in general position. It may also be passed as `domain=`.
+        A family that is analytic in `eps` and a disk at 0, as for `series`; or a disk with one disk as a hole, which is
+        central at 0. Other symbols in it are taken to be in general position. It may also be passed as `domain=`.
     eps : Symbol or str
-        The small parameter. It counts as real unless it is declared imaginary.
+        The small parameter. The result holds the symbol that is passed. It counts as real unless it is declared
+        imaginary.
     order : int
         The highest power that is kept.
     count : int
         How many eigenvalues, each as often as its multiplicity.
+    normalize : {"perimeter", "area", None}
+        Each member is scaled to the outer perimeter 2π, or to the area π, or keeps its size. The area leaves out a
+        hole, and for an exterior it is the obstacle's.
 
     Returns
     -------
@@ -85,6 +100,8 @@ def steklov_series(shape: DomainLike, eps: Parameters = EPS, order: int = 6, cou
     --------
     >>> steklov_series("ellipse(1 + eps, 1 - eps)", order=2, count=3)
     [0, 9*eps**2/8 - 3*eps/2 + 1, 9*eps**2/8 + 3*eps/2 + 1]
+    >>> steklov_series("disk(2 + eps)", order=1, count=2, normalize=None)
+    [0, 1/2 - eps/4]
     """
     symbols = small_symbols(eps)
     if len(symbols) > 1:
@@ -93,25 +110,49 @@ def steklov_series(shape: DomainLike, eps: Parameters = EPS, order: int = 6, cou
         )
     order = limits.whole_number("order", order, 0, limits.SERIES_ORDER)
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
+    if normalize is not None:
+        choose("normalize", normalize, get_args(Normalization))
     with precision(SYMPY_BITS):
         given = domain(shape, symbols=symbols)
-        family = Family(given).with_same_matrix()
-        if not family.is_one_curve:
-            raise InputError(
-                "eigenvalue series need one boundary curve and no inclusion: use ce.exact.steklov or series"
-            )
         small = SmallParameter(eps, given.parameters)
         require_valid(given, small)
-        values = _eigenvalues(family, small, order, pairs=count // 2)
+        family = Family(given)
+        if family.body is not None:
+            values = circle_eigenvalues(family.body, small, order, count)
+        else:
+            values = _eigenvalues(family, small, order, pairs=count // 2)
+        if normalize != "perimeter":
+            factor = _size_factor(family, small, order, normalize)
+            values = [_product_series(value, factor, small.x) for value in values]
         return [small.restored(value) for value in values[:count]]
+
+
+def _size_factor(family: Family, small: SmallParameter, order: int, normalize: Normalization | None) -> list[Expr]:
+    """The Taylor coefficients of the factor from the eigenvalues at perimeter 2π. They scale as 1/length."""
+    measures = SeriesMeasures(small, order)
+    factor = 2 * sympy.pi / measures.perimeter(family)
+    if normalize == "area":
+        factor *= sympy.sqrt(measures.area(family.obstacle or family) / sympy.pi)
+    series = expanded(small.in_x(factor), small.x, order)
+    return [series.coeff(small.x, power) for power in range(order + 1)]
+
+
+def _product_series(value: Expr, factor: list[Expr], x: Symbol) -> Expr:
+    """To the order of `factor`. A quotient keeps its form, and anything else is multiplied out."""
+
+    def times(first: Expr, second: Expr) -> Expr:
+        return first * second if has_quotient(first) or has_quotient(second) else sympy.expand(first * second)
+
+    terms = [value.coeff(x, power) for power in range(len(factor))]
+    products = (map(times, terms[: power + 1], reversed(factor[: power + 1])) for power in range(len(factor)))
+    return polynomial([sympy.Add(*each) for each in products], x)
 
 
 def _eigenvalues(family: Family, small: SmallParameter, order: int, pairs: int) -> list[Expr]:
     """σ_0, and the pairs that leave 1, 2, …, in the variable of `small`."""
     modes = max(pairs, order)  # even one pair spreads over `order` modes
     if family.medium is None:
-        p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
-        ring = ring_of_speed(p, small.x, order, modes)
+        ring = ring_of_speed(conformal_speed(family, small, order), small.x, order, modes)
         problem = _Problem(ring, normalized_speed(ring), excess=lambda _: {})
     else:
         medium = MediumSeries(family.medium, small, order, modes)

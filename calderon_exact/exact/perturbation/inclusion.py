@@ -52,7 +52,10 @@ def _inclusion(body: Body, small: SmallParameter, order: int) -> _Inclusion:
     circles = body.circles() or []
     has_nested_base = Family(body.base).body is not None
     if len(circles) != 2 or Family(body).has_hole or has_nested_base:
-        raise InputError("a body has a series only if it is concentric layers, or a disk with one disk as an inclusion")
+        raise InputError(
+            "a body has a series only if it is concentric layers, or a disk with one disk as an inclusion: use "
+            "ce.exact.steklov_series for a hole, ce.exact.dtn with basis='parameter' for confocal ellipses, or ce.dtn"
+        )
     boundary, inner = circles
     [interface] = relative_interfaces(circles)
     radius, contrast = interface.radius, interface.contrast

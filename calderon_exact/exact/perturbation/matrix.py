@@ -75,11 +75,16 @@ def ring_of_speed(p: Sequence[Expr], x: Symbol, order: int, modes: int) -> Trigo
     return ring
 
 
-def normalized_speed(ring: TrigonometricRing) -> Modes:
-    """The Fourier coefficients of the speed at perimeter 2π, in the ring of P."""
+def speed_modes(ring: TrigonometricRing) -> Modes:
+    """The Fourier coefficients of |P|, in the ring of P."""
     p = ring.pack(ring.given)
     p_conjugate = ring.pack(ring.conjugate_modes(ring.given))
-    speed = ring.unpack(ring.square_root(ring.times(p, p_conjugate)))
+    return ring.unpack(ring.square_root(ring.times(p, p_conjugate)))
+
+
+def normalized_speed(ring: TrigonometricRing) -> Modes:
+    """Those of the speed at perimeter 2π."""
+    speed = speed_modes(ring)
     reciprocal_mean = ring.reciprocal(speed[0])
     return {k: ring.times(c, reciprocal_mean) for k, c in speed.items()}
 

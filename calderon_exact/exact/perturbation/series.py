@@ -9,7 +9,7 @@ from ...domains.base import DomainLike
 from ...domains.composite.body import Body
 from ...domains.gallery import domain
 from ...expressions.numbers import EPS, T, Z, exact
-from ...expressions.taylor import polynomial, taylor
+from ...expressions.taylor import expanded
 from ...keywords import shape_or_domain
 from ..algebra import SYMPY_BITS
 from ..closed_forms.circles import concentric_layers, layered_matrix
@@ -18,7 +18,7 @@ from ..validity import require_valid
 from .inclusion import offset_series
 from .matrix import matrix_series
 from .medium import MediumSeries
-from .outlines import boundary_modes, conformal_derivative
+from .outlines import conformal_speed
 from .parameters import Parameters, SmallParameter, small_symbols
 
 
@@ -34,13 +34,13 @@ def series(shape: DomainLike | Matrix, eps: Parameters = EPS, order: int = 6, mo
     ----------
     shape : Domain, str, sympy expression or sympy.Matrix
         A family that is analytic in `eps` and a disk at 0, such as `z + eps*z^3`, `polar(1 + eps*cos(3t))` or
-        `ellipse(1 + eps, 1)`; concentric layers; a disk with one disk inside it that is central at 0; or a disk with a
-        conductivity or a metric that is the identity at 0, and a polynomial in x and y at each order. A Matrix or an
-        entry from `ce.exact.dtn` is expanded as it stands: use this in place of sympy's `series`, which gets products
-        of Bessel functions wrong. It may also be passed as `domain=`.
+        `ellipse(1 + eps, 1)`, or its exterior; concentric layers; a disk with one disk inside it that is central at 0;
+        or a disk with a conductivity or a metric that is the identity at 0, and a polynomial in x and y at each order.
+        A Matrix or an entry from `ce.exact.dtn` is expanded as it stands: use this in place of sympy's `series`, which
+        gets products of Bessel functions wrong. It may also be passed as `domain=`.
     eps : Symbol, str, or a list of them
-        The small parameter. It counts as real unless it is declared imaginary. Several, as in "a, b", are truncated by
-        total degree.
+        The small parameter. The result holds the symbol that is passed. It counts as real unless it is declared
+        imaginary. Several, as in "a, b", are truncated by total degree.
     order : int
         The highest power that is kept.
     modes : int
@@ -100,7 +100,7 @@ def _one_curve_series(family: Family, small: SmallParameter, order: int, modes: 
         p = tuple(small.in_x(c) for c in family.algebraic.speed.coefficients)
         is_ellipse = family.algebraic.q != 0
     else:
-        p = conformal_derivative(boundary_modes(family, small, order), small.x, order)
+        p = conformal_speed(family, small, order)
         is_ellipse = False
     return small.restored(matrix_series(p, small.x, order, modes, is_ellipse=is_ellipse))
 
@@ -119,14 +119,4 @@ def _expanded_matrix(matrix: Matrix, small: SmallParameter, order: int) -> Matri
 
 
 def _expanded_entry(entry: Expr, small: SmallParameter, order: int) -> Expr:
-    function = small.in_x(exact(entry, "an entry"))
-    coefficients = [_simplified(c) for c in taylor(function, small.x, order)]
-    return small.restored(polynomial(coefficients, small.x))
-
-
-def _simplified(coefficient: Expr) -> Expr:
-    """A quotient with symbols in factors, and anything else multiplied out."""
-    is_quotient = any(power.exp.is_negative for power in coefficient.atoms(sympy.Pow))
-    if is_quotient and coefficient.free_symbols:
-        return sympy.factor(coefficient)
-    return sympy.expand(coefficient)
+    return small.restored(expanded(small.in_x(exact(entry, "an entry")), small.x, order))
