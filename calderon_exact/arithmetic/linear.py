@@ -40,3 +40,10 @@ def refine(
             return solution
         if has_stalled:
             raise ConvergenceError("a linear system is too ill-conditioned to refine: use fewer modes")
+
+
+def eigh(*matrices: Array, **options: object) -> tuple[Array, Array]:
+    """scipy's, for a symmetric matrix or a pencil of two."""
+    from scipy import linalg  # only for start-up time
+
+    return linalg.eigh(*matrices, **options)

@@ -28,7 +28,8 @@ def dtn(shape: DomainLike, modes: int = 10, *, digits: limits.Digits | None = No
     -------
     DtNMatrix
         Its grade is "certified" for disks, ellipses, polynomial maps, polygons and concentric layers. It is
-        "estimated" for other domains, and for digits="double".
+        "estimated" for other domains, and for digits="double". So it is for a polygon of over 24 vertices, where the
+        default is as many digits as doubles reach.
 
     Raises
     ------

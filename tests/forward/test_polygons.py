@@ -155,7 +155,13 @@ def test_digits_beyond_reach_are_refused_with_the_most_that_can_be_had():
 
 def test_too_many_vertices_for_a_certificate_are_refused():
     with pytest.raises(LimitError, match="vertices"):
-        ce.dtn("regular(30)")
+        ce.dtn("regular(30)", digits=12)
+
+
+def test_by_default_they_get_an_estimate():
+    matrix = ce.dtn("regular(30)", 2)
+    assert matrix.grade == "estimated"
+    assert abs(matrix[1, 2]) <= matrix.error < 1e-7  # the entry vanishes by symmetry
 
 
 def test_too_sharp_a_corner_is_refused():
@@ -173,3 +179,11 @@ def test_an_unproved_count_is_graded_estimated(monkeypatch):
     sigma = ce.steklov("square", 6, digits=6)
     assert sigma.grade == "estimated"
     assert "could not be proved" in str(sigma)
+
+
+def test_a_short_side_does_not_stall_the_count():
+    """A vertex on a straight side changes nothing."""
+    found = ce.steklov("polygon(0, 2, 2 + i, 1.999 + i, i)", 4, digits=4)
+    truth = [float(value.evalf(20)) for value in ce.exact.steklov("rectangle(2, 1)", count=4)]
+    assert found.grade == "certified"
+    assert np.abs(np.asarray(found) - truth).max() <= found.error + 1e-15

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from mpmath import mp
-from scipy.linalg import eigh
 
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles, reals, rescaled
 from ...arithmetic.convert import elementwise, log10, to_mpmath
+from ...arithmetic.linear import eigh
 from ...arithmetic.types import Array
 from ...progress import announce
 from .pencil import JoinedPencil, Operator, Pencil

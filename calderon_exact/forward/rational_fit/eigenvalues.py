@@ -20,6 +20,7 @@ from ...arithmetic.backends import DOUBLES
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...domains.base import Domain
+from ...errors import ConvergenceError
 from ...progress import announce
 from ..data.posing import SteklovPlaces
 from ..data.problem import Condition
@@ -28,7 +29,6 @@ from .basis import Basis
 from .conditions import Barrier
 from .entries import fit_modes
 from .fitting import BoundaryOperator, Expansion, Fitter, by_panels
-from .geometry.panels import Panels
 from .geometry.sides import Sides, Sites
 from .plan import Joints, Plan, plan_for, plan_for_proof
 from .proof.collar import Collars
@@ -40,10 +40,12 @@ _SPARE_DIGITS = 2.5  # of the first basis: the error sums a whole block's square
 _SPARE_DIGITS_OF_BARRIER = 2  # with insulated or grounded sides, whose residual counts by the comparison principle
 _FEWEST_DIGITS = 4
 _SPARE_MODES = 6  # eigenfunction k is near mode k/2; these cover the few more up to the gap
-_SHIFT = 1.0  # Λ + 1 has an inverse, and 1 is about σ_1
 _SPARE_START_MODES = 20  # beyond twice the count. A larger subspace takes fewer steps, but dearer ones.
+_WIDE_STEPS = 3  # that keep all of those, so that an eigenfunction in a narrow part has time to show
+_KEPT_PER_WATCHED = 3  # afterwards. The work for each digit goes as this over its logarithm, which is least at e.
 _FEWEST_STEPS = 5  # before the residual is trusted to fall
-_MOST_STEPS = 60  # a safeguard: ten eigenvalues of a square, a triangle and the L-shape took 17 to 20
+_USUAL_STEPS = 12  # for the progress that is shown
+_MOST_STEPS = 60  # a safeguard
 _STAGNATION = 0.9  # a residual that keeps this share in a step has reached the error of the basis
 _RANK_TOLERANCE = 1e-12  # a direction with less of the largest mass has too few digits left, and is dropped
 _GAP_SHARE = 0.3  # of the widest gap nearby. A small share takes an early gap, whose level is cheaper to count at.
@@ -76,7 +78,6 @@ class Block(NamedTuple):
     """Orthonormal trial functions that end at a gap of the spectrum."""
 
     fit: Expansion
-    panels: Panels
     ritz_values: Array
     level: float  # in the middle of that gap
     error: float  # of a Ritz value: the sum of the squared residuals over the distance to the level, as in (S3)
@@ -123,18 +124,24 @@ def best_block(sides: Sides, kinds: Sequence[Condition], count: int, goal: Goal)
     else:
         wavenumber = modes * 2 * np.pi / sides.length[is_free].sum()  # the free sides share the eigenfunctions' zeros
         joints = Joints.of_conditions(sides, kinds, stiffness=wavenumber)
+        goal = goal._replace(error=goal.error * _shift(sides, is_free))  # the eigenvalues are of that size
         plan = plan_for(sides, joints, np.where(is_free, wavenumber, _SPARE_MODES), digits)
     return refine(partial(_block, sides, kinds, count), plan, goal)
 
 
 def _block(sides: Sides, kinds: Sequence[Condition], count: int, plan: Plan) -> Attempt[Block]:
     announce("fitting")
-    fitter = Fitter(sides, plan, BoundaryOperator.of_conditions(kinds, _SHIFT))
     is_free = np.array(kinds) == Condition.ROBIN
+    fitter = Fitter(sides, plan, BoundaryOperator.of_conditions(kinds, _shift(sides, is_free)))
     subspace = _iterate(fitter, is_free, count, tolerance=10 ** -(plan.digits + 1))
     size = block_size(subspace.ritz_values, count, _GAP_SHARE)
     trial = fitter.expansion(subspace.unknowns @ subspace.combinations[:, :size])
     return _tested(trial, fitter, is_free, next_value=subspace.ritz_values[size])
+
+
+def _shift(sides: Sides, is_free: Array) -> float:
+    """About σ_1. Λ plus this has an inverse, whose first eigenvalues are of one size."""
+    return max(2 * np.pi / float(sides.length[is_free].sum()), 1)
 
 
 def _start(sides: Sides, is_free: Array, sites: Sites, modes: int) -> Array:
@@ -168,25 +175,32 @@ def _free_runs(sides: Sides, is_free: Array, on_curve: Array) -> list[Array]:
 
 
 def _iterate(fitter: Fitter, is_free: Array, count: int, tolerance: float) -> _Subspace:
-    """Apply (Λ + 1)⁻¹ by least squares, starting from Fourier modes, until the lowest Ritz pairs converge."""
+    """Apply (Λ + shift)⁻¹ by least squares, starting from Fourier modes, until the lowest Ritz pairs converge."""
     sites, weights = fitter.rule
     weights = weights * is_free[sites.side]
+    shift = _shift(fitter.sides, is_free)
     data = _start(fitter.sides, is_free, sites, modes=min(2 * count + _SPARE_START_MODES, len(fitter.basis) // 2))
-    watched = count + spare_eigenvalues(count)
 
     previous_residual = np.inf
     for step in range(1, _MOST_STEPS + 1):
+        announce("eigenvectors", step, _USUAL_STEPS + step)
         unknowns = fitter.solve(data)
         images = (fitter.values @ unknowns).T
-        ritz_values, combinations = _rayleigh_ritz(images, data - _SHIFT * images, weights)
+        ritz_values, combinations = _rayleigh_ritz(images, data - shift * images, weights)
+        if len(ritz_values) <= count + 1:
+            raise ConvergenceError("the free part of the boundary is too short for its eigenvalues: lengthen it")
 
+        watched = block_size(ritz_values, count, _GAP_SHARE)
         lowest = combinations.T[:watched]
-        residuals = lowest @ data - (_SHIFT + ritz_values[:watched, None]) * (lowest @ images)
+        residuals = lowest @ data - (shift + ritz_values[:watched, None]) * (lowest @ images)
         residual = np.sqrt((residuals**2 @ weights).max())
         if step >= _FEWEST_STEPS and (residual < tolerance or residual > _STAGNATION * previous_residual):
             break
         previous_residual = residual
-        data = combinations.T @ images * is_free[sites.side]
+        kept = len(ritz_values) if step < _WIDE_STEPS else _KEPT_PER_WATCHED * watched + spare_eigenvalues(count)
+        # Less half its eigenvalue at the end of the subspace, the operator is half as large on all that lies beyond.
+        half_of_last = 1 / (2 * (shift + ritz_values[:kept][-1])) if step > 1 else 0
+        data = combinations.T[:kept] @ (images - half_of_last * data) * is_free[sites.side]
     return _Subspace(ritz_values, unknowns, combinations)
 
 
@@ -227,7 +241,7 @@ def _tested(trial: Expansion, fitter: Fitter, is_free: Array, next_value: float)
     if not is_free.all():
         barrier = Barrier(fitter)
         corrections = barrier.height * barrier.ratios(residuals * ~on_free).max(axis=1)  # max|e|
-        norms += (np.abs(ritz_values) + _SHIFT) * corrections * np.sqrt(weights @ on_free)
+        norms += (np.abs(ritz_values) + _shift(sides, is_free)) * corrections * np.sqrt(weights @ on_free)
         energy = _ENERGY_PER_PANEL * len(fitter.panels) * float((corrections**2).sum())
 
     highest = ritz_values[-1]
@@ -237,7 +251,7 @@ def _tested(trial: Expansion, fitter: Fitter, is_free: Array, next_value: float)
     rounding = trial.rounding() * np.sqrt(weights @ on_free) + _QUADRATURE_ROUNDING + sides.uncertainty
     rounding *= (highest + _ROUNDING_FLOOR / (weights @ on_free)) * _ROUNDING_SAFETY
     eigenfunctions = Expansion(sides, trial.basis, trial.coefficients @ vectors * np.sqrt(weights @ on_free))
-    block = Block(eigenfunctions, fitter.panels, ritz_values, level, error, float(rounding))
+    block = Block(eigenfunctions, ritz_values, level, error, float(rounding))
     sizes = np.abs(residuals).max(axis=0) * np.where(is_grounded, 1, np.sqrt(weights))
     return Attempt(block, fitter, by_panels(sizes).max(axis=1))
 
@@ -251,7 +265,7 @@ def why_uncounted(sides: Sides, level: float, count: int) -> str | None:
         if modes is None:
             return f"{reason} within {limits.COUNTED_MODES} modes: ask for fewer eigenvalues, or blunt the corners"
         found = fit_modes(sides, collars, modes, effort.digits)
-        if has_at_most(found.fit, found.panels, level, count):
+        if has_at_most(found.fit, level, count):
             return None
     return reason
 

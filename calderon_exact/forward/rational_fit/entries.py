@@ -21,7 +21,6 @@ from ...arithmetic.types import Array
 from ...progress import announce
 from ..data.problem import Condition
 from .fitting import TEST_NODES, BoundaryOperator, Expansion, Fitter, by_panels
-from .geometry.panels import Panels
 from .geometry.sides import Sides, Sites
 from .geometry.widths import Widths
 from .plan import Joints, Plan, plan_for, plan_for_proof
@@ -50,7 +49,6 @@ class ModeFit(NamedTuple):
     """The fit to cos ns and then sin ns, and what the test rule gives for it."""
 
     fit: Expansion
-    panels: Panels
     form: Array  # the first two terms of (P3)
     error: float  # of an entry, from the third
     rounding: float  # of an entry
@@ -111,7 +109,7 @@ def _attempt(sides: Sides, energies_of: _Energies, modes: int, plan: Plan) -> At
     energies = energies_of(fitter, residual, residual_slope)
     largest_flux_norm = np.sqrt((flux**2 @ weights).max())
     rounding = float(fit.rounding() * largest_flux_norm) + _ROUNDING_PER_MODE * modes
-    found = ModeFit(fit, fitter.panels, form, _ENERGY_SAFETY * float(energies.max()), _ROUNDING_SAFETY * rounding)
+    found = ModeFit(fit, form, _ENERGY_SAFETY * float(energies.max()), _ROUNDING_SAFETY * rounding)
     return Attempt(found, fitter, by_panels(np.abs(residual)).max(axis=(0, 2)))
 
 

@@ -12,6 +12,7 @@ from scipy.linalg import lapack, solve_triangular
 from ... import limits
 from ...arithmetic.backends import doubles
 from ...arithmetic.types import Array
+from ...progress import track
 from ..data.problem import Condition
 from .basis import Basis
 from .geometry.panels import Rule, choose_panels
@@ -35,6 +36,7 @@ _LEAST_COLUMN_NORM = 1e-3  # a column that is 0 or nearly so, such as the flux o
 _CORRECTIONS = 2  # long doubles have only three more digits than doubles, so few steps are needed
 _ENTRIES_AT_ONCE = 2**15  # of the basis at many points: half a megabyte in complex doubles, which stays in the cache
 _QR_BLOCK = 32  # columns; from 16 to 64 the time is the same to a quarter
+_ROWS_IN_BLOCK = 1500  # LAPACK lets no progress show while it runs, and takes under a second for so many
 _FEWEST_DIGITS = 4  # that a plan is lowered to, to keep within its functions
 _SHARE_OF_BUDGET = 0.95  # the size of a basis falls a little more slowly than its digits
 
@@ -50,7 +52,10 @@ def by_panels(values: Array) -> Array:
 
 def _batches(count: int, basis: Basis) -> list[slice]:
     """Of so many points."""
-    size = _ENTRIES_AT_ONCE // len(basis) + 1
+    return _slices(count, _ENTRIES_AT_ONCE // len(basis) + 1)
+
+
+def _slices(count: int, size: int) -> list[slice]:
     return [slice(first, first + size) for first in range(0, count, size)]
 
 
@@ -66,7 +71,7 @@ class Expansion:
         """A row of f or f′ for each function, at the points anchor + offset, in the precision of the coefficients."""
         offset = offset.astype(self.coefficients.dtype)
         values = np.empty((self.coefficients.shape[1], len(anchor)), self.coefficients.dtype)
-        for batch in _batches(len(anchor), self.basis):
+        for batch in track(_batches(len(anchor), self.basis), "evaluating the fit"):
             basis_values = self.basis.evaluate(self.sides.between, anchor[batch], offset[batch], derivative)
             values[:, batch] = (basis_values @ self.coefficients).T
         return values
@@ -139,12 +144,14 @@ class Fitter:
         self._row_weights = np.where(is_natural, np.sqrt(weights) / np.hypot(1, coefficient * np.sqrt(weights)), 1)
         of_values = np.where(is_natural, coefficient, 1) * self._row_weights
         of_slopes = is_natural * doubles(sides.normals(sites)) * self._row_weights
-        self._factorise(self._real_matrix(of_values, of_slopes))
+        self._row_blocks = _slices(len(sites), _ROWS_IN_BLOCK)
+        self._factorise([self._real_matrix(rows, of_values, of_slopes) for rows in track(self._row_blocks, "fitting")])
 
     @cached_property
     def values(self) -> Array:
         """The matrix that takes the real unknowns to u at the nodes."""
-        return self._real_matrix(np.ones(len(self.rule.sites)), np.zeros(len(self.rule.sites)))
+        count = len(self.rule.sites)
+        return self._real_matrix(slice(count), np.ones(count), np.zeros(count))
 
     def _check_cost(self) -> None:
         rows = len(self.rule.sites)
@@ -153,9 +160,10 @@ class Fitter:
         seconds = _SECONDS_PER_PRODUCT * rows * columns**2
         limits.check_cost(memory, seconds, "lower the modes or the digits, give fewer vertices, or widen thin parts")
 
-    def _real_matrix(self, of_values: Array, of_slopes: Array) -> Array:
-        """For Re(of_values·f + of_slopes·f′) at the nodes. Re((a + ib)·f) is a·Re f − b·Im f."""
-        sites = self.rule.sites
+    def _real_matrix(self, nodes: slice, of_values: Array, of_slopes: Array) -> Array:
+        """For Re(of_values·f + of_slopes·f′) at some nodes. Re((a + ib)·f) is a·Re f − b·Im f."""
+        sites = self.rule.sites.selected(nodes)
+        of_values, of_slopes = of_values[nodes], of_slopes[nodes]
         basis = self.basis
         offsets = doubles(self.sides.offsets(sites))
         matrix = np.empty((len(sites), len(basis) + basis.complex_count), order="F")
@@ -169,15 +177,18 @@ class Fitter:
             matrix[batch, len(basis) :] = -rows.imag[:, : basis.complex_count]
         return matrix
 
-    def _factorise(self, matrix: Array) -> None:
-        """QR in place, with columns of norm 1 and Tikhonov's penalty. Q is kept as its reflections."""
-        columns = matrix.shape[1]
-        self._column_norms = np.sqrt(np.einsum("ij,ij->j", matrix, matrix)).clip(_LEAST_COLUMN_NORM)
-        matrix /= self._column_norms
-        penalty = np.eye(columns, order="F")
-        penalty *= max(_LEAST_PENALTY, _PENALTY_SHARE * 10**-self.basis.digits)
-        block = min(_QR_BLOCK, columns)
-        self._r, *self._reflections, _ = lapack.dtpqrt(0, block, penalty, matrix, overwrite_a=True, overwrite_b=True)
+    def _factorise(self, blocks: list[Array]) -> None:
+        """QR in place, with columns of norm 1 and Tikhonov's penalty. Q is kept as the reflections of each block."""
+        self._column_norms = np.sqrt(sum(np.einsum("ij,ij->j", rows, rows) for rows in blocks)).clip(_LEAST_COLUMN_NORM)
+        columns = len(self._column_norms)
+        self._r = np.eye(columns, order="F")
+        self._r *= max(_LEAST_PENALTY, _PENALTY_SHARE * 10**-self.basis.digits)
+        self._reflections = []
+        width = min(_QR_BLOCK, columns)
+        for rows in track(blocks, "least squares"):
+            rows /= self._column_norms
+            self._r, *reflections, _ = lapack.dtpqrt(0, width, self._r, rows, overwrite_a=True, overwrite_b=True)
+            self._reflections.append(reflections)
 
     @cached_property
     def test_rule(self) -> Rule:
@@ -186,8 +197,10 @@ class Fitter:
 
     def solve(self, data: Array) -> Array:
         """Columns of the real unknowns, from rows of data at the nodes of `rule`."""
-        of_penalty = np.zeros((len(self._r), len(data)), order="F")
-        projected, *_ = lapack.dtpmqrt(0, *self._reflections, of_penalty, (data * self._row_weights).T, trans="T")
+        projected = np.zeros((len(self._r), len(data)), order="F")
+        weighted = (data * self._row_weights).T
+        for rows, reflections in zip(self._row_blocks, self._reflections):
+            projected, *_ = lapack.dtpmqrt(0, *reflections, projected, weighted[rows], trans="T")
         return solve_triangular(self._r, projected, check_finite=False) / self._column_norms[:, None]
 
     def expansion(self, unknowns: Array) -> Expansion:

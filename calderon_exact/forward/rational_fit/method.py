@@ -26,7 +26,7 @@ from .refinement import Goal
 
 # In doubles: an error about as large as the rounding, but no further fit after one with so many functions, as the time
 # grows with their cube.
-_GOAL_IN_DOUBLES = Goal(error=1e-13, most_functions=1200)
+_GOAL_IN_DOUBLES = Goal(error=1e-13, most_functions=1200, has_rounding=True)
 
 # A fit aims at this share of the tolerance, which leaves room for the tails and for the two real entries that make a
 # complex one. The proved radius is tested in the end, so soundness does not depend on it.
@@ -74,9 +74,7 @@ class RationalFit(Method):
         with precision(BITS):
             sides = Sides(shape)
             _check_angles(sides)
-            is_proved = sides.is_polygon and not accuracy.is_double
-            if is_proved:
-                _check_certifiable(sides)
+            is_proved = _is_to_be_proved(sides, accuracy)
             most_modes = limits.COUNTED_MODES if is_proved else limits.POLYGON_MODES
             limits.whole_number("modes", modes, 1, most_modes)
             size = abs(sides.factor)
@@ -89,7 +87,7 @@ class RationalFit(Method):
                 error = upper(float(found.budget.total) / size)
             else:
                 _require_worth_proving(found.error, accuracy)
-                rows = complex_rows(BALLS, enclosed_form(found.fit, found.panels, accuracy.decimals))
+                rows = complex_rows(BALLS, enclosed_form(found.fit, accuracy.decimals))
                 _require_within_tolerance(_largest_radius(rows), accuracy)
                 rows = rows / BALLS.number(size).real
                 values = assemble(BALLS, BALLS.mid(rows))
@@ -110,9 +108,7 @@ class RationalFit(Method):
         with precision(BITS):
             sides = Sides(shape, stretches)
             _check_angles(sides)
-            is_proved = sides.is_polygon and places.is_plain and not accuracy.is_double
-            if is_proved:
-                _check_certifiable(sides)
+            is_proved = places.is_plain and _is_to_be_proved(sides, accuracy)
             size = abs(sides.factor)
             block = best_block(sides, [kinds[origin] for origin in sides.origins], count, _goal(accuracy, is_proved))
             functions = PolygonFunctions(block.fit.basis, block.fit.coefficients[:, :count], shape, places)
@@ -124,7 +120,7 @@ class RationalFit(Method):
                 return Eigenpairs(values, error, "estimated", to_mpmath(size), functions)
 
             _require_worth_proving(block.error, accuracy)
-            found = enclosures(block.fit, block.panels, block.level, accuracy.decimals)
+            found = enclosures(block.fit, block.level, accuracy.decimals)
             if found is None:
                 raise _refusal(0, accuracy)
             balls = BALLS.array(found)
@@ -158,12 +154,16 @@ def _check_angles(sides: Sides) -> None:
         )
 
 
-def _check_certifiable(sides: Sides) -> None:
-    if sides.is_outline:
+def _is_to_be_proved(sides: Sides, accuracy: Accuracy) -> bool:
+    """With too many vertices for a certificate, the default is an estimate, and a number of digits is refused."""
+    if accuracy.is_double or not sides.is_polygon:
+        return False
+    if sides.is_outline and accuracy.is_binding:
         raise LimitError(
             f"there are {sides.count} vertices, over the limit of {limits.CERTIFIED_VERTICES} for a certificate: "
-            'pass digits="double"'
+            'leave out digits, or pass digits="double", for an estimated result'
         )
+    return not sides.is_outline
 
 
 def _goal(accuracy: Accuracy, is_proved: bool = True) -> Goal:
@@ -171,7 +171,7 @@ def _goal(accuracy: Accuracy, is_proved: bool = True) -> Goal:
         return _GOAL_IN_DOUBLES
     tolerance = 10.0 ** -min(accuracy.decimals, _BEYOND_REACH)
     if is_proved:
-        return Goal(error=_SHARE_OF_TOLERANCE * tolerance, most_functions=math.inf)
+        return Goal(error=_SHARE_OF_TOLERANCE * tolerance, most_functions=math.inf, has_rounding=False)
     return _GOAL_IN_DOUBLES._replace(error=max(_SHARE_OF_TOLERANCE * tolerance, _GOAL_IN_DOUBLES.error))
 
 

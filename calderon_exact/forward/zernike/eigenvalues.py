@@ -8,12 +8,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ... import limits
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES, Arithmetic, doubles, reals
 from ...arithmetic.budget import ErrorBudget
+from ...arithmetic.linear import eigh
 from ...arithmetic.positions import UNIT_ROUNDOFF
 from ...arithmetic.types import Array, Series
 from ..eigensolver.cas import multiplication_matrix

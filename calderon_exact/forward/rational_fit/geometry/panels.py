@@ -15,8 +15,7 @@ from ..basis import Basis
 from .sides import Sides, Sites
 
 # Tuned: smaller values give more panels, and larger ones longer series and a coarser rule. Half this share of the
-# clearance gave 2.4 times the panels, and twice the share saved only a fifth of them. The proofs check for themselves
-# that their series converge, so their soundness depends on none of these.
+# clearance gave 2.4 times the panels, and twice the share saved only a fifth of them.
 _SHARE_OF_CLEARANCE = 0.34  # the largest radius of a panel, over the distance to the nearest singularity
 _HALF_PHASE = 2.5  # the largest radius times the modes: a panel spans less than a period, which would be π
 _SMALLEST_SHARE = 2.0**-200  # of a side: ends the halving if a singularity lies on the boundary
@@ -39,10 +38,7 @@ class Rule(NamedTuple):
 
 @dataclass(frozen=True)
 class Panels:
-    """Each runs from `low` to `high` times its side's length, measured from the side's first vertex or `from_end`.
-
-    Those are dyadic fractions, so the panels cover the boundary exactly. The soundness of (P1) depends on that.
-    """
+    """Each runs from `low` to `high` times its side's length, measured from the side's first vertex or `from_end`."""
 
     side: Array
     from_end: Array

@@ -60,7 +60,7 @@ class Sites:
         fields = zip(*((group.side, group.anchor, group.along) for group in groups))
         return cls(*map(np.concatenate, fields))
 
-    def selected(self, chosen: Array) -> "Sites":
+    def selected(self, chosen: Array | slice) -> "Sites":
         return Sites(self.side[chosen], self.anchor[chosen], self.along[chosen])
 
 

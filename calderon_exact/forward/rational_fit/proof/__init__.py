@@ -4,7 +4,9 @@ The coefficients, poles and exponents of a fit are doubles, which are taken as e
 perimeter is 2π, a(·, ·) is the Dirichlet form, and inner products and norms are means over the boundary.
 
     holomorphy                  the fit has no singularity in the domain
-    tails, taylor, piecewise    (P1) integrals over the boundary, from power series on panels
+    panel, tails, taylor        (P1) the power series of one function on one panel
+    matrices                    (P1) matrices of balls, in Arb or in doubles
+    descent, piecewise          (P1) those of a fit on all panels, and its integrals over the boundary
     collar                      (P2) the energy of a residual, and the inverse of the map on high modes
     form                        (P3) the entries of the matrix
     spectrum                    (S3) and (P4) the eigenvalues, and their count

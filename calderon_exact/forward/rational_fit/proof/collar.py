@@ -1,6 +1,6 @@
 """(P2): a collar along the boundary, which bounds the Dirichlet form by that of a flat cylinder.
 
-The collar is Ψ(s, d) = γ(s) + d·w(s) for 0 ≤ d ≤ δ, where w is the inward bisector at each vertex and linear between.
+The collar is Ψ(s, d) = γ(s) + d·w(s) for 0 ≤ d ≤ δ, where w is an inward vector at each vertex and linear between.
 If Ψ is one-to-one and the condition number of its Jacobian is at most K, it changes energies by a factor of at most K.
 On a flat cylinder of depth δ, mode k has the energy k·coth kδ with a fixed far end, and k·tanh kδ with a free one.
 """
@@ -23,6 +23,7 @@ _GREATEST_DEPTH = 0.8  # a little under 1, which is the largest inradius at peri
 _DEPTH_RATIO = 0.75
 _DEPTHS_TRIED = 80  # down to 1e-10
 _COLLARS_KEPT = 8  # a factor of 7.5 in depth
+_REACH = 2  # in depths, to either side of a vertex: a normal that turns over less would fold the collar
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Collar:
 
     depth: arb  # δ
     stretch: arb  # K
+    across: Array  # w at the vertices, in doubles that are taken as exact
 
     def energy(self, square: arb, slope_square: arb) -> arb:
         """(P2): a(r, r) ≤ K(‖r‖‖r′‖ + ‖r‖²/δ), from upper bounds of ‖r‖² and ‖r′‖², as k·coth kδ ≤ k + 1/δ."""
@@ -47,9 +49,10 @@ class Collars:
 
     def __init__(self, sides: Sides) -> None:
         self.proved: list[Collar] = []
-        for depth in _GREATEST_DEPTH * _DEPTH_RATIO ** np.arange(_DEPTHS_TRIED):
-            if (collar := _collar_of(sides, arb(float(depth)))) is not None:
-                self.proved.append(collar)
+        for depth in (_GREATEST_DEPTH * _DEPTH_RATIO ** np.arange(_DEPTHS_TRIED)).tolist():
+            found = (_collar_of(sides, across, arb(depth)) for across in _inward_vectors(sides, depth))
+            if best := min(filter(None, found), key=lambda collar: collar.stretch, default=None):
+                self.proved.append(best)
             if len(self.proved) == _COLLARS_KEPT:
                 break
         if not self.proved:
@@ -67,9 +70,19 @@ class Collars:
         return min(collar.inverse_beyond(modes).upper() for collar in self.proved)
 
 
-def _collar_of(sides: Sides, depth: arb) -> Collar | None:
+def _inward_vectors(sides: Sides, depth: float) -> list[Array]:
+    """The bisectors. Beside a short side those soon cross, so then also the mean normals over a longer stretch."""
+    reach = _REACH * depth
+    if sides.length.min() >= reach:  # the two are the same
+        return [sides.bisectors]
+    starts = sides.start.astype(float)
+    after, before = (np.interp(starts + step, starts, sides.vertices, period=2 * np.pi) for step in (reach, -reach))
+    return [sides.bisectors, 1j * sides.sign * np.exp(1j * np.angle(after - before))]
+
+
+def _collar_of(sides: Sides, vectors: Array, depth: arb) -> Collar | None:
     """None unless Ψ is proved to be one-to-one: it is so locally, and its inner boundary is simple and not reversed."""
-    across = BALLS.array(sides.bisectors)  # w at the vertices; the doubles are taken as exact
+    across = BALLS.array(vectors)
     stretch = _stretch(sides, across, depth)
     if stretch is None:
         return None
@@ -78,7 +91,7 @@ def _collar_of(sides: Sides, depth: arb) -> Collar | None:
         return None
     if not twice_the_area(inner_boundary) > 0:
         return None
-    return Collar(depth, stretch)
+    return Collar(depth, stretch, vectors)
 
 
 def _stretch(sides: Sides, across: Array, depth: arb) -> arb | None:

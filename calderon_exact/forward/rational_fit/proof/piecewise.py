@@ -3,190 +3,187 @@
 The series are integrated term by term. Their tails enter each product by the Cauchy–Schwarz inequality.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb, arb_mat
+from flint import arb, arb_mat
 
 from ....arithmetic.backends import BALLS
 from ....arithmetic.convert import elementwise, objects
 from ....arithmetic.types import Array
 from ....progress import track
 from ..fitting import Expansion
-from ..geometry.panels import Panels
+from .descent import Descent, PanelFit, padded, panel_digits
 from .holomorphy import require_holomorphic
+from .matrices import IN_ARB, BallMatrix, Matrices
+from .panel import Monomials
 from .tails import Tails
-from .taylor import Expander, PanelSeries
+from .taylor import fourier_modes
 
 # Arb multiplies matrices four times as fast once all three sizes are large. So with more than so many functions, the
-# series of several panels are set side by side in one batch. Soundness depends on neither number.
+# series of several panels are set side by side. Soundness depends on neither number.
 _MANY_FUNCTIONS = 60
-_PANELS_IN_BATCH = 6
+_PANELS_IN_BATCH = 16
 
 
 @dataclass
 class Piecewise:
     """Real functions on the boundary. Each is a truncated series on each panel, plus a tail."""
 
-    coefficients: list[arb_mat]  # for each batch of panels: a row for each function, and a column for each monomial
+    coefficients: list[BallMatrix]  # for each panel: a row for each function, and a column for each monomial
     tail_norms: Array  # for each function, an upper bound
-    grams: list[arb_mat]  # for each batch: its share in the mean over the boundary of the product of two monomials
+    monomials: list[Monomials]
 
     def __len__(self) -> int:
         return len(self.tail_norms)
 
     def __sub__(self, other: "Piecewise") -> "Piecewise":
         differences = [own - others for own, others in zip(self.coefficients, other.coefficients)]
-        return Piecewise(differences, self.tail_norms + other.tail_norms, self.grams)
+        return Piecewise(differences, self.tail_norms + other.tail_norms, self.monomials)
+
+    def slope(self, tail_norms: Array) -> "Piecewise":
+        """The derivatives in arc length, given the norms of the tails' derivatives."""
+        derivatives = [own * each.derivative for own, each in zip(self.coefficients, self.monomials)]
+        return Piecewise(derivatives, tail_norms, self.monomials)
 
     @cached_property
-    def _moments(self) -> list[arb_mat]:
+    def _moments(self) -> list[BallMatrix]:
         """The inner products of each truncated series with the monomials."""
-        return [coefficients * gram for coefficients, gram in zip(self.coefficients, self.grams)]
+        return [own * each.gram for own, each in zip(self.coefficients, self.monomials)]
+
+    def _products_of_series(self, other: "Piecewise") -> Array:
+        size = _PANELS_IN_BATCH if self._are_many_in_arb and other._are_many_in_arb else 1
+        batches = [slice(first, first + size) for first in range(0, len(self.monomials), size)]
+        products = (
+            _side_by_side(self._moments[batch]) * _side_by_side(other.coefficients[batch]).transpose()
+            for batch in track(batches, "integrating")
+        )
+        return _entries(reduce(add, products))
+
+    @property
+    def _are_many_in_arb(self) -> bool:
+        return len(self) > _MANY_FUNCTIONS and isinstance(self.coefficients[0], arb_mat)
+
+    @cached_property
+    def _own_products(self) -> Array:
+        return self._products_of_series(self)
 
     @cached_property
     def norms(self) -> Array:
         """An upper bound of each function's norm, which holds both with its tail and without it."""
-        squares = np.full(len(self), arb(0))
-        for moments, coefficients in zip(self._moments, self.coefficients):
-            squares = squares + (_entries(moments) * _entries(coefficients)).sum(axis=1)
+        if self._are_many_in_arb:  # then the diagonal alone is quicker, though it is summed in Python
+            pairs = zip(self._moments, self.coefficients)
+            squares = reduce(add, ((_entries(moments) * _entries(own)).sum(axis=1) for moments, own in pairs))
+        else:
+            squares = np.diagonal(self._own_products)
         return _upper_roots(squares) + self.tail_norms
 
     def inner(self, other: "Piecewise") -> Array:
         """Balls around the inner product of each function with each of the other's."""
-        of_series = arb_mat(len(self), len(other))
-        for moments, coefficients in zip(self._moments, other.coefficients):
-            of_series = of_series + moments * coefficients.transpose()
+        of_series = self._own_products if other is self else self._products_of_series(other)
         # (P1) With series p, q and tails t, w: ⟨p + t, q + w⟩ − ⟨p, q⟩ = ⟨t, q + w⟩ + ⟨p, w⟩.
         of_tails = np.outer(self.tail_norms, other.norms) + np.outer(self.norms, other.tail_norms)
-        return _entries(of_series) + elementwise(lambda bound: arb(0, bound.upper()), of_tails)
+        return of_series + elementwise(lambda bound: arb(0, bound.upper()), of_tails)
 
 
-class BoundarySeries(NamedTuple):
-    """All that the proofs integrate. The fit is ũ + iṽ, and slopes are derivatives in arc length."""
+class _OnPanel(NamedTuple):
+    """Rows of coefficients with the same columns, and the panel's part in the mean squares of the tails."""
 
-    potential: Piecewise  # ũ
-    potential_slope: Piecewise
-    conjugate: Piecewise  # ṽ
-    flux: Piecewise  # the slope of ṽ, which is Λũ
-    modes: Piecewise  # cos ns and then sin ns
-    mode_slopes: Piecewise
-    one: Piecewise
+    monomials: Monomials
+    fit: BallMatrix
+    modes: BallMatrix
+    fit_squares: Tails
+    exponential_squares: Tails
 
 
-class _Batch(NamedTuple):
-    """The coefficients on a few panels, side by side, with the block-diagonal matrices that act on them."""
+class BoundarySeries:
+    """All that the proofs integrate: a fit ũ + iṽ, and the real Fourier modes n = 1…modes.
 
-    potential: arb_mat
-    conjugate: arb_mat
-    modes: arb_mat
-    one: arb_mat
-    gram: arb_mat
-    derivative: arb_mat
-
-
-class _TailNorms:
-    """Adds up the mean squares of some functions' tails, one panel at a time."""
-
-    def __init__(self, count: int) -> None:
-        self._value_squares = np.full(count, arb(0))
-        self._slope_squares = np.full(count, arb(0))
-
-    def add(self, tails: Tails, panel: PanelSeries) -> None:
-        self._value_squares += tails.value * tails.value * panel.value_weight
-        self._slope_squares += tails.slope * tails.slope * panel.slope_weight
-
-    def total(self) -> Tails:
-        return Tails(_upper_roots(self._value_squares), _upper_roots(self._slope_squares))
-
-
-def expand(fit: Expansion, panels: Panels, modes: int, digits: int) -> BoundarySeries:
-    """A fit's functions, and the real Fourier modes n = 1…modes, with tails of about 10^−digits.
-
-    Soundness does not depend on `digits`.
+    The tails are about 10^−digits, on which soundness does not depend. The tail of a complex function bounds those of
+    its real and imaginary parts.
     """
-    require_holomorphic(fit.sides, fit.basis)
-    balls = BALLS.array(fit.coefficients.T)
-    coefficients = BALLS.matrix(balls)
-    moduli = BALLS.matrix(elementwise(acb.abs_upper, balls[:, :-1]))  # the last is that of the constant
-    digits_lost = max(math.log10(np.abs(fit.coefficients).sum(axis=0).max()), 0)  # the coefficients multiply the tails
-    expander = Expander(fit.sides, fit.basis, digits + digits_lost)
 
-    batches = []
-    fit_tails = _TailNorms(len(balls))
-    mode_tails = _TailNorms(modes)
-    batch_size = _PANELS_IN_BATCH if len(balls) > _MANY_FUNCTIONS else 1
-    for first in track(range(0, len(panels), batch_size), "proving the fit"):
-        indices = range(first, min(first + batch_size, len(panels)))
-        group = [expander.on_panel(panels, index, modes) for index in indices]
-        for panel in group:
-            fit_tails.add(_combined(moduli, panel.basis_tails), panel)
-            mode_tails.add(panel.mode_tails, panel)
-        batches.append(_batch(group, coefficients, fit.sides.sign))
-    return _assembled(batches, fit_tails.total(), mode_tails.total())
+    def __init__(self, fit: Expansion, modes: int, digits: int, matrices: Matrices = IN_ARB) -> None:
+        require_holomorphic(fit.sides, fit.basis)
+        self._sign = fit.sides.sign
+        self._matrices = matrices
+        self._panels = [_with_modes(found, modes, digits, matrices) for found in Descent(fit, modes, digits, matrices)]
+        self._monomials = [each.monomials for each in self._panels]
+        self._fit_tails = _norms([each.fit_squares for each in self._panels], copies=fit.coefficients.shape[1])
+        self._mode_tails = _norms([each.exponential_squares for each in self._panels], copies=2)
+
+    @cached_property
+    def potential(self) -> Piecewise:
+        """ũ."""
+        return Piecewise([each.fit.real for each in self._panels], self._fit_tails.value, self._monomials)
+
+    @cached_property
+    def conjugate(self) -> Piecewise:
+        """ṽ."""
+        return Piecewise([each.fit.imag * self._sign for each in self._panels], self._fit_tails.value, self._monomials)
+
+    @cached_property
+    def flux(self) -> Piecewise:
+        """The slope of ṽ, which is Λũ."""
+        return self.conjugate.slope(self._fit_tails.slope)
+
+    @cached_property
+    def modes(self) -> Piecewise:
+        """cos ns and then sin ns."""
+        return Piecewise([each.modes for each in self._panels], self._mode_tails.value, self._monomials)
+
+    @cached_property
+    def mode_slopes(self) -> Piecewise:
+        return self.modes.slope(self._mode_tails.slope)
+
+    @cached_property
+    def residual(self) -> Piecewise:
+        """For a fit to the modes."""
+        return self.modes - self.potential
+
+    @cached_property
+    def residual_slope(self) -> Piecewise:
+        return self.residual.slope(self._mode_tails.slope + self._fit_tails.slope)
+
+    @cached_property
+    def one(self) -> Piecewise:
+        rows = [padded(self._matrices.of(arb_mat([[1]])), each.fit.ncols(), self._matrices) for each in self._panels]
+        return Piecewise(rows, objects([arb(0)]), self._monomials)
 
 
-def _combined(moduli: arb_mat, tails: Tails) -> Tails:
-    """The tails of linear combinations, by the triangle inequality."""
-    columns = BALLS.matrix(np.stack([tails.value, tails.slope], axis=1))
-    value, slope = _entries(moduli * columns).T
-    return Tails(value, slope)
-
-
-def _batch(group: list[PanelSeries], coefficients: acb_mat, sign: int) -> _Batch:
-    basis = np.hstack([panel.basis for panel in group])
-    fit = coefficients * BALLS.matrix(basis)
-    exponentials = np.hstack([panel.modes for panel in group])
+def _with_modes(found: PanelFit, modes: int, digits: int, matrices: Matrices) -> _OnPanel:
+    panel, series, further_exponents = found
+    exponentials, tails = fourier_modes(panel, modes, panel_digits(panel, digits))
     real_modes = np.vstack([BALLS.real(exponentials), BALLS.imag(exponentials)])
-    return _Batch(
-        potential=fit.real,
-        conjugate=fit.imag * sign,
-        modes=arb_mat(len(real_modes), real_modes.shape[1], real_modes.ravel().tolist()),
-        one=BALLS.matrix(BALLS.real(basis[-1:])),
-        gram=_block_diagonal([panel.gram for panel in group]),
-        derivative=_block_diagonal([panel.derivative for panel in group]),
+    terms = max(series.terms - len(further_exponents), exponentials.shape[1])
+    columns = terms + len(further_exponents)
+    return _OnPanel(
+        panel.monomials(terms, further_exponents, matrices),
+        padded(series.coefficients, columns, matrices, moved=len(further_exponents)),
+        padded(matrices.of(arb_mat(real_modes.tolist())), columns, matrices),
+        _mean_squares(Tails(objects([series.tail]), objects([series.slope_tail])), panel.share),
+        _mean_squares(Tails(tails.value, tails.slope / abs(panel.half)), panel.share),
     )
 
 
-def _assembled(batches: list[_Batch], fit_tails: Tails, exponential_tails: Tails) -> BoundarySeries:
-    """The tail of a complex function bounds those of its real and imaginary parts."""
-    grams = [batch.gram for batch in batches]
-    potential = [batch.potential for batch in batches]
-    conjugate = [batch.conjugate for batch in batches]
-    modes = [batch.modes for batch in batches]
-
-    def slopes(functions: list[arb_mat]) -> list[arb_mat]:
-        return [coefficients * batch.derivative for coefficients, batch in zip(functions, batches)]
-
-    one = [batch.one for batch in batches]
-    mode_tails = Tails(np.tile(exponential_tails.value, 2), np.tile(exponential_tails.slope, 2))
-    return BoundarySeries(
-        potential=Piecewise(potential, fit_tails.value, grams),
-        potential_slope=Piecewise(slopes(potential), fit_tails.slope, grams),
-        conjugate=Piecewise(conjugate, fit_tails.value, grams),
-        flux=Piecewise(slopes(conjugate), fit_tails.slope, grams),
-        modes=Piecewise(modes, mode_tails.value, grams),
-        mode_slopes=Piecewise(slopes(modes), mode_tails.slope, grams),
-        one=Piecewise(one, objects([arb(0)]), grams),
-    )
+def _mean_squares(bounds: Tails, share: arb) -> Tails:
+    return Tails(bounds.value * bounds.value * share, bounds.slope * bounds.slope * share)
 
 
-def _block_diagonal(blocks: Sequence[Array]) -> arb_mat:
-    size = sum(len(block) for block in blocks)
-    whole = np.full((size, size), arb(0))
-    start = 0
-    for block in blocks:
-        end = start + len(block)
-        whole[start:end, start:end] = block
-        start = end
-    return BALLS.matrix(whole)
+def _norms(squares: Sequence[Tails], copies: int) -> Tails:
+    """From each panel's part in the mean squares."""
+    return Tails(*(np.tile(_upper_roots(reduce(add, parts)), copies) for parts in zip(*squares)))
 
 
-def _entries(matrix: arb_mat) -> Array:
+def _side_by_side(matrices: Sequence[BallMatrix]) -> BallMatrix:
+    return matrices[0] if len(matrices) == 1 else BALLS.matrix(np.hstack(list(map(_entries, matrices))))
+
+
+def _entries(matrix: BallMatrix) -> Array:
     return objects(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
 
 

@@ -12,13 +12,13 @@ from ....progress import announce
 from ...eigensolver.enclosure import is_positive_but_for, ritz_enclosures
 from ...eigensolver.ritz import diagonalise
 from ..fitting import Expansion
-from ..geometry.panels import Panels
 from .collar import Collars
 from .form import modes_of, residual_energies
-from .piecewise import BoundarySeries, expand
+from .matrices import IN_DOUBLES
+from .piecewise import BoundarySeries
 
 # Soundness depends on none of these three: if one is too small, a ball is wide or the count fails.
-_SPARE_DIGITS = 4  # of the tails in (S3), which are multiplied by σ², summed over the block and divided by the gap
+_SPARE_DIGITS = 6  # of the tails in (S3), which are multiplied by σ², summed over the block and divided by the gap
 _COUNT_DIGITS = 5  # of the tails in (P4), which has only to tell the level from its neighbours
 _COUNT_BITS = 64  # one limb
 
@@ -35,12 +35,12 @@ class _InverseMap(NamedTuple):
     error: arb  # η, which bounds the norm of T − T̃ on those modes
 
 
-def enclosures(fit: Expansion, panels: Panels, level: float, digits: int) -> list[arb] | None:
+def enclosures(fit: Expansion, level: float, digits: int) -> list[arb] | None:
     """(S3): balls around as many eigenvalues as the fit has trial functions, or None if those are too poor.
 
     They hold if no more eigenvalues than that lie at or below `level`, which `has_at_most` proves.
     """
-    series = expand(fit, panels, 0, digits + _SPARE_DIGITS)
+    series = BoundarySeries(fit, 0, digits + _SPARE_DIGITS)
     stiffness = series.potential.inner(series.flux)
     mass = series.potential.inner(series.potential)
     flux_gram = series.flux.inner(series.flux)
@@ -61,7 +61,7 @@ def _congruent(rows: Array, gram: Array) -> Array:
     return BALLS.matmul(BALLS.matmul(rows, gram), rows.T)
 
 
-def has_at_most(fit: Expansion, panels: Panels, level: float, count: int) -> bool:
+def has_at_most(fit: Expansion, level: float, count: int) -> bool:
     """(P4): whether at most `count` eigenvalues lie at or below the level ℓ. True is a proof.
 
     The fit is to cos ns and then sin ns, up to a mode M. The eigenvalues σ ≤ ℓ other than σ_0 = 0 are the directions in
@@ -77,7 +77,7 @@ def has_at_most(fit: Expansion, panels: Panels, level: float, count: int) -> boo
     if not margin > 0:
         return False
     with precision(_COUNT_BITS):
-        inverse = _inverse_map(expand(fit, panels, modes, _COUNT_DIGITS), collars, modes)
+        inverse = _inverse_map(BoundarySeries(fit, modes, _COUNT_DIGITS, IN_DOUBLES), collars, modes)
         diagonal = 1 / arb(level) - inverse.error - (1 + _YOUNG) * inverse.error**2 / margin
         symmetric_part = (inverse.low + inverse.low.T) / 2
         through_high_modes = inverse.coupling * (arb(1 + _YOUNG) / _YOUNG / margin)

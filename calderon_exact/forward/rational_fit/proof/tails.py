@@ -56,14 +56,14 @@ def truncation(ratio: float, order: int, digits: int) -> Truncation:
     return Truncation(terms, tail.upper(), slope_tail.upper())
 
 
-def dominated_tails(ratios: Array, orders: Array, digits: int) -> tuple[Array, Tails]:
+def dominated_tails(ratios: Array, orders: Array, digits: Array) -> tuple[Array, Tails]:
     """`truncation` for many series, whose ratios are balls: the terms to keep of each, and their tails."""
     # `float` may round down, so the next double is taken. Soundness depends on that.
     moduli = np.array([math.nextafter(float(ratio.abs_upper()), math.inf) for ratio in ratios])
     if not (moduli < _RATIOS[-1]).all():
         raise ConvergenceError("a singularity of the fit lies too near the boundary to be bounded: widen the polygon")
     rounded_up = _RATIOS[np.searchsorted(_RATIOS, moduli)]
-    found = [truncation(ratio, order, digits) for ratio, order in zip(rounded_up.tolist(), orders.tolist())]
+    found = list(map(truncation, rounded_up.tolist(), orders.tolist(), digits.tolist()))
     terms = np.array([each.terms for each in found], dtype=int)
     return terms, Tails(objects(each.tail for each in found), objects(each.slope_tail for each in found))
 
