@@ -69,7 +69,7 @@ def estimate(limbs: Array) -> Array:
     return value
 
 
-def _long_division(remainder: Array, guess: Callable[[Array], Array], times: Callable[[int, Array], Array]) -> Array:
+def long_division(remainder: Array, guess: Callable[[Array], Array], times: Callable[[int, Array], Array]) -> Array:
     """Guess one limb of the quotient in double precision, subtract its product exactly, shift, and repeat.
 
     `times(count, digit)` is the product of a digit with the divisor's first `count` limbs.
@@ -94,14 +94,14 @@ def divide(numerator: Array, denominator: Array) -> Array:
     """The entrywise quotient of complex limbs, with one limb fewer."""
     reciprocal = 1 / estimate(denominator)
     scratch = np.empty_like(denominator)
-    return _long_division(
+    return long_division(
         np.broadcast_to(numerator, denominator.shape).copy(),
         guess=lambda value: value * reciprocal,
         times=lambda count, digit: np.multiply(denominator[:count], digit, out=scratch[:count]),
     )
 
 
-def _times(matrix: Array, count: int, digit: Array) -> Array:
+def times_digit(matrix: Array, count: int, digit: Array) -> Array:
     """The first `count` limbs of a real matrix times columns of one limb, in int64, where sums stay exact."""
     stacked = matrix[:count].reshape(-1, len(digit))
     return (stacked @ digit).reshape(-1, *digit.shape).astype(np.int64)
@@ -110,12 +110,13 @@ def _times(matrix: Array, count: int, digit: Array) -> Array:
 def multiply(matrix: Array, columns: Array) -> Array:
     """A real matrix times real columns, as limbs that are not normalised."""
     product = np.zeros(columns.shape, dtype=np.int64)
-    for place, digit in enumerate(columns):
-        part = _times(matrix, len(columns) - place, digit)
-        product[place : place + len(part)] += part
+    for place, limb in enumerate(matrix[: len(columns)]):  # each limb of the matrix is read once
+        digits = columns[: len(columns) - place]
+        side_by_side = limb @ np.hstack(list(digits))
+        product[place:] += np.stack(np.split(side_by_side, len(digits), axis=1)).astype(np.int64)
     return product
 
 
 def solve(matrix: Array, rough_inverse: Array, columns: Array) -> Array:
     """The solution, with one limb fewer, by iterative refinement from an inverse in double precision."""
-    return _long_division(columns.copy(), guess=rough_inverse.__matmul__, times=partial(_times, matrix))
+    return long_division(columns.copy(), guess=rough_inverse.__matmul__, times=partial(times_digit, matrix))

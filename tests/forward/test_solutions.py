@@ -43,7 +43,7 @@ def test_values_gradient_and_flux_up_to_the_boundary(text, f, slope):
 
 def test_thirty_digits_of_everything():
     u = ce.solve("ellipse(2, 1)", dirichlet=sympy.Symbol("x") ** 2 - sympy.Symbol("y") ** 2)
-    with mpmath.workdps(50):
+    with mpmath.workdps(80):
         results = [
             (u.values(["1.99999999999999999999"]), [mpmath.mpf("1.99999999999999999999") ** 2]),
             (u.gradient([("0.1", "0.3")]), [[mpmath.mpf("0.2"), mpmath.mpf("-0.6")]]),
@@ -167,3 +167,10 @@ def test_a_gradient_is_indexed_by_point_and_component():
     assert gap(gradient[:, 1], [0.5, 0]) < 1e-12
     with pytest.raises(ce.CalderonError, match="component"):
         gradient[1, 2]
+
+
+def test_the_alternating_rule_gives_all_the_digits_on_a_curve():
+    u = ce.solve("star", "exp(x)*cos(y)", digits=25)
+    found = u.values(["0.1 + 0.2i"])
+    with mpmath.workdps(50):
+        assert abs(found[0] - mpmath.exp("0.1") * mpmath.cos("0.2")) <= found.error < 1e-25

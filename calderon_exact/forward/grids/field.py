@@ -19,6 +19,7 @@ from ...arithmetic.backends import BALLS, DOUBLES, Arithmetic, doubles, reals, t
 from ...arithmetic.budget import ErrorBudget, Estimate
 from ...arithmetic.convert import log10, to_mpmath
 from ...arithmetic.positions import NEAREST_BITS, UNIT_ROUNDOFF, ambiguity
+from ...arithmetic.precision import bits_for
 from ...arithmetic.types import Array, Samples, Series
 from ...domains.base import Domain
 from ...domains.curves.grid import SAFETY
@@ -36,6 +37,7 @@ from .sampling import COMPARISON_SAFETY, sampled
 from .solver import Solver, Traces
 
 _SPARE_DIGITS = 2  # the gradient and the energy inherit some tens of times the error on the boundary
+_SOLVER_GUARD_DIGITS = 14  # 3 that the refinement aims beyond the digits, and 11 for a slope on the finest grid
 _INSIDE_FACTOR = 2  # a holomorphic function has the errors of u and of its conjugate
 _ROUNDINGS = 4  # that a position undergoes: as it is read, moved, scaled, and multiplied by a wavenumber
 
@@ -133,12 +135,13 @@ class GridField(Field):
         if self._problem.only is None:
             accuracy = accuracy.finer(_SPARE_DIGITS, most=limits.CURVE_DIGITS)
         # The rows only predict the cost. A table brings up to 2 more: the two parts of its comparison data.
-        task = Task(self._solve, demand, rows=self._data.rows + 2, solver=self._solver)
+        task = Task(self._solve, demand, rows=self._data.rows + 2, solver=self._solver, samples_in_balls=True)
         return converge(active_contours(shape), accuracy, task)
 
     def _solve(self, boundary: Boundary) -> Array:
         """Solve on these grids, and give what must converge: all that will be asked for, at places that stay fixed."""
-        level = _OnGrids(self._solver(boundary), self._problem.condition, self._data.sample(boundary, self._height))
+        solver = self._solver(boundary, self._needed_bits())
+        level = _OnGrids(solver, self._problem.condition, self._data.sample(boundary, self._height))
         self._levels.append(level)
         self._first = self._first or boundary
         if self._problem.only is not None:
@@ -146,6 +149,13 @@ class GridField(Field):
         counts = [grid.count + 1 for grid in self._first.parts]  # an odd grid shares no node with the even ones
         on_curves = [*zip(level.series("flux"), counts), *zip(level.series("value"), counts)]
         return np.hstack([fourier.synthesize(boundary.ar, series, count) for series, count in on_curves])
+
+    def _needed_bits(self) -> int | None:
+        """Digits are decimal places, so large data needs more. The rounding that is left shows between two grids."""
+        if self._accuracy.is_double:
+            return None
+        digits = self._accuracy.decimals + max(log10(self._data.content.height), 0) + _SOLVER_GUARD_DIGITS
+        return min(bits_for(digits), self._ar.bits)
 
     @cached_property
     def _test_places(self) -> Places:

@@ -16,9 +16,10 @@ from .solver import Operator, Solver
 
 class GridMethod(Method):
     solver: type[Solver]
+    field_solver: type[Solver] | None = None  # if another serves the finer grids of one solution
 
     def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
-        return GridField(shape, problem, accuracy, self.solver)
+        return GridField(shape, problem, accuracy, self.field_solver or self.solver)
 
     def in_parameter(self, shape: Domain, operator: Operator, modes: int, weak: bool, accuracy: Accuracy) -> Estimate:
         def matrix(boundary: Boundary) -> Array:

@@ -43,6 +43,7 @@ _SIZE_ULPS = 32  # of the mean speed, which has been through two transforms and 
 # Rough counts for each node, which only predict the cost.
 _NUMBERS_OF_GEOMETRY = 20
 _COPIES_OF_ROW = 6
+_BYTES_PER_SAMPLE = 1000
 _PRODUCTS_IN_TRANSFORMS = 60  # of each row, besides its inner products with the others
 
 # What the samples of a curve leave open is measured on comparison curves that fit them as well.
@@ -66,6 +67,7 @@ class Task:
     demand: Demand
     rows: int  # the grid functions that are held at once
     solver: type[Solver] | None = None
+    samples_in_balls: bool = False  # as a user's function is, in any arithmetic
 
 
 @dataclass(frozen=True)
@@ -259,7 +261,8 @@ def check_grids(ar: Arithmetic, counts: Sequence[int], task: Task, change: Error
     numbers = _NUMBERS_OF_GEOMETRY + _COPIES_OF_ROW * task.rows
     products = task.rows * (_PRODUCTS_IN_TRANSFORMS + task.rows)
     bytes_per_number, seconds_per_product = limits.number_cost(ar.bits)
-    limits.check_cost(bytes_per_number * count * numbers, seconds_per_product * count * products, advice)
+    memory = count * (bytes_per_number * numbers + (_BYTES_PER_SAMPLE if task.samples_in_balls else 0))
+    limits.check_cost(memory, seconds_per_product * count * products, advice)
 
 
 class _Uncertainty(NamedTuple):

@@ -34,7 +34,7 @@ _LEAST_DIGITS = 6  # data whose slope is known to fewer has a jump or a kink, an
 _NEGLIGIBLE = 2  # digits below the level wanted: a mode this small stays off the first grid, and is counted as an error
 _NOISE_SAFETY = 4  # the probes may have missed the steepest place
 _GEOMETRY_MODES = 8  # that a curve adds to the bandwidth of the data, for the slope of the noise
-_BYTES_PER_SAMPLE = 2000  # ten arrays of balls
+_BYTES_PER_SAMPLE = 3000  # measured for the normal on a thin ellipse: fifteen arrays of balls
 
 # The modes that a grid lacks are lost once and aliased once. Those beyond the series are taken to add up to twice its
 # top quarter, which holds if the coefficients fall like k^−2.6 or faster; slower ones do not give _LEAST_DIGITS.
@@ -107,6 +107,25 @@ class Content:
     remainder: Remainder | None = None  # if it has kinks, a sharper error for the places that are wanted
 
 
+def series_alone(data: DataOnPiece, scale: arb, bits: int) -> tuple[Series, Error]:
+    """The function's own series, for a method that needs no grid on the curve; and the error of its slope.
+
+    Each coefficient is good to `bits` bits of `scale`, unless the function is not smooth enough or is in doubles.
+    """
+    found = _series(data, bits, limits.CURVE_SAMPLES, scale)
+    top = fourier.degree(found.series)
+    height = to_mpmath(scale.max(_peak(found.series)))
+    unresolved = to_mpmath(found.uncertainty) * top**2  # Σ k·uncertainty
+    if unresolved > height / 10**_LEAST_DIGITS:
+        raise _not_smooth(data, found)
+    return found.series, unresolved + _slope_of_noise(data, height, top) + height * found.grid**2 / mpf(2) ** bits
+
+
+def _slope_of_noise(data: DataOnPiece, height: Error, bandwidth: int) -> Error:
+    noise = height * data.function.rounding + to_mpmath(data.magnitude.noise)
+    return _NOISE_SAFETY * noise * (bandwidth + _GEOMETRY_MODES)
+
+
 def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_at: Array | None) -> Content:
     """The `Content` of a function, from its Fourier series. One that is not smooth enough is refused.
 
@@ -125,8 +144,7 @@ def resolve(data: DataOnPiece, loop: Loop, scale: arb, accuracy: Accuracy, only_
     tolerance = mpf(10) ** -digits * (height if accuracy.is_double else data_unit(height))
     negligible = max(tolerance, unresolved) / 10**_NEGLIGIBLE
     bandwidth = _bandwidth(found.series, negligible)
-    noise = height * data.function.rounding + to_mpmath(data.magnitude.noise)
-    rounding = _NOISE_SAFETY * noise * (bandwidth + _GEOMETRY_MODES)
+    rounding = _slope_of_noise(data, height, bandwidth)
     if not accuracy.is_double:  # many coefficients, each too small to keep, can add up to a slope
         most = accuracy.tolerance * data_unit(height) / 10**_NEGLIGIBLE
         rounding += min(height * found.grid**2 / mpf(2) ** bits, most)

@@ -41,8 +41,9 @@ class Solver(ABC):
 
     is_dense = False  # whether its cost grows like the square of the grid, or faster
 
-    def __init__(self, boundary: Boundary) -> None:
-        self.boundary, self.ar = boundary, boundary.ar
+    def __init__(self, boundary: Boundary, needed_bits: int | None = None) -> None:
+        """`needed_bits` are those of a solution, relative to its data, if fewer serve than the arithmetic has."""
+        self.boundary, self.ar, self.needed_bits = boundary, boundary.ar, needed_bits
 
     @staticmethod  # noqa: B027
     def check_size(ar: Arithmetic, size: int, advice: str) -> None:

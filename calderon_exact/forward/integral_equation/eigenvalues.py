@@ -8,13 +8,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.linalg import block_diag, eigh
 
 from ...arithmetic import fourier
 from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import DOUBLES, doubles, reals
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.convert import to_mpmath
+from ...arithmetic.linear import eigh
 from ...arithmetic.types import Array
 from ...domains.base import Domain
 from ...domains.curves.grid import CurveGrid
@@ -53,6 +53,8 @@ def _stiffness(solver: Nystrom, rows: Array) -> Array:
 
 def _pairs(boundary: Boundary, count: int) -> tuple[Array, Array]:
     """The first eigenvalues on these grids, and their rows in doubles."""
+    from scipy.linalg import block_diag  # only for start-up time
+
     solver = Nystrom(boundary)
     speeds = tuple(doubles(grid.speed_series) for grid in boundary.parts)
     mass = block_diag(*(multiplication_matrix(DOUBLES, v, _modes(grid)) for v, grid in zip(speeds, boundary.parts)))

@@ -26,8 +26,8 @@ from ..grids.boundary import ContourGrid
 # With a further limb fewer, its grids no longer converged.
 _LOST_BITS = 11
 
-_FIRST_LIMB = 2**17  # positions are scaled by it, so that differences below 8 fill the first limb without overflow
-_CACHED_ENTRIES = 4096  # of each limb, for a block of rows that stays in the cache
+FIRST_LIMB = 2**17  # positions are scaled by it, so that differences below 8 fill the first limb without overflow
+CACHED_ENTRIES = 4096  # of each limb, for a block of rows that stays in the cache
 
 
 class _Terms(NamedTuple):
@@ -141,7 +141,7 @@ def limb_count(bits: int) -> int:
     return (bits - _LOST_BITS) // limbs.BITS + 2
 
 
-def _complex_limbs(values: Array, count: int) -> Array:
+def complex_limbs(values: Array, count: int) -> Array:
     return limbs.split(BALLS.real(values), count) + 1j * limbs.split(BALLS.imag(values), count)
 
 
@@ -151,19 +151,19 @@ class _LimbKernel(Kernel):
     def __init__(self, terms: _Terms) -> None:
         size = len(terms.z)
         count = limb_count(BALLS.bits)
-        z = _complex_limbs(terms.z * _FIRST_LIMB, count + 1)  # a quotient has one limb fewer
-        numerators = _complex_limbs(terms.numerators * _FIRST_LIMB, count + 1)
-        diagonal = _complex_limbs(terms.diagonal, count)
-        block_rows = max(_CACHED_ENTRIES // size, 1)
+        z = complex_limbs(terms.z * FIRST_LIMB, count + 1)  # a quotient has one limb fewer
+        numerators = complex_limbs(terms.numerators * FIRST_LIMB, count + 1)
+        diagonal = complex_limbs(terms.diagonal, count)
+        block_rows = max(CACHED_ENTRIES // size, 1)
 
         self.right, self.left = np.empty((2, count, size, size))
         for curve, column in zip(_blocks(terms), terms.circulants):
-            circulant = _circulant(_complex_limbs(column, count))
+            circulant = _circulant(complex_limbs(column, count))
             for start in track(range(curve.start, curve.stop, block_rows), "boundary kernel"):
                 rows = slice(start, min(start + block_rows, curve.stop))
                 own = np.arange(size)[rows]
                 differences = z[:, rows, None] - z[:, None, :]
-                differences[0, own - start, own] = _FIRST_LIMB  # anything but 0: the diagonal is set below
+                differences[0, own - start, own] = FIRST_LIMB  # anything but 0: the diagonal is set below
                 block = limbs.divide(numerators[:, None, :], differences)
                 block[:, own - start, own] = diagonal[:, rows]
                 block[:, :, curve] += circulant[:, start - curve.start : rows.stop - curve.start]

@@ -8,11 +8,12 @@ from ..interface import Eigenpairs
 from ..matrix import DtNMatrix
 from .eigenvalues import curve_spectrum
 from .entries import curve_matrix
-from .nystrom import Nystrom
+from .nystrom import Nystrom, PointwiseNystrom
 
 
 class IntegralEquation(GridMethod):
     solver = Nystrom
+    field_solver = PointwiseNystrom
 
     def serves(self, shape: Domain) -> bool:
         return all(contour.curve.is_smooth and not contour.curve.has_several_sheets for contour in shape.contours)

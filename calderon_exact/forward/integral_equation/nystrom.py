@@ -26,9 +26,9 @@ from ...arithmetic.backends import DOUBLES, Arithmetic, doubles
 from ...arithmetic.linear import refine
 from ...arithmetic.types import Array, Samples, Series
 from ...errors import LimitError
-from ..grids.boundary import Boundary
 from ..grids.solver import Sides, Solver, Traces
-from .kernel import kernel_of, limb_count
+from .alternating import AlternatingKernel
+from .kernel import Kernel, kernel_of, limb_count
 
 _BYTES_PER_ENTRY = 48  # the complex matrix, a copy of its real part, and LAPACK's copy, factors and inverse
 _BYTES_PER_LIMB = 16  # a double in each of the two matrices
@@ -55,9 +55,9 @@ class Nystrom(Solver):
 
     is_dense = True
 
-    def __init__(self, boundary: Boundary) -> None:
-        super().__init__(boundary)
-        self.kernel = kernel_of(self.ar, boundary.grids)
+    @cached_property
+    def kernel(self) -> Kernel:
+        return kernel_of(self.ar, self.boundary.grids)
 
     @staticmethod
     def check_size(ar: Arithmetic, size: int, advice: str) -> None:
@@ -179,3 +179,17 @@ class Nystrom(Solver):
         strengths = ar.real(ar.array(strengths))
         added = _Holomorphic(*(ar.matmul(strengths, rows) for rows in self._logarithms))
         return _Solution(_Holomorphic(u + added.data, density + added.density, added.source), strengths)
+
+
+class PointwiseNystrom(Nystrom):
+    """On grids that are planned for values at points. In balls, one curve then needs only half of its kernel."""
+
+    @cached_property
+    def _alternating(self) -> AlternatingKernel:
+        (grid,) = self.boundary.grids
+        return AlternatingKernel(grid, self.needed_bits or self.ar.bits)
+
+    def _density(self, u: Samples, source: Samples | None = None) -> Samples:
+        if self.ar is DOUBLES or len(self.boundary.grids) > 1:
+            return super()._density(u, source)
+        return self._alternating.solve(u)
