@@ -153,3 +153,28 @@ def magnitudes(rng: Generator) -> Iterator[Claim]:
     yield claim(f"{case}.values", u.values(texts), values, factor * mean_error)
     yield claim(f"{case}.gradient", u.gradient(texts), gradients, factor * TRUTH_ERROR)
     yield claim(f"{case}.energy", u.energy(), [energy], energy_error)
+
+
+@trial
+def needles(rng: Generator) -> Iterator[Claim]:
+    """Re exp(cz) in an ellipse of any thinness, anywhere in the plane, at points up to its boundary and its tips."""
+    ratio = int(10 ** rng.uniform(0.4, 15))
+    angle, shift = pick(rng, "0", "0", "0.7", "pi/2"), pick(rng, 0, 0, 3, 1000)
+    text = f"ellipse({ratio}, 1).moved({shift}, angle={angle})"
+    along, across = (f"{part:.2f}" for part in rng.uniform(-3, 3, 2))
+    data = f"re(exp(({along} + {across}*i)*z/{ratio + shift}))"
+    with mp.workdps(DIGITS):
+        turn = mp.expj(mp.pi / 2 if angle == "pi/2" else mp.mpf(angle))
+        rate = mp.mpc(along, across) / (ratio + shift)
+        depths = 10 ** rng.uniform(-12, 0, 5)
+        angles = [0, *rng.uniform(0, 2 * np.pi, 4)]
+        points = [shift + turn * (1 - mp.mpf(d)) * mp.mpc(ratio * mp.cos(t), mp.sin(t)) for d, t in zip(depths, angles)]
+        texts = [written(z) for z in points]
+        values = [mp.exp(rate * z).real for z in points]
+        slopes = [rate * mp.exp(rate * z) for z in points]
+        gradients = [[slope.real, -slope.imag] for slope in slopes]
+    digits = pick(rng, "double", "double", 8, 25)
+    case = f"solve({text!r}, {data!r}, digits={digits!r})"
+    u = ce.solve(text, data, digits=digits)
+    yield claim(f"{case}.values", u.values(texts), values, TRUTH_ERROR)
+    yield claim(f"{case}.gradient", u.gradient(texts), gradients, TRUTH_ERROR)

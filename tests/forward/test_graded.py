@@ -83,7 +83,7 @@ def test_the_perimeter_of_a_needle():
 
 @pytest.mark.parametrize(
     "request_",
-    [ce.steklov, ce.coefficients, lambda s: ce.apply(s, "x"), lambda s: s.to_disk(0), lambda s: ce.dtn(s, 2000)],
+    [ce.steklov, ce.coefficients, lambda s: ce.apply(s, "nx"), lambda s: s.to_disk(0), lambda s: ce.dtn(s, 2000)],
 )
 def test_what_cannot_follow_a_thin_ellipse_is_refused(request_):
     with pytest.raises(LimitError, match="limit"):

@@ -5,6 +5,7 @@
     entries                      the matrix with its error, from even grids or from the `graded` contour
     summation, bounds, planning  even grids: the sum, the bounds (B1) to (B5) of its error, and the choice of the grids
     eigenvalues                  Steklov eigenpairs, from `trial_functions` and the proofs in `eigenvalue_bounds`
+    ellipse_field, faber         one solution inside an ellipse, at a cost that does not grow with a/b
 
 The labels are those of docs/bounds.md.
 """

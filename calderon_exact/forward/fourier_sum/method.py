@@ -1,5 +1,7 @@
 """The Fourier sum as a method. It serves the domains whose Dirichlet form in their own parameter has a closed form."""
 
+from functools import partial
+
 from flint import arb
 
 from ...arithmetic import fourier
@@ -9,15 +11,17 @@ from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.convert import to_mpmath, upper
 from ...arithmetic.types import Samples
 from ...domains.base import Domain
+from ..data.problem import Problem
 from ..eigensolver.cas import basis_rows
 from ..eigensolver.pencil import Eigenfunctions
 from ..grids.method import GridMethod
 from ..grids.solver import Solver
-from ..interface import Eigenpairs
+from ..interface import Eigenpairs, Field
 from ..matrix import DtNMatrix
 from .algebraic import AlgebraicBoundary, ratio_of_form
 from .dirichlet_form import dirichlet_form
 from .eigenvalues import CertifiedSpectrum, DoubleSpectrum, certified_spectrum, double_spectrum
+from .ellipse_field import EllipseField, is_short_in_t
 from .entries import certified_matrix, double_matrix
 
 _GUARD_BITS = 50  # for scaling eigenvalues to the domain's own size. Its rounding goes into their radii.
@@ -51,6 +55,10 @@ class FourierSum(GridMethod):
         if accuracy.is_double:
             return double_matrix(boundary, modes)
         return certified_matrix(boundary, modes, accuracy.decimals)
+
+    def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
+        on_grids = partial(super().field, shape, problem, accuracy)
+        return EllipseField(shape, problem, accuracy, on_grids) if is_short_in_t(shape, problem) else on_grids()
 
     def spectrum(self, shape: Domain, count: int, accuracy: Accuracy) -> Eigenpairs:
         boundary = AlgebraicBoundary.of(shape)

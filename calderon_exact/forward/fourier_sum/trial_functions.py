@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import arb
-from scipy.linalg import eigh
 
 from ...arithmetic import fourier
 from ...arithmetic.backends import DOUBLES, Arithmetic
+from ...arithmetic.linear import eigh
 from ...arithmetic.types import Array, Series
 from ...domains.speed import Speed
 from ...errors import ConvergenceError

@@ -1,0 +1,76 @@
+"""One solution inside an ellipse, at any ratio of its axes."""
+
+import mpmath
+import numpy as np
+import pytest
+
+import calderon_exact as ce
+from calderon_exact.errors import InputError, LimitError
+
+FORMS = ["ellipse({}, 1)", "ellipse(1, {})", "ellipse({}, 1).moved(3 + i, angle=1/2)"]
+
+
+def largest_gap(found, truth):
+    return max(abs(mpmath.mpmathify(value) - true) for value, true in zip(found, truth, strict=True))
+
+
+@pytest.fixture(autouse=True)
+def many_digits():
+    with mpmath.workdps(150):
+        yield
+
+
+@pytest.mark.parametrize("digits", ["double", 20])
+@pytest.mark.parametrize("ratio", [2, 99_999, 10**15])
+@pytest.mark.parametrize("form", FORMS)
+def test_values_and_gradients_lie_within_their_errors(form, ratio, digits):
+    shape = ce.domain(form.format(ratio))
+    u = ce.solve(shape, f"(1 + 2i)exp(z/{ratio}) + i z^2/{ratio}", digits=digits)
+    rim = shape.points(7)
+    points = rim.mean() + (rim - rim.mean()) * (0.3 if "moved" in form else 1)
+    z = [mpmath.mpc(repr(point.real), repr(point.imag)) for point in points.tolist()]
+    values = [(1 + 2j) * mpmath.exp(each / ratio) + 1j * each**2 / ratio for each in z]
+    slopes = [(1 + 2j) * mpmath.exp(each / ratio) / ratio + 2j * each / ratio for each in z]
+    found, gradient = u.values(points), u.gradient(points)
+    assert largest_gap(found, values) <= found.error < 1e-13 * ratio
+    assert largest_gap([gradient[k][1] for k in range(7)], [1j * slope for slope in slopes]) <= gradient.error
+
+
+@pytest.mark.parametrize("ratio", [1000, 10**15])
+def test_the_error_stays_at_the_rounding_of_the_solution(ratio):
+    u = ce.solve(ce.Ellipse(ratio, 1), f"x y/{ratio}", digits="double")
+    points = [0.3 * ratio + 0.7j, 0.9j]
+    assert u.values(points).error < 1e-14
+    assert u.gradient(points).error < 1e-13
+
+
+@pytest.mark.parametrize("data", ["cos(150t) + sin(149t)", lambda x, y: np.exp(x / 3) * np.cos(y)])
+@pytest.mark.parametrize("ratio", [1.2, 4])
+def test_the_integral_equation_agrees(ratio, data):
+    shapes = ce.Ellipse(ratio, 1), f"{ratio}cos(t) + i sin(t)"
+    solutions = [ce.solve(shape, data, digits="double") for shape in shapes]
+    points = [ratio, 0.99j, 0.5 + 0.2j, 1.001j]
+    for ask in (lambda u: u.values(points), lambda u: u.gradient(points), lambda u: u.flux(), lambda u: u.energy()):
+        ours, other = map(ask, solutions)
+        assert np.abs(np.asarray(ours) - np.asarray(other)).max() <= ours.error + other.error
+
+
+def test_the_flux_and_the_energy_of_a_needle():
+    """For u = y they are the normal's second component, and the area."""
+    t = np.array([0, 1e-5, 1, 3])
+    u = ce.solve("ellipse(99999, 1)", "y", digits="double")
+    for flux in (u.flux(t=t), ce.apply("ellipse(99999, 1)", "y", t=t, digits="double")):
+        assert np.abs(np.asarray(flux) - 99999 * np.sin(t) / np.hypot(99999 * np.sin(t), np.cos(t))).max() <= flux.error
+        assert flux.error < 1e-14
+    assert abs(u.energy()[0] - 99999 * mpmath.pi) <= u.energy().error < 1e-9
+
+
+def test_a_point_far_outside_is_refused():
+    with pytest.raises(InputError, match="outside the domain"):
+        ce.solve("ellipse(1000, 1)", "x", digits="double").values([500j])
+
+
+@pytest.mark.parametrize("data", [{"neumann": "nx"}, {"dirichlet": "cos(s)"}])
+def test_what_grows_with_the_ratio_is_refused_in_advance(data):
+    with pytest.raises(LimitError, match="GB"):
+        ce.solve("ellipse(99999, 1)", digits="double", **data)
