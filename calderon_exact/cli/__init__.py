@@ -1,5 +1,6 @@
 """The command `calderon`: a thin layer with the library's words. Each other file holds one or two commands."""
 
+import gc
 import io
 import os
 import sys
@@ -18,6 +19,8 @@ from .forward import dtn, steklov
 from .reconstruct import reconstruct
 from .solve import solve
 from .terminal import BAD_INPUT, DONE, FAIL, INTERRUPTED, complain
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # with Python's own 700, collecting takes a tenth of a short command's time
 
 app = typer.Typer(
     add_completion=False,
@@ -91,5 +94,8 @@ def _exit_status(arguments: Sequence[str] | None) -> int:
 
 
 def main() -> None:
-    """The entry point."""
-    sys.exit(run())
+    """The entry point. The libraries make many lasting objects, which the garbage collector need not search."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = run()
+    gc.freeze()  # or it would search them all once more, as Python ends
+    sys.exit(status)

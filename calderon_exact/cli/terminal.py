@@ -18,6 +18,8 @@ from ..errors import InputError, quoted
 from ..files.atomic import check_writable
 
 if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
     from ..domains.base import Domain
 
 DONE = 0
@@ -166,18 +168,8 @@ def check_output(path: str | None, suffixes: tuple[str, ...]) -> None:
 @contextmanager
 def progress_bar(delay: float = _BAR_DELAY) -> Iterator[None]:
     """A bar on standard error, if that is a terminal, once the work has taken `delay` seconds."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False)
-    task = bar.add_task("working", total=None)
-
-    def update(label: str, done: int, total: int) -> None:
-        bar.update(task, description=label, completed=done, total=total)
-
-    token = progress.listener.set(update)
+    bar = _Bar()
+    token = progress.listener.set(bar.update)
     timer = threading.Timer(delay, bar.start)
     timer.start()
     try:
@@ -186,5 +178,35 @@ def progress_bar(delay: float = _BAR_DELAY) -> Iterator[None]:
         progress.listener.reset(token)
         timer.cancel()
         timer.join()
-        if bar.live.is_started:
+        bar.stop()
+
+
+class _Bar:
+    """Its spinner and its clock move in a thread of their own. It imports rich only once it starts."""
+
+    def __init__(self) -> None:
+        self._shown: tuple[Progress, TaskID] | None = None
+        self._latest = "working", 0, 1
+
+    def update(self, label: str, done: int, total: int) -> None:
+        self._latest = label, done, total
+        if self._shown is not None:
+            bar, task = self._shown
+            bar.update(task, description=label, completed=done, total=total)
+
+    def start(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+        console = Console(stderr=True)
+        if console.is_terminal:
+            columns = SpinnerColumn("line"), TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+            bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+            self._shown = bar, bar.add_task("working")
+            self.update(*self._latest)
+            bar.start()
+
+    def stop(self) -> None:
+        if self._shown is not None:
+            bar, _ = self._shown
             bar.stop()

@@ -5,6 +5,7 @@ from typing import get_args
 
 from ..errors import InputError
 from .base import Description, Domain
+from .composite.body import check_member_count
 from .curve import Curve
 from .ellipse import Disk, Ellipse
 from .media.material import Kind
@@ -49,6 +50,7 @@ def _as_given(data: Description) -> Domain:
 
 
 def _body(data: Description) -> Domain:
+    check_member_count(len(data["members"]))  # before any is built
     shape = from_description(data["base"])
     for member in data["members"]:
         inner = from_description(member["domain"])

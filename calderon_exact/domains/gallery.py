@@ -14,6 +14,7 @@ from ..expressions.numbers import T, Z, exact, named_symbols
 from ..expressions.sealing import vetted
 from ..expressions.substitution import means_infinity
 from .base import Domain, DomainLike
+from .composite.body import check_member_count
 from .curve import Curve
 from .ellipse import Disk, Ellipse
 from .media.material import X, Y
@@ -181,6 +182,7 @@ def _from_text(text: str, multisheet: bool, symbols: Sequence[Expr]) -> Domain:
     text = GALLERY.get(text.strip().lower(), text.strip())
     if len(text) > limits.TEXT_LENGTH:
         raise LimitError(f"the domain's text is over the limit of {limits.TEXT_LENGTH} characters: shorten it")
+    check_member_count(text.count("with_inclusion") + text.count("with_hole"))  # before any is built
     first, *calls = _split(text, _POINT_BEFORE_METHOD)
     if calls:
         shape = _from_text(first, multisheet, symbols)

@@ -20,7 +20,6 @@ from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import build, is_real, vetted
 from ..files.columns.choice import ColumnsLike
-from ..files.columns.lists import load_points
 from .base import Description
 from .curves.arc import Arc
 from .curves.curve import BoundaryCurve
@@ -329,6 +328,8 @@ def _as_turning(angle: object) -> Expr:
 
 def _as_vertices(vertices: object, columns: ColumnsLike | None) -> list[Expr]:
     if isinstance(vertices, str | os.PathLike) or hasattr(vertices, "columns") or columns is not None:
+        from ..files.columns.lists import load_points  # only for start-up time
+
         table = load_points(vertices, columns=columns)
         if table.is_guessed:
             warnings.warn(f"for the vertices, took {table.taken}", Note, stacklevel=3)

@@ -108,3 +108,9 @@ def test_an_inclusion_is_not_taken_for_a_shape(conductivity):
                 assert not ce.reconstruct(given_, method).trusted
             except InputError as refusal:
                 assert "conductivity" in str(refusal) or "no curve" in str(refusal)
+
+
+def test_too_many_inclusions_are_refused_before_any_is_examined():
+    """These overlap, which would be another error."""
+    with pytest.raises(ce.errors.LimitError, match="over 100 inclusions"):
+        ce.domain("disk" + ".with_inclusion(disk(0.1))" * 101)

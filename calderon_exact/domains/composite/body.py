@@ -11,6 +11,7 @@ from ... import limits
 from ...arithmetic.backends import BALLS
 from ...arithmetic.precision import precision
 from ...errors import InputError, LimitError
+from ...expressions.numbers import gaussian_parts
 from ...expressions.sealing import vetted
 from ...expressions.substitution import Substitution
 from ..base import Circle, Description, Domain, Member
@@ -59,8 +60,7 @@ class Body(Domain):
     def _nested(self, known: list[frozenset[int]]) -> tuple[frozenset[int], ...]:
         """`_around`, from its entries for the older curves. Curves that touch, or that nest wrongly, are refused."""
         members = self._given_members()
-        if len(members) > limits.INCLUSIONS + 1:
-            raise LimitError(f"there are over {limits.INCLUSIONS} inclusions and holes, which is the limit: give fewer")
+        check_member_count(len(members) - 1)
         circles = self._given_circles()
         around = [set(indices) for indices in known]
         for new in range(len(known), len(members)):
@@ -198,6 +198,11 @@ class Body(Domain):
         return "".join([repr(self.base), *calls])
 
 
+def check_member_count(count: int) -> None:
+    if count > limits.INCLUSIONS:
+        raise LimitError(f"there are over {limits.INCLUSIONS} inclusions and holes, which is the limit: give fewer")
+
+
 def _call_text(shape: Domain, conductivity: Expr | None) -> str:
     if conductivity is None:
         return f".with_hole({shape!r})"
@@ -229,6 +234,9 @@ def _check_kinds(base: Domain, inner: Domain, is_hole: bool) -> None:
 
 def _are_concentric(first: Circle, second: Circle) -> bool:
     """True only if exact algebra shows it."""
+    plain = gaussian_parts(first.centre), gaussian_parts(second.centre)
+    if None not in plain:  # a hundred inclusions make 5000 pairs, and sympy's algebra is slow
+        return plain[0] == plain[1]
     return bool(sympy.expand(first.centre - second.centre) == 0)
 
 

@@ -21,6 +21,7 @@ TOUCHING = 1e-9  # a gap below this, relative to the larger curve, counts as non
 _RADIUS_BITS = 128  # so that the width of the balls is far below TOUCHING
 _BLURRED = 100  # the place of a contact is good to five digits or so, which is this much coarser than `place` assumes
 _BETWEEN_SAMPLES = 1.01  # a curve may reach this much farther from its centre than its samples do
+_CLEAR = 1e-3  # relative: a gap that no error of a nearest point explains
 
 # A contact may lie between two samples. So the search zooms in on the narrowest gaps that they show.
 _GAPS_EXAMINED = 32
@@ -76,8 +77,14 @@ def nesting_of_curves(first: BoundaryCurve, second: BoundaryCurve, names: Names)
     if abs(complex(between_centres)) > _BETWEEN_SAMPLES * sum(radii):
         return Nesting.SIDE_BY_SIDE
 
-    nesting = Nesting.SIDE_BY_SIDE
     size = max(radii)
+    if radii[1] < radii[0]:  # the disk round the second may keep clear of the first, which spares the search
+        with precision(SCALAR_BITS):
+            (gap_of_centre,) = first.nearest(DOUBLES, np.zeros(1, complex), samples[1].centre).gap
+        if abs(gap_of_centre) > _BETWEEN_SAMPLES * radii[1] + _CLEAR * size:
+            return Nesting.FIRST_AROUND_SECOND if gap_of_centre < 0 else Nesting.SIDE_BY_SIDE
+
+    nesting = Nesting.SIDE_BY_SIDE
     trials = (first, second, Nesting.FIRST_AROUND_SECOND), (second, first, Nesting.SECOND_AROUND_FIRST)
     for outer, inner, if_inside in trials:
         with precision(SCALAR_BITS):
