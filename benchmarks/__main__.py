@@ -7,9 +7,11 @@ from .forward import bodies, certified, curves, eigenvalue_series, growth, polyg
 from .mixed import mixed
 from .output import output
 from .surfaces import surfaces
+from .waits import waits
 
 FORWARD = (certified, growth, release, curves, steklov, polygons, bodies, solutions, series, eigenvalue_series)
-ALL = {f.__name__: f for f in (*FORWARD, mixed, surfaces, inverse, overshoot, fits, checker, reader, output)}
+BACKWARD = (inverse, overshoot, fits, checker, reader, output)
+ALL = {f.__name__: f for f in (*FORWARD, mixed, waits, surfaces, *BACKWARD)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ALL):

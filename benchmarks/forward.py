@@ -66,7 +66,7 @@ def growth() -> None:
 
 def release() -> None:
     """The slow corners of release 1.0."""
-    if (folder := released()) is None:
+    if (folder := released("1.0")) is None:
         return row("release 1.0", "not in this clone's history")
     multisheet = "(1 + 0.65z)^7"
     for *call, wanted in (

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "d411a1c"  # 1.0.0
+RELEASES = {"1.0": "d411a1c", "1.1": "e8fc03b"}
 
 _CHILD = """
 import json, sys, time
@@ -49,9 +49,9 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
 
 
 @cache
-def released() -> str | None:
+def released(version: str) -> str | None:
     """A folder with the package as it was released, if git has it."""
-    archive = subprocess.run(["git", "archive", RELEASE, "calderon_exact"], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(["git", "archive", RELEASES[version], "calderon_exact"], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return None
     folder = tempfile.mkdtemp()
