@@ -183,7 +183,8 @@ class Domain(ABC):
         >>> ce.domain("ellipse(1 + eps, 1)").subs("eps", 0.5)
         Ellipse('3/2', 1)
         """
-        return self.substituted(substitution(arguments, self.symbols))
+        reserved = "zt" if self.material is None else "ztxy"
+        return self.substituted(substitution(arguments, self.symbols, reserved))
 
     def with_inclusion(self, inner: "DomainLike", conductivity: Number = 2) -> "Domain":
         """This domain, with another conductivity inside `inner`.

@@ -25,7 +25,7 @@ from .perturbation.parameters import Parameters, SmallParameter, small_symbols
 from .validity import require_valid
 
 _PERIOD = (T, 0, 2 * sympy.pi)
-_RADIUS = sympy.Symbol("rho", positive=True)  # on the unit disk
+_RADIUS = sympy.Dummy("rho", positive=True)  # on the unit disk; a family may have a rho of its own
 
 
 @shape_or_domain
@@ -100,6 +100,7 @@ def _measured(
             return small.as_shown(measure(Measures(), family_of(given)))
         order = limits.whole_number("order", order, 0, limits.SERIES_ORDER)
         require_valid(given, small)
+        small.note_if_absent(given.symbols)
         series = SeriesMeasures(small, order)
         return small.restored(expanded(small.in_x(measure(series, Family(given))), small.x, order))
 
@@ -221,6 +222,8 @@ def _curve(family: Family) -> Expr:
 
 def _chart(surface: Medium) -> tuple[Expr, Expr]:
     """x and y on the base of a surface, from the polar coordinates of the unit disk."""
+    if T in surface.symbols:
+        raise InputError("t is the variable of the integrals over a surface: give your symbol another name")
     base = Family(surface.base).require_algebraic()
     factor, shift = base.placement.exact_similarity(base.exact_unit())
     modes = base.laurent().items()

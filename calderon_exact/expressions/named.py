@@ -79,8 +79,9 @@ def as_sympy_series(node: Expr, x: Symbol, n: int) -> Expr:
     """The `taylor` of a node, as sympy's `_eval_nseries` must give it."""
     count = max(int(sympy.ceiling(n)), 1)
     real = sympy.Dummy(x.name, real=True)
-    coefficients = node.xreplace({x: real}).taylor(real, count - 1)
-    return sympy.Add(*(c * x**k for k, c in enumerate(coefficients))) + sympy.Order(x**count, x)
+    axis = sympy.I if x.is_imaginary else sympy.S.One
+    coefficients = node.xreplace({x: axis * real}).taylor(real, count - 1)
+    return sympy.Add(*(c * (x / axis) ** k for k, c in enumerate(coefficients))) + sympy.Order(x**count, x)
 
 
 class NamedNumber(sympy.Expr):

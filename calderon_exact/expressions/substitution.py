@@ -22,16 +22,20 @@ def means_infinity(value: object) -> bool:
     return value.strip().lower() in INFINITIES if isinstance(value, str) else value in (math.inf, sympy.oo)
 
 
-def substitution(arguments: tuple[object, ...], symbols: Collection[Expr]) -> Substitution:
+def substitution(arguments: tuple[object, ...], symbols: Collection[Expr], reserved: str) -> Substitution:
     """From a symbol and its value, or from a dict or a list of such pairs, which are applied in turn.
 
-    `symbols` are those that may be replaced. Text may use them in a value.
+    `symbols` are those that may be replaced. Text may use them in a value. The letters of `reserved` name the
+    variables of a domain's own formulas, so a value may bring in no new symbol with such a name.
     """
     steps = []
     present = set(symbols)
     for old, new in _pairs(arguments):
         name = _name(old)
         value = sympy.oo if means_infinity(new) else exact(new, f"the value of {name}", [EPS, *present])
+        for symbol in value.free_symbols - present:
+            if symbol.name in set(reserved):
+                raise InputError(f"{symbol.name} is a variable of the domain's formulas: give your symbol another name")
         steps.append({symbol: value for symbol in present if symbol.name == name})
         present |= value.free_symbols
     if symbols and steps and not any(steps):

@@ -283,3 +283,25 @@ def test_latex_has_the_papers_letters_and_the_symbols_keep_their_names():
     assert r"\overline{\widehat{\gamma}_{-1}}" in sympy.latex(system[0])
     assert sympy.Symbol("gbarm1") in system.unknowns
     assert sympy.latex(ce.exact.series("z + eps z^3", order=1, modes=1)[2, 0]) == r"- \frac{3 \varepsilon}{2}"
+
+
+def test_the_limit_in_an_imaginary_symbol_follows_its_axis():
+    imaginary = sympy.Symbol("eps", imaginary=True)
+    entry = ce.exact.dtn(ce.domain("z + eps z^3", symbols=imaginary).normalized(), modes=1)[0, 2]
+    nearby = (entry / imaginary).subs(imaginary, sympy.I / 10**6).evalf(8)
+    assert abs(sympy.limit(entry / imaginary, imaginary, 0) - nearby) < 1e-4
+
+
+def test_a_symbol_named_rho_is_not_integrated_over():
+    rho = sympy.Symbol("rho", positive=True)
+    assert ce.exact.area(ce.Disk(rho).with_metric(4)).doit().simplify() == 4 * sympy.pi * rho**2
+
+
+def test_a_series_in_a_symbol_that_the_family_lacks_is_noted():
+    with pytest.warns(ce.errors.Note, match="for a series in a, pass that"):
+        ce.exact.area(ce.Ellipse(1 + sympy.Symbol("a", positive=True), 1), order=2)
+
+
+def test_subs_refuses_the_variable_of_a_map():
+    with pytest.raises(ce.errors.InputError, match="another name"):
+        ce.domain("z + eps z^2").subs("eps", sympy.Symbol("z"))

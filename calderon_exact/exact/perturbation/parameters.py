@@ -1,12 +1,13 @@
 """The small parameters of a series, all carried by one real variable."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
-from ...errors import InputError, quoted
+from ...errors import InputError, Note, quoted
 from ...expressions.latex import print_eps_in_greek
 from ...expressions.sealing import vetted
 from ...expressions.taylor import taylor
@@ -81,6 +82,13 @@ class SmallParameter:
             self._out_of_x[factor] = shown / axis
             self._out_of_x[self.x] = sympy.S.One
         self._into_x |= dict.fromkeys(namesakes, replacement)
+
+    def note_if_absent(self, present: Iterable[Expr]) -> None:
+        """Warn if what is to be expanded holds other symbols, and none of the parameters."""
+        others = ", ".join(sorted(symbol.name for symbol in present))
+        if others and not self._into_x:
+            message = f"nothing depends on {self.x.name}: for a series in {others}, pass that as the small parameter"
+            warnings.warn(message, Note, stacklevel=5)
 
     def in_x(self, expression: Expr) -> Expr:
         """An expression or a Matrix, with x in place of the parameters."""
