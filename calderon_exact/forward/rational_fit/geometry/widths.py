@@ -11,7 +11,7 @@ from .panels import Panels
 from .paths import Path, SeriesPath
 from .sides import Sides
 
-# These are tuned. All but the last three only place poles.
+# These are tuned. All but the last five only place poles.
 _BISECTIONS = 14  # to 1e-4 of the largest radius; 7 took up to 8% more functions
 _TOUCHES_ONLY_AT_FOOT = 0.9999  # 1, less a margin as fine as that
 _HOLE_SAMPLES = 256  # as many as the search for the deepest point uses
@@ -21,6 +21,8 @@ _FARTHEST_ZERO = 2  # beyond this the contour has its greatest depth anyway
 
 _WIDEST = 2.0  # the inradius is at most 1 at perimeter 2π, and an exterior's room is counted as far as this
 _NARROWEST = 1e-12  # stands in for a radius that the bisection cannot tell from 0
+_SEARCHES = 3  # which resolve radii down to _NARROWEST
+_AT_VERTEX = 100 * _NARROWEST  # nearer than this, rounding hides whether a corner explains a radius
 _BLUNT = 2  # beside a corner of 53° or more, the radius is at least the distance from it over this
 
 
@@ -57,6 +59,15 @@ def _is_free(sides: Sides, feet: Array, directions: Array, radii: Array) -> Arra
     return sides.distance(feet + directions * radii) > _TOUCHES_ONLY_AT_FOOT * radii
 
 
+def _inscribed_radii(sides: Sides, feet: Array, inward: Array) -> Array:
+    """Each search starts just above the result of the last, so it resolves smaller radii than that did."""
+    most = np.full(len(feet), _WIDEST)
+    for _ in range(_SEARCHES):
+        radii = free_radii(sides, feet, inward, most)
+        most = radii + most / 2**_BISECTIONS
+    return radii.clip(_NARROWEST)
+
+
 class Widths:
     """The domain's own width along the boundary: at the middle of each panel, the radius of the inscribed circle."""
 
@@ -66,14 +77,12 @@ class Widths:
         inward = -doubles(sides.normals(middles))
         self._lengths = 2 * np.pi * weights
         self._from_vertex = np.abs(doubles(sides.offsets(middles)))
-        # A second search, below the first one's resolution, finds the radii next to a vertex and in a narrow gap.
-        rough = free_radii(sides, feet, inward, np.full(len(feet), _WIDEST))
-        self.radii = free_radii(sides, feet, inward, rough + _WIDEST / 2**_BISECTIONS).clip(_NARROWEST)
+        self.radii = _inscribed_radii(sides, feet, inward)
 
     @property
     def _is_narrow(self) -> Array:
         """Narrower than a blunt corner explains."""
-        return _BLUNT * self.radii < self._from_vertex
+        return (_BLUNT * self.radii < self._from_vertex) & (self._from_vertex > _AT_VERTEX)
 
     @property
     def conductance(self) -> float:
