@@ -57,7 +57,7 @@ Dirichlet = Annotated[
 ]
 Neumann = Annotated[list[str] | None, typer.Option(metavar="[PLACE:] TEXT", help="The normal derivative, likewise.")]
 Robin = Annotated[list[str] | None, typer.Option(metavar="[PLACE:] A, G", help="du/dn + A u = G, likewise.")]
-Source = Annotated[str | None, typer.Option(metavar="TEXT", help="f in -Laplace(u) = f.")]
+Source = Annotated[list[str] | None, typer.Option(metavar="TEXT", help="f in -Laplace(u) = f.")]
 Insulated = Annotated[
     list[str] | None,
     typer.Option("--neumann", metavar="PLACE", help='For eigenvalues: insulated there, as in "y < 0" or 2 for side 2.'),
@@ -120,16 +120,18 @@ def read_domain(
 
 
 def read_data(
-    dirichlet: list[str] | None, neumann: list[str] | None, robin: list[str] | None, source: str | None
+    dirichlet: list[str] | None, neumann: list[str] | None, robin: list[str] | None, source: list[str] | None
 ) -> dict[str, Any]:
     """The values of those four options, as the library's keywords."""
     if not (dirichlet or neumann or robin):
         raise InputError("give the boundary data with --dirichlet, --neumann or --robin")
+    if source and len(source) > 1:
+        raise InputError("--source is given twice: give it once, as a sum")
     return {
         "dirichlet": _placed("--dirichlet", dirichlet, str.strip),
         "neumann": _placed("--neumann", neumann, str.strip),
         "robin": _placed("--robin", robin, _robin_pair),
-        "source": source,
+        "source": source[0] if source else None,
     }
 
 
@@ -142,6 +144,8 @@ def _placed(option: str, texts: list[str] | None, read: Callable[[str], object])
     if all(place is None for place in places):
         return items[0] if len(items) == 1 else items
     for place in places:
+        if place is not None and "," in place:
+            raise InputError(f"{option} takes one place, not {quoted(place)}: repeat the option for each")
         if places.count(place) > 1:
             what = "all that is left" if place is None else f"the place {quoted(place)}"
             raise InputError(f"{option} is given twice for {what}: give each place once")

@@ -188,7 +188,7 @@ class Solution:
         return self._result("Flux", compute)
 
     def total_flux(self, place: PlacesLike | None = None) -> Values:
-        """∫ ∂u/∂ν ds over a part of the boundary, with ν the normal that points out of the domain.
+        """∫ κ ∂u/∂ν ds over a part of the boundary, with ν the normal that points out of the domain.
 
         Parameters
         ----------

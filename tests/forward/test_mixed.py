@@ -268,3 +268,19 @@ def test_the_coefficients_of_a_sector_are_those_of_its_points():
     sampled = np.fft.fft(ce.domain("sector(pi/2, 2, 1)").points(2**14))[[1, 2, -1]] / 2**14
     series = ce.coefficients("sector(pi/2, 2, 1)", 2, digits="double")
     assert np.abs(sampled) == pytest.approx([float(abs(series[n])) for n in (1, 2, -1)], abs=1e-7)
+
+
+@pytest.mark.parametrize("place", ["-1 < t < 1", "abs(t) < 1", "5 < s < 7"])
+def test_a_range_across_the_starting_point_is_refused(place):
+    with pytest.raises(ce.errors.InputError, match="in two parts"):
+        ce.solve("disk", {place: 1}, 0)
+
+
+@pytest.mark.parametrize("place", ["t < 1", "t > 5", "0 <= t <= 1", "3 < t < 6.3", "cos(t) > 0", "t < 1 or t > 5"])
+def test_other_ranges_of_the_parameter_are_places(place):
+    assert float(ce.solve("disk", neumann=1, source=-2, digits="double").total_flux(place)) > 0.99
+
+
+def test_a_right_angle_at_an_arc_is_no_narrow_gap():
+    gradient = ce.solve("sector(pi/2, 2, 1)", dirichlet={0: "x"}, neumann="nx").gradient([1 + 1j])
+    assert np.abs(np.asarray(gradient) - [1, 0]).max() <= gradient.error < 1e-10

@@ -47,6 +47,13 @@ def test_a_mistake_in_the_source_fails_an_assertion_and_is_named(factor, words):
         ce.testing.assert_solution_close(u, "square", points, tol=0.06, **PROBLEM)
 
 
+def test_a_robin_term_that_is_left_out_is_named():
+    points = np.array([0.1 + 0.2j, 0.5 + 0.5j, 0.9 + 0.3j, 0.3 + 0.8j, 0.7 + 0.9j, 0.95 + 0.6j])
+    mine = ce.solve("square", {3: "y^2"}, {1: "y", None: 0}, digits="double").values(points)
+    report = ce.check_solution(np.asarray(mine), "square", points, {3: "y^2"}, 0, robin={1: (2, "y")})
+    assert "a u of the Robin condition is left out" in report.explanations["robin"]
+
+
 def test_a_tolerance_above_the_whole_solution_is_noted():
     report = ce.check_solution([0], "disk(0.001)", [0], dirichlet=0, source=1)
     assert "at most 2.5e-07 at these points, so 0 would pass too" in report.notes[0]
@@ -100,6 +107,8 @@ def test_the_command_line_takes_places_and_says_that_an_energy_is_infinite(capsy
         (["--dirichlet", "0: 1", "--dirichlet", "0: 2"], "twice for the place '0'"),
         (["--robin", "1"], "takes a and g"),
         ([], "give the boundary data"),
+        (["--dirichlet", "0", "--source", "1", "--source", "x"], "--source is given twice"),
+        (["--dirichlet", "(1, 3): 1"], "repeat the option for each"),
     ],
 )
 def test_the_command_line_refuses_unclear_data(options, message, capsys):

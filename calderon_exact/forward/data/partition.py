@@ -4,6 +4,7 @@ A place is a side's number, or a condition on the variables of boundary data. A 
 the zeros of what it compares. Those are found from enclosures, so that a place is seen down to `SAME_POINT`.
 """
 
+import math
 import operator
 from collections.abc import Sequence
 from functools import cache, partial
@@ -12,7 +13,7 @@ from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Rational
 
 from ...arithmetic.accuracy import SCALAR_BITS, Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES
@@ -22,6 +23,7 @@ from ...domains.curves.piece import Nodes, Trace
 from ...domains.curves.stretch import Stretch, whole_pieces
 from ...domains.polyline import place as point_text
 from ...errors import InputError, quoted
+from ...expressions.enclosures import ball
 from ...expressions.predicates import Predicate, as_predicate, differences, holds
 from .functions import VARIABLES, Formula
 from .on_pieces import DataOnPiece
@@ -42,6 +44,7 @@ _FIRST_INTERVALS = 32
 _HALVINGS = 35  # down to SAME_POINT
 _MOST_UNDECIDED = 1000  # it ends sooner if they multiply, as they do where a function vanishes on a part of a side
 _LONGEST_NUMBER = 9  # characters of a side's number as text; `int` refuses thousands
+_OVERHANG = 0.02  # a range of t may pass 0 or 2π by less than this, as one that ends at 6.3 does
 _GENERIC_SHARE = 0.381966  # of a stretch, where its truth is tested: the golden section is on no axis of symmetry
 
 
@@ -125,11 +128,43 @@ def _test(where: Where, pieces: list[Stretch]) -> Stretch | Predicate:
     if isinstance(place, str) and place.strip().isdecimal() and len(place) <= _LONGEST_NUMBER:
         place = int(place)
     if not isinstance(place, Integral) or isinstance(place, bool):
-        return as_predicate(place, VARIABLES)
+        predicate = as_predicate(place, VARIABLES)
+        _refuse_range_across_start(place, predicate)
+        return predicate
     counted = [piece for piece in pieces if where.part in (None, piece.part)]
     if not 0 <= operator.index(place) < len(counted):
         raise InputError(f"there is no side {quoted(place)}: the sides are numbered from 0 to {len(counted) - 1}")
     return counted[operator.index(place)]
+
+
+def _refuse_range_across_start(place: Place, predicate: Predicate) -> None:
+    """The parameters t and s run from 0 to 2π. So "-1 < t < 1" would lose its first half in silence."""
+    symbols = {symbol for difference in differences(predicate) for symbol in difference.free_symbols}
+    if len(symbols) != 1 or (parameter := symbols.pop()).name not in ("t", "s"):
+        return
+
+    def holds_at(value: float) -> bool:
+        def sign_of(difference: Expr) -> int:
+            found = ball(difference.xreplace({parameter: Rational(value)})).real
+            return int(found > 0) - int(found < 0)
+
+        return holds(predicate, sign_of)
+
+    def is_lost_beyond(end: float, outward: int) -> bool:
+        """Whether it goes on past this end, stops within a period, and does not come back at the other end."""
+        beyond = end + outward * _OVERHANG
+        return holds_at(beyond) and not holds_at(end + outward * math.tau) and not holds_at(beyond % math.tau)
+
+    try:
+        with precision(SCALAR_BITS):
+            is_lost = is_lost_beyond(0, -1) or is_lost_beyond(math.tau, 1)
+    except InputError:  # a formula need have no value out there
+        return
+    if is_lost:
+        raise InputError(
+            f"the place {quoted(place)} reaches beyond 0 <= {parameter} < 2pi: write it in two parts, as in "
+            f'"{parameter} < 1 or {parameter} > 2pi - 1"'
+        )
 
 
 class _Sign:

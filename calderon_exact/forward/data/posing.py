@@ -1,6 +1,6 @@
 """From a user's arguments to a `Problem`: which condition holds where."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
@@ -61,15 +61,27 @@ class Conditions:
         others = {name: _zeroed(given, name == "robin") for name, given in vars(self).items() if name != keyword}
         return replace(self, **others)
 
+    def without_robin_coefficient(self) -> "Conditions":
+        """With ∂u/∂ν = g in place of ∂u/∂ν + a·u = g."""
+        return replace(self, robin=_with_each_pair(self.robin, lambda _, g: (0, g)))
+
 
 def _zeroed(given: Any, is_robin: bool) -> Any:
-    if is_robin and _is_pair(given):
-        return given[0], 0
+    if is_robin:
+        return _with_each_pair(given, lambda a, _: (a, 0))
     if isinstance(given, Mapping):
         return {place: _zeroed(item, is_robin) for place, item in given.items()}
     if isinstance(given, list | tuple):
         return [_zeroed(item, is_robin) for item in given]
     return None if given is None else 0
+
+
+def _with_each_pair(robin: Any, change: Callable[[FunctionLike, FunctionLike], _Pair]) -> Any:
+    if _is_pair(robin):
+        return change(*robin)
+    if isinstance(robin, Mapping):
+        return {place: _with_each_pair(item, change) for place, item in robin.items()}
+    return None if robin is None else [_with_each_pair(item, change) for item in robin]
 
 
 class Layout:

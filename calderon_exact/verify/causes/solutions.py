@@ -59,6 +59,8 @@ def explain_solution(
         report.notes.append(
             "no convention explains it: check the domain and the data, and refine to see whether the error falls"
         )
+        if question.conditions.robin is not None:
+            report.notes.append("the Robin condition is du/dn + a u = g, with the outward normal: check the sign of a")
         return
     report.explanations = choice.explanations
     report.corrected_error = to_mpmath(choice.error * unit)
@@ -123,6 +125,11 @@ def _corrections_of_terms(question: SolutionQuestion, points: Array, mismatch: M
             share = share / mismatch.unit
             yield Correction({keyword: f"the sign of {name} is reversed: {reason}"}, mismatch.difference + 2 * share)
             yield Correction({keyword: f"{name} is left out"}, mismatch.difference + share)
+    if conditions.robin is not None and not question.leaves_a_constant_free:
+        with contextlib.suppress(CalderonError):  # without the term, the problem may have no solution
+            other = _in_doubles(replace(question, conditions=conditions.without_robin_coefficient()), as_mpmath(points))
+            residual = mismatch.truth + mismatch.difference - other / mismatch.unit
+            yield Correction({"robin": "the term a u of the Robin condition is left out"}, residual)
 
 
 def _conductivity_only_scales(question: SolutionQuestion, points: Array, truth: Array) -> bool:
