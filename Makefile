@@ -3,7 +3,7 @@ PYTHON ?= python3
 MINUTES ?= 5
 BIN := .venv/bin
 
-.PHONY: demo test lint bench soak ledger clean
+.PHONY: demo test lint docs bench soak ledger clean
 
 demo: .venv/.run
 	$(BIN)/calderon demo
@@ -15,6 +15,11 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 
+# The site, in build/docs. Any warning fails the build.
+docs: .venv/.dev
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
+
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks
 
@@ -25,7 +30,7 @@ ledger: .venv/.dev
 	$(BIN)/python -m proofs_checks
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf .venv build dist *.egg-info docs/generated
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: try make PYTHON=python3.11")'

@@ -16,7 +16,7 @@ from .speed import Speed
 
 
 class SmoothDomain(Outline):
-    """A new kind needs only its z(t) as a Fourier series. The integral equation then serves it."""
+    """One closed curve whose z(t) has a Fourier series. docs/architecture.md lists what a new kind needs."""
 
     multisheet = False
 

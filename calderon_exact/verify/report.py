@@ -19,7 +19,7 @@ from ..inverse.identities import Identities
 from .conventions import Form, as_flags, as_keywords
 
 Verdict: TypeAlias = Literal["pass", "fail", "undecided"]
-Cause: TypeAlias = Literal[  # docs/validating.md explains each
+Cause: TypeAlias = Literal[  # the manual's pages on checking explain each
     "sign",
     "scale",
     "dtn",
