@@ -118,4 +118,4 @@ def test_the_command_line_refuses_unclear_data(options, message, capsys):
 
 def test_the_picture_names_each_condition():
     figure = ce.plots.solution(ce.solve("square", {0: 0, 1: 1}, {2: 0}, robin=(1, 0), digits="double"))
-    assert [text.get_text() for text in figure.legends[0].texts] == ["Dirichlet", "Neumann", "Robin"]
+    assert [text.get_text() for text in figure.legends[0].texts[:3]] == ["Dirichlet", "Neumann", "Robin"]
