@@ -1,6 +1,6 @@
 """The small picture that a domain shows of itself in a notebook, and the colours of conductivities."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from .polyline import plane
 _BACKGROUND = np.array([228, 239, 246])  # pale blue
 _CONDUCTOR = np.array([230, 110, 30])  # orange
 _INSULATOR = np.array([30, 80, 150])  # deep blue
-_FINITE_SHARE = 0.9  # of the way to those, so that 0 and infinity keep colours of their own
+_LEAST_SHARE, _MOST_SHARE = 0.3, 0.8  # of the way to those, so that a finite one looks neither like 1 nor like a limit
+_LIMITS = {0: "#bbbbbb", np.inf: "#333333"}  # greys, for an insulator and a perfect conductor
 
 # Lengths in pixels.
 _SIZE = 220
@@ -28,13 +29,23 @@ class Region(NamedTuple):
     outside: float | None
 
 
-def shade(conductivity: float | None) -> str:
-    """Pale blue for 1, towards orange above it and deep blue below it, and white outside the domain."""
+def shade(conductivity: float | None, among: Collection[float | None] = ()) -> str:
+    """Pale blue for 1, towards orange above it and deep blue below it, and white outside the domain.
+
+    The depth goes by its rank `among` those of the picture, since any fixed scale would make near values look alike.
+    """
     if conductivity is None:
         return "#ffffff"
-    share = 1.0 if conductivity in (0, np.inf) else _FINITE_SHARE * float(np.tanh(abs(np.log(conductivity))))
-    extreme = _CONDUCTOR if conductivity > 1 else _INSULATOR
-    return "#" + "".join(f"{round(x):02x}" for x in _BACKGROUND + share * (extreme - _BACKGROUND))
+    if conductivity in _LIMITS:
+        return _LIMITS[conductivity]
+    colour = _BACKGROUND
+    if conductivity != 1:
+        is_above = conductivity > 1
+        finite = {each for each in (conductivity, *among) if each is not None and each not in (1, *_LIMITS)}
+        ranked = sorted((each for each in finite if (each > 1) == is_above), reverse=not is_above)
+        share = np.linspace(_LEAST_SHARE, _MOST_SHARE, len(ranked) + 1)[1 + ranked.index(conductivity)]
+        colour = colour + share * ((_CONDUCTOR if is_above else _INSULATOR) - _BACKGROUND)
+    return "#" + "".join(f"{round(x):02x}" for x in colour)
 
 
 def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
@@ -46,7 +57,9 @@ def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
     paths = [(plane(region.points.conj()) - outermost.min(axis=0)) * zoom + margin for region in regions]
 
     elements = [f'<rect width="100%" height="100%" fill="{shade(1)}"/>'] if is_exterior else []
-    elements += [_polygon(path, region, colour) for path, region in zip(paths, regions)]
+    conductivities = [region.inside for region in regions]
+    for path, region in zip(paths, regions):
+        elements.append(_polygon(path, region, shade(region.inside, conductivities), colour))
     x, y = paths[0][0]
     elements.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="3" fill="{colour}"/>')
     width, height = np.vstack(paths).max(axis=0) + margin
@@ -54,7 +67,7 @@ def outline_svg(regions: Sequence[Region], colour: str = "#1f77b4") -> str:
     return "".join([opening, *elements, "</svg>"])
 
 
-def _polygon(path: Array, region: Region, colour: str) -> str:
+def _polygon(path: Array, region: Region, fill: str, colour: str) -> str:
     points = " ".join(f"{x:.2f},{y:.2f}" for x, y in path)
     width = _BOUNDARY_WIDTH if None in (region.inside, region.outside) else _INTERFACE_WIDTH
-    return f'<polygon points="{points}" fill="{shade(region.inside)}" stroke="{colour}" stroke-width="{width}"/>'
+    return f'<polygon points="{points}" fill="{fill}" stroke="{colour}" stroke-width="{width}"/>'

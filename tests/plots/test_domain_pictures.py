@@ -1,8 +1,11 @@
 """The pictures of domains, of eigenfunctions on them, and of their reconstructions."""
 
+import re
+from itertools import combinations
+
 import numpy as np
 import pytest
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from PIL import Image
 
 import calderon_exact as ce
@@ -92,3 +95,12 @@ def test_the_titles_of_an_animation_are_within_its_frame():
     with Image.open("steps.gif") as frames:
         top_row = np.asarray(frames.convert("L"))[0]
     assert top_row.min() > 250
+
+
+@pytest.mark.parametrize("pair", [(100, "inf"), (0.95, 1.05), (0, 0.01), (2, 2.01)])
+def test_the_picture_in_a_notebook_tells_conductivities_apart_too(pair):
+    shape = ce.Disk()
+    for conductivity, centre in zip(pair, (-0.5, 0.5)):
+        shape = shape.with_inclusion(ce.Disk(0.2).moved(centre), conductivity)
+    fills = [to_rgb(fill) for fill in re.findall(r'<polygon [^>]*fill="(#\w+)"', shape._repr_svg_())]
+    assert min(np.abs(np.subtract(*two)).max() for two in combinations(fills, 2)) > 0.15

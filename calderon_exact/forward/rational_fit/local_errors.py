@@ -150,7 +150,8 @@ class LocalErrors:
             if (cause := self._why_slope_is_infinite(vertex)) is not None:
                 where = self._sides.describe(complex(self._sides.vertices[vertex]))
                 raise InputError(
-                    f"the flux and the gradient are infinite at {cause.format(where)}: evaluate at a nearby point"
+                    f"the flux and the gradient are in general infinite at {cause.format(where)}: evaluate at a nearby "
+                    "point"
                 )
 
     def _why_slope_is_infinite(self, vertex: int) -> str | None:
