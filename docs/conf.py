@@ -11,7 +11,8 @@ project = "calderon-exact"
 release = __version__
 copyright = "The calderon-exact developers"
 
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_copybutton", "docstrings", "reference"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_copybutton"]
+extensions += ["docstrings", "reference", "scripts"]  # our own
 exclude_patterns = [".ipynb_checkpoints"]
 
 myst_heading_anchors = 3  # so that links such as page.md#heading work as they do on GitHub

@@ -70,7 +70,7 @@ def hypergeometric(flaw: Any) -> bool:
 
 @check(
     "ours",
-    "Λ ± D ≥ 0 for every cut",
+    "Λ ± D ≥ 0 for every truncation",
     "Examples 1 to 4, N = 4: the leading minors without mode 0 are positive",
     CERTIFIED,
 )

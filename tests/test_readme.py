@@ -30,7 +30,7 @@ ALSO = {
     "polar(1 + cos(3t)/9)": ["kite.exterior()"],
     "rectangle(2, 1)": ["square.exterior()"],
     "disk.with_height(x*y/9)": ["ellipse(3, 2).with_conductivity(20 + x)"],
-    "square(3).with_hole(square.moved(1+i))": ["disk.exterior().with_hole(disk.moved(4))"],
+    "disk(2).with_hole(square)": ["disk.exterior().with_hole(disk.moved(4))"],
 }
 
 # For the last column: a family of the row, where its example has no symbol or no formula.
@@ -40,7 +40,7 @@ FAMILIES = {
     "polar(1 + cos(3t)/9)": "polar(1 + eps cos(3t))",
     "disk.with_height(x*y/9)": "disk.with_height(eps x y)",
     "chest": "disk.with_inclusion(disk(1/2).moved(eps), 3)",
-    "square(3).with_hole(square.moved(1+i))": "disk.with_hole(disk(1/2).moved(eps))",
+    "disk(2).with_hole(square)": "disk.with_hole(disk(1/2).moved(eps))",
 }
 FORMULAS = {
     "matrix": lambda example: ce.exact.dtn(example, modes=1),

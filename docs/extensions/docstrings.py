@@ -23,7 +23,7 @@ def _converted(lines: list[str]) -> Iterator[str]:
         if not previous.strip():
             is_formula = line.startswith("    ")
             if is_formula:
-                yield from ("", ".. code-block:: text", "")
+                yield from ("", ".. code-block:: none", "")
             is_verbatim = is_formula
         is_verbatim = is_verbatim or line.startswith(">>>")
         is_starred_parameter = line.startswith("*")

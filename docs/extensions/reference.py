@@ -61,7 +61,7 @@ def _members(kind: type, shown_before: list[type], named: set[str]) -> Iterator[
 def _class_entry(path: str, kind: type, shown_before: list[type], named: set[str], is_called: bool) -> str:
     entry = f".. autoclass:: {path}{'' if is_called else '()'}\n"
     if members := ", ".join(_members(kind, shown_before, named)):
-        entry += f"   :members: {members}\n   :inherited-members:\n"
+        entry += f"   :members: {members}\n"
     return entry + "\n"
 
 

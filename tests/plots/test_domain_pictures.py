@@ -102,5 +102,5 @@ def test_the_picture_in_a_notebook_tells_conductivities_apart_too(pair):
     shape = ce.Disk()
     for conductivity, centre in zip(pair, (-0.5, 0.5)):
         shape = shape.with_inclusion(ce.Disk(0.2).moved(centre), conductivity)
-    fills = [to_rgb(fill) for fill in re.findall(r'<polygon [^>]*fill="(#\w+)"', shape._repr_svg_())]
+    fills = [to_rgb(fill) for fill in re.findall(r'<polygon [^>]*fill="(#\w+)"', shape._repr_html_())]
     assert min(np.abs(np.subtract(*two)).max() for two in combinations(fills, 2)) > 0.15
