@@ -139,7 +139,7 @@ def projection(flaw: float, shape: Any, coefficients: Any) -> bool:
     return _antiholomorphic_part(shape, a + (1 + flaw) * hilbert(shape, 100) @ a) < 1e-7
 
 
-@check("(4.6)", "H² = I", "through ε³ for z + ε(p₂z² + p₃z³), rows and columns ±1, ±2; truncation loses no term", PROVED)
+@check("(4.6)", "H² = I", "through ε³ for z + ε(p₂z² + p₃z³), rows and columns ±1, ±2; no term is truncated", PROVED)
 def square_in_series(flaw: Any) -> bool:
     h, low = series_of_h(3, 5, flaw), [3, 4, 6, 7]  # an entry beyond mode 5 in these rows is O(ε²), twice over
     product = h.extract(low, list(range(11))) * h.extract(list(range(11)), low)
