@@ -2,15 +2,19 @@
 
 import re
 
+import numpy as np
+
+from ...errors import InputError
 from ..cells import Cells, integers
 from ..lines import Line, content, find, require_end, require_titles, skipped
 from ..spelling import words
-from ..table import Table, Variables, only
+from ..table import Sparse, Table, Variables, only
 from . import triplets
 
 _OBJECT = re.compile(r"%?\s*(?:Mat|Vec|Matrix|Vector) Object:")  # Mat Object: 1 MPI process
 _VECTOR = re.compile(r"%?\s*Vec")  # Vec Object: 1 MPI process
 _REMARK = re.compile(r"\s*(?:type: \w+|Process \[\d+\])\s*")  # "type: seqaij"
+_SYMMETRIC_TYPE = re.compile(r"%?\s*type: \w*sbaij")  # "type: seqsbaij", which stores the upper triangle
 _ENTRY = re.compile(r" *\(([^,()]*),((?:[^()]|\(\w*\))*)\) *")  # (2, -1.5): a column and a value
 # The lines of the MATLAB format, in their order.
 _SIZE = re.compile(r"% Size = ")  # % Size = 3 3
@@ -35,7 +39,27 @@ def read(lines: list[Line]) -> Variables | None:
         table = _by_rows(body)
     else:
         table = _dense(body, is_vector)
+    if find(lines, _SYMMETRIC_TYPE) is not None:
+        table = _with_lower_triangle(table)
     return only(table.noted(*skipped(lines[:start])))
+
+
+def _with_lower_triangle(table: Table) -> Table:
+    """PETSc prints the blocks on the diagonal whole, and none below them. Some views print the whole matrix."""
+    listed = table.held
+    if not isinstance(listed, Sparse):
+        return table
+    if listed.shape[0] != listed.shape[1]:
+        raise InputError("its type sbaij is symmetric, but it is not square: view it again")
+    size = listed.shape[0]
+    lacks_image = ~np.isin(listed.columns * size + listed.rows, listed.rows * size + listed.columns)
+    mirrored = lacks_image & (listed.rows < listed.columns)
+    if not mirrored.any():
+        return table
+    upper = triplets.Triplets(listed.rows, listed.columns, table.holding(listed.entries))
+    whole = upper.extended(listed.columns[mirrored], listed.rows[mirrored], listed.entries[mirrored])
+    note = "its type is sbaij, so the upper triangle was mirrored, without conjugation"
+    return whole.matrix(listed.shape, first_index=0).noted(note)
 
 
 def _dense(body: list[Line], is_vector: bool) -> Table:

@@ -37,9 +37,21 @@ class Triplets(NamedTuple):
 
     def mirrored(self, *, conjugate: bool = False, negate: bool = False) -> "Triplets":
         """From one triangle of a matrix, the whole."""
+        self._require_no_mirror_images()
         off_diagonal = self.rows != self.columns
         images = exact_images(self.entries.values[off_diagonal], conjugate=conjugate, negate=negate)
         return self.extended(self.columns[off_diagonal], self.rows[off_diagonal], images)
+
+    def _require_no_mirror_images(self) -> None:
+        """An entry that is listed on both sides of the diagonal would count twice."""
+        places = list(zip(self.rows.tolist(), self.columns.tolist()))
+        above = {(i, j) for i, j in places if i < j}
+        for i, j in places:
+            if (j, i) in above:
+                raise InputError(
+                    f"it declares a symmetry, but lists both ({i}, {j}) and ({j}, {i}): list one triangle, or "
+                    "declare it general"
+                )
 
 
 def read(lines: Iterable[Line], value_widths: Collection[int] = (1,), exponent: int = 0) -> Triplets:
