@@ -242,7 +242,7 @@ def test_the_last_time_step_is_taken_with_a_note():
         writer.write_data(0, point_data={"u": 0 * mesh.point_data["u"]})
         writer.write_data(1, point_data=mesh.point_data)
     report = on_square("t.xdmf", tol=1e-2)
-    assert (report.verdict, report.notes) == ("pass", ["the last of its 2 time steps was taken"])
+    assert (report.verdict, report.notes) == ("pass", ["the last of its 2 time steps was taken, at t = 1"])
 
 
 def test_a_damaged_mesh_gets_one_line(capsys):

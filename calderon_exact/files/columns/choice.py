@@ -97,14 +97,11 @@ def named_points(columns: Sequence[Column]) -> Split | None:
     return Split([x, y], z, [column for index, column in enumerate(columns) if index not in vector.indices])
 
 
-def require_flat(split: Split) -> None:
+def require_flat(split: Split, advice: str = f"give a planar solution, or choose with {OPTION}") -> None:
     for z in split.z:
         extent = max(np.ptp(column.rough.real) for column in split.points)
         if not np.ptp(z.rough.real) <= _FLAT * extent:
-            raise InputError(
-                f"the coordinate {z} varies, so the points do not lie in one plane: give a planar solution, or choose "
-                f"with {OPTION}"
-            )
+            raise InputError(f"the coordinate {z} varies, so the points do not lie in one plane: {advice}")
 
 
 def positional_points(columns: Sequence[Column], value_count: int) -> Split:

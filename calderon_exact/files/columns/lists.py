@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...errors import InputError
 from ..table import Table
 from . import choice
 from .choice import Column, ColumnsLike
@@ -58,6 +59,8 @@ def _points_among(sheet: Sheet, spare: bool) -> list[Column]:
 def load_values(source: object, var: str | None, columns: ColumnsLike | None, quantity: str) -> Table:
     """A list or an array of one quantity, whose points are given apart."""
     with opened(source, var, "values") as sheet:
+        if sheet.mesh is not None:
+            raise InputError("a mesh has its own points: leave out points= (--points) and points_var=")
         sheet = one_array(sheet, var, columns, "values")
         require_names_for(sheet, var, VAR_OPTION)
         count = count_of(quantity)

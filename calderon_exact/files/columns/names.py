@@ -21,7 +21,9 @@ _GRADIENT_STEM = re.compile(r"grad|^d")  # gradient:0, dudx
 _INDEX = re.compile(
     r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label)?|[ijkn]"
 )
-_BOOKKEEPING = re.compile(r"unnamed\d*|vtk.*|gmsh.*|arclength")  # that pandas, ParaView and Gmsh add
+_BOOKKEEPING = re.compile(  # that pandas, ParaView, Gmsh and scikit-fem add
+    r"(?:points|cells)?(?:unnamed\d*|vtk.*|gmsh.*|skfem.*|arclength)|pointsmagnitude"
+)
 
 
 class Vector(NamedTuple):

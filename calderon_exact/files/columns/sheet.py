@@ -18,7 +18,7 @@ from ..table import Heading, Purpose, Table, Variables, as_table
 from . import choice
 from .choice import OPTION, Column, ColumnsLike, listing
 from .mesh import Mesh, read_mesh
-from .mesh_reader import flattened
+from .through_meshio.contents import Contents
 
 VAR_OPTION = "var= (--var)"
 COORDINATE_COUNTS = (2, 3)
@@ -68,7 +68,7 @@ def opened(source: Any, var: str | None, purpose: Purpose) -> Iterator[Sheet]:
 
 def _in_memory(source: Any, var: str | None) -> Sheet:
     if hasattr(source, "point_data") and hasattr(source, "cells"):
-        return _of_mesh(Mesh(flattened(source)))
+        return _of_mesh(Mesh(Contents(source).arrays))
     keys = getattr(getattr(source, "dtype", None), "names", None) or getattr(source, "columns", None)
     keys = list(source) if isinstance(source, Mapping) else keys
     if keys is None:
@@ -79,7 +79,7 @@ def _in_memory(source: Any, var: str | None) -> Sheet:
 
 
 def _of_mesh(mesh: Mesh) -> Sheet:
-    return Sheet([*mesh.points(), *mesh.point_data()], mesh.notes, mesh=mesh)
+    return Sheet(mesh.points(), mesh=mesh)
 
 
 def of_table(table: Table) -> Sheet:
@@ -156,6 +156,7 @@ def values_in(sheet: Sheet, columns: list[Column], var: str | None, quantity: st
     if len(found) == count_of(quantity):
         return found
     if found:
+        found[0].read()  # a fault of its own comes first
         raise InputError(f"{quoted(var)} is {'a vector' if len(found) == 2 else 'one number'}: give another quantity")
     for column in columns:
         column.read()  # a column of words names its first cell

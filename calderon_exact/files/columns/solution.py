@@ -158,22 +158,26 @@ def _array_of_points(sheet: Sheet, variables: Variables, var: str | None) -> Spl
 
 def _from_mesh(sheet: Sheet, mesh: Mesh, var: str | None, columns: ColumnsLike | None, quantity: str) -> Solved:
     """Point data is judged at the points, and cell data at the centroids."""
-    split = choice.named_points(sheet.columns[: len(mesh.points())])
-    assert split is not None
-    choice.require_flat(split)
-    at_points = sheet.columns[len(mesh.points()) :]
-    at_cells = mesh.cell_data(on_boundary=quantity == "flux")
-    sheet = replace(sheet, columns=[*at_points, *at_cells])
+    x, y, *z = mesh.points()
+    choice.require_flat(Split([x, y], z, []), advice="save the mesh flat and not warped, with the solution as a field")
+    fields = mesh.fields(on_boundary=quantity == "flux")
+    sheet = replace(sheet, columns=[column for field in fields for column in field.columns])
+    if all(names.is_bookkeeping(column.name) for column in sheet.columns) and var is None and columns is None:
+        raise InputError("it holds a mesh and no field: save the solution with it")
     count = count_of(quantity)
     values = chosen(sheet, columns, [count], f"{role_of(quantity)} alone, as a mesh has its own points")
-    if not sheet.columns:
-        raise InputError("it holds a mesh and no field: save the solution with it")
     values = values or values_in(sheet, sheet.columns, var, quantity)
 
-    if all(column in at_points for column in values):
-        points, role = joined(split.points), f"{role_of(quantity)} at the points of the mesh"
-    elif all(column in at_cells for column in values):
-        points, role = mesh.centroids(quantity == "flux"), f"{role_of(quantity)} at the centroids of the cells"
-    else:
-        raise InputError(f"of {listing(values)}, one belongs to the points and one to the cells: choose two of a kind")
-    return Solved(points, joined(values, sheet.notes), sheet.describe({role: values}), cell_size=mesh.cell_size())
+    used = [field for field in fields if any(column in values for column in field.columns)]
+    faulty = [field.columns[0] for field in fields if field.is_faulty and field not in used]
+    if var is None and columns is None and not all(names.is_bookkeeping(column.name) for column in faulty):
+        raise InputError(f"any of {listing(values + faulty)} could be {role_of(quantity)}: choose with {VAR_OPTION}")
+    notes = dict.fromkeys(note for field in used for note in field.notes)
+    blocks = used[0].blocks
+    if any(field.blocks != blocks for field in used):
+        raise InputError(f"{listing(values)} are not given at the same places: choose two of a kind")
+    table = joined(values, tuple(notes))
+    points = joined([x, y]) if blocks is None else mesh.centroids(blocks)
+    place = "the points of the mesh" if blocks is None else "the centroids of the cells"
+    taken = sheet.describe({f"{role_of(quantity)} at {place}": values})
+    return Solved(points, table, taken, cell_size=mesh.cell_size())
