@@ -118,6 +118,13 @@ class Heading(NamedTuple):
     is_words: bool = False  # whether it starts with words only
 
 
+class RowIds(NamedTuple):
+    """The column that numbers the rows of a table."""
+
+    name: str  # empty if it has none
+    numbers: Array
+
+
 @dataclass(frozen=True)
 class Table:
     """`held` has doubles, or exact Arb numbers where doubles would lose digits; `digits` says which and how many."""
@@ -128,7 +135,9 @@ class Table:
     names: tuple[str, ...] | None = None  # of the columns, in lower case
     headings: tuple[Heading, ...] | None = None  # of text that was read for its points or values
     taken: str = ""  # which array or columns of a file it is, for the report
-    is_guessed: bool = False  # whether that choice rests on the contents, and not on names or on the user's word
+    is_guessed: bool = False  # whether that choice was not the user's, and rests on the order or leaves a column out
+    row_ids: RowIds | None = None
+    own_points: "Array | None" = None  # complex doubles, where a table of values has its own x and y
     operator: str | None = None
     accuracy: StatedAccuracy | None = None
     points_var: str | None = None  # a variable in the same file with a point for each row

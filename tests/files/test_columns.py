@@ -175,7 +175,8 @@ def test_vertices_with_a_z_or_an_index_draw_a_note(text):
 
 def test_vertices_by_name_and_by_choice():
     Path("v").write_text("north,east,Y,X\n0,0,0,0\n0,3,0,2\n1,3,1,2\n1,0,1,0")
-    assert ce.Polygon("v") == ce.domain("rectangle(2, 1)")
+    with pytest.warns(Note, match="not 'north', 'east'"):
+        assert ce.Polygon("v") == ce.domain("rectangle(2, 1)")
     assert ce.Polygon("v", columns=["east", 0]) == ce.domain("rectangle(3, 1)")
 
 

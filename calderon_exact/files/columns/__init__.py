@@ -5,6 +5,7 @@ choice         the columns for each purpose, as the user chose them or as their 
 sheet          a file, an array, a DataFrame or a mesh as a list of columns
 lists          the ways in for points, values or eigenvalues alone
 solution       the way in for points and values together
+pairing        whether values and points from two sources belong together
 mesh           .vtu, .vtk, .xdmf and .msh as points and fields
 through_meshio the program that has meshio read those, in a process of its own
 """

@@ -4,6 +4,7 @@ Where two columns could serve, the user is asked.
 """
 
 import operator
+import re
 from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
@@ -18,6 +19,7 @@ from . import names
 ColumnsLike: TypeAlias = str | int | Sequence[str | int]
 
 OPTION = "columns= (--columns)"
+_BETWEEN_KEYS = re.compile(r",(?![^(\[]*[)\]])")  # a comma, but not that of u(x,y)
 _SHOWN_COLUMNS = 12  # in a message, which must stay readable
 _SHOWN_NAME = 30  # characters, likewise
 _FEWEST_COUNTED = 3  # rows, for their numbers to tell an index from chance
@@ -41,7 +43,12 @@ class Column(NamedTuple):
 
 
 def listing(columns: Sequence[Column]) -> str:
-    shown = [str(column) for column in columns[:_SHOWN_COLUMNS]]
+    """Columns of the same name are told apart by their numbers."""
+    labels = [str(column) for column in columns[:_SHOWN_COLUMNS]]
+    shown = [
+        f"{label} (number {column.number})" if labels.count(label) > 1 and column.number is not None else label
+        for label, column in zip(labels, columns)
+    ]
     return ", ".join(shown + ["..."] * (len(columns) > _SHOWN_COLUMNS))
 
 
@@ -49,7 +56,7 @@ def as_keys(columns: ColumnsLike | None) -> list[str | int]:
     """From a list, or from one text with commas."""
     if columns is None:
         return []
-    keys = columns.split(",") if isinstance(columns, str) else columns
+    keys = _BETWEEN_KEYS.split(columns) if isinstance(columns, str) else columns
     keys = list(keys) if isinstance(keys, Sequence | np.ndarray) else [keys]
     if not (keys and all(isinstance(key, str | Integral) and not isinstance(key, bool) for key in keys)):
         raise InputError(f"columns must be a list of names, or of numbers from 0, not {quoted(columns)}")
@@ -64,6 +71,9 @@ def find(columns: Sequence[Column], key: str | int) -> Column:
             found = [column for column in columns if column.name and spelt(column.name) == spelt(key)]
             if len(found) == 1:
                 return found[0]
+        short_names = names.members([column.name for column in columns])
+        if key and short_names.count(key) == 1:
+            return columns[short_names.index(key)]
     for column in columns:
         if column.number is not None and str(column.number) == str(key):
             return column
@@ -88,7 +98,7 @@ class Split(NamedTuple):
 
 def named_points(columns: Sequence[Column]) -> Split | None:
     """None unless x and y are named."""
-    vector = names.coordinates([column.name for column in columns])
+    vector = names.coordinates(names.members([column.name for column in columns]))
     if vector is None:
         return None
     x, y, *z = (columns[index] for index in vector.indices)
@@ -112,7 +122,7 @@ def positional_points(columns: Sequence[Column], value_count: int) -> Split:
     for index_count in range(2):
         rest = columns[index_count:]
         z_count = spare - index_count - (value_count == 2 and spare - index_count == 2)  # a gradient may have one too
-        if z_count not in (0, 1) or (index_count and not counts_rows(columns[0])):
+        if z_count not in (0, 1) or (index_count and not _may_be_an_index(columns[0])):
             continue
         zeros = [*rest[2 : 2 + z_count], *rest[2 + z_count + value_count :]]
         is_z = _is_constant if value_count == 0 else _is_zero  # beside values, a constant might be one of those
@@ -121,16 +131,38 @@ def positional_points(columns: Sequence[Column], value_count: int) -> Split:
     if len(readings) != 1:
         wanted = ["x and y", "x, y and the value", "x, y and the two components"][value_count]
         raise InputError(f"expected the columns {wanted}, and found {listing(columns)}: choose with {OPTION}")
-    _require_no_misplaced_axis(readings[0], columns)
+    require_fitting_names(readings[0], columns)
     return readings[0]
 
 
-def _require_no_misplaced_axis(split: Split, columns: Sequence[Column]) -> None:
-    """A header may name one coordinate, and not the other."""
-    for column in columns:
-        axis = names.plain(column.name)
-        if axis in ("x", "y") and column is not split.points["xy".index(axis)]:
-            raise InputError(f"of its columns {listing(columns)}, x and y are not plain: choose with {OPTION}")
+def _may_be_an_index(first: Column) -> bool:
+    return (counts_rows(first) and not names.is_value(first.name)) or (bool(first.name) and is_named_index(first))
+
+
+def require_fitting_names(split: Split, columns: Sequence[Column]) -> None:
+    """The order of the columns counts only where their names say nothing against it."""
+    if not any(column.name for column in columns):
+        return
+    if names.are_polar([column.name for column in split.points]):
+        raise InputError(f"{listing(split.points)} look like polar coordinates: save x = r cos θ and y = r sin θ")
+    has_misplaced_axis = any(
+        (axis := names.axis_of(column.name)) is not None and column is not split.points[axis]
+        for column in columns
+        if column in split.points or names.plain(column.name) in ("x", "y")
+    )
+    are_values_named = any(names.is_value(column.name) for column in split.others)
+    has_misplaced_value = bool(split.others) and not are_values_named and any(map(_is_result, split.points))
+    if has_misplaced_axis or has_misplaced_value or numbers_the_rows(split.points[0]):
+        raise InputError(f"of its columns {listing(columns)}, x and y are not plain: choose with {OPTION}")
+
+
+def _is_result(column: Column) -> bool:
+    return names.is_value(column.name) and names.axis_of(column.name) is None
+
+
+def numbers_the_rows(column: Column) -> bool:
+    """Whether it has the name of an index, and a whole number of its own for each row."""
+    return is_named_index(column) and len(set(column.rough)) == len(column.rough)
 
 
 def counts_rows(column: Column) -> bool:
@@ -138,10 +170,10 @@ def counts_rows(column: Column) -> bool:
     if column.is_words:
         return False
     values = column.rough
-    return bool(len(values) >= _FEWEST_COUNTED and _is_whole(column) and (np.diff(values.real) > 0).all())
+    return bool(len(values) >= _FEWEST_COUNTED and is_whole(column) and (np.diff(values.real) > 0).all())
 
 
-def _is_whole(column: Column) -> bool:
+def is_whole(column: Column) -> bool:
     values = column.rough
     return bool((values == values.real.round()).all())
 
@@ -154,18 +186,37 @@ def _is_constant(column: Column) -> bool:
     return not column.is_words and bool((column.rough == column.rough[0]).all())
 
 
-def is_index(column: Column) -> bool:
-    if column.number == 0 and counts_rows(column) and (np.diff(column.rough) == 1).all():
+def is_named_index(column: Column) -> bool:
+    """Whole numbers under a name such as id, or in a first column without a name."""
+    has_name = names.is_index(column.name) and (bool(column.name) or column.number == 0)
+    return has_name and not column.is_words and is_whole(column)
+
+
+def is_index(column: Column, beside: Sequence[Column]) -> bool:
+    """By its name; or 0, 1, 2, … in the first column, unless the names suggest that those are the results."""
+    if is_named_index(column):
         return True
-    return names.is_index(column.name) and (bool(column.name) or column.number == 0) and _is_whole(column)
+    if column.number != 0 or names.is_value(column.name):
+        return False
+    others = [each.name for each in beside if each is not column]
+    if any(map(names.is_companion, others)) and not any(map(names.is_value, others)):
+        return False
+    return counts_rows(column) and bool((np.diff(column.rough) == 1).all())
+
+
+def is_label(column: Column) -> bool:
+    """Whether it holds words by design. Under the name of a result they are a fault."""
+    return column.is_words and not names.is_value(column.name)
 
 
 def values_among(columns: Sequence[Column], quantity: str, option: str = OPTION) -> list[Column]:
     """The one column for this quantity, or the two of a gradient. There may be none."""
-    numeric = [column for column in columns if not (column.is_words or names.is_bookkeeping(column.name))]
+    numeric = [column for column in columns if not (is_label(column) or names.is_bookkeeping(column.name))]
     count = 2 if quantity == "gradient" else 1
     if len(numeric) > count:
-        numeric = [column for column in numeric if not is_index(column)]
+        numeric = [column for column in numeric if not is_index(column, numeric)]
+    else:
+        numeric = [column for column in numeric if not numbers_the_rows(column)]
     vectors = names.vectors([column.name for column in numeric])
     if quantity == "gradient":
         pairs = [vector for vector in vectors if not vector.is_normal]
@@ -178,8 +229,21 @@ def values_among(columns: Sequence[Column], quantity: str, option: str = OPTION)
 
     components = {index for vector in vectors if vector.is_marked for index in vector.indices}
     scalars = [column for index, column in enumerate(numeric) if index not in components]
-    by_name = [column for column in scalars if names.plain(column.name) == quantity]
-    found = by_name if len(by_name) == 1 else scalars
+    found = _named_for(scalars, quantity) or scalars
     if len(found) > 1 or (numeric and not found):
-        raise InputError(f"any of {listing(found or numeric)} could be the {quantity}s: choose with {option}")
+        raise InputError(f"any of {listing(found or numeric)} could be the {plural(quantity)}: choose with {option}")
     return found
+
+
+def _named_for(scalars: list[Column], quantity: str) -> list[Column]:
+    """Those whose names settle it. Beside an imaginary part, no column is the whole result."""
+    if any(names.is_imaginary_part(column.name) for column in scalars):
+        return []
+    rest = [column for column in scalars if not names.is_flux(column.name)]
+    if quantity == "value" and len(rest) == 1 and names.is_value(rest[0].name):
+        return rest
+    return [column for column in scalars if names.is_quantity(column.name, quantity)]
+
+
+def plural(quantity: str) -> str:
+    return "fluxes" if quantity == "flux" else f"{quantity}s"

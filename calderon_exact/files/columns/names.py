@@ -19,8 +19,18 @@ _POINT_STEMS = (
 _NORMAL_STEMS = {"n", "nu", "normal", "normals"}
 _GRADIENT_STEM = re.compile(r"grad|^d")  # gradient:0, dudx
 _INDEX = re.compile(
-    r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label)?|[ijkn]"
+    r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label|tag)?|[ijklmn]"
 )
+_VALUE = re.compile(  # of a solution or an eigenvalue
+    r"u|uh|phi|sol(?:ution)?|potential|temperature|flux|values?|computed|numerical|approx|re|real"
+    r"|sigmas?|lambdas?|lam|eig|eigs|eigvals?|eigenvalues?|[σλ]"
+)
+_COMPANION = re.compile(r".*(?:exact|true|analytic|error|residual).*|ref(?:erence)?|err|mult(?:iplicity)?")
+_FLUX = re.compile(r"flux|d[a-z]+dnu?|dnu|normalderivative")  # du/dn
+_REAL_PART = re.compile(r"re|real")
+_IMAGINARY_PART = re.compile(r"im|imag|imaginary")
+_RADIUS = re.compile(r"r|rho|radius|ρ")
+_ANGLE = re.compile(r"t|th|theta|phi|angle|[θφϕ]")
 _BOOKKEEPING = re.compile(  # that pandas, ParaView, Gmsh and scikit-fem add
     r"(?:points|cells)?(?:unnamed\d*|vtk.*|gmsh.*|skfem.*|arclength)|pointsmagnitude"
 )
@@ -63,6 +73,47 @@ def plain(name: str) -> str:
 def is_index(name: str) -> bool:
     """Whether it may number the rows."""
     return bool(_INDEX.fullmatch(plain(name)))
+
+
+def is_value(name: str) -> bool:
+    """Whether it is usual for a solution or for eigenvalues."""
+    return bool(_VALUE.fullmatch(plain(name)))
+
+
+def is_quantity(name: str, quantity: str) -> bool:
+    """Whether it is the name of this very quantity."""
+    return is_flux(name) if quantity == "flux" else plain(name) == quantity
+
+
+def is_flux(name: str) -> bool:
+    return bool(_FLUX.fullmatch(plain(name)))
+
+
+def is_imaginary_part(name: str) -> bool:
+    return bool(_IMAGINARY_PART.fullmatch(plain(name)))
+
+
+def is_companion(name: str) -> bool:
+    """Whether it is usual beside a result, and not for the result itself."""
+    return bool(_COMPANION.fullmatch(plain(name))) or is_imaginary_part(name)
+
+
+def are_polar(names: Sequence[str]) -> bool:
+    """Whether they include a radius and an angle."""
+    return all(any(pattern.fullmatch(plain(name)) for name in names) for pattern in (_RADIUS, _ANGLE))
+
+
+def axis_of(name: str) -> int | None:
+    """0 for x or a real part, and 1 for y or an imaginary part."""
+    if plain(name) == "x" or _REAL_PART.fullmatch(plain(name)):
+        return 0
+    return 1 if plain(name) == "y" or is_imaginary_part(name) else None
+
+
+def members(names: Sequence[str]) -> list[str]:
+    """Without the name of a struct that holds them all, as in s.x, s.y and s.u."""
+    structs = {name.rpartition(".")[0] for name in names}
+    return [name.rpartition(".")[2] for name in names] if len(structs) == 1 else list(names)
 
 
 def is_bookkeeping(name: str) -> bool:

@@ -14,8 +14,9 @@ from ...errors import InputError, quoted
 from ..atomic import as_path
 from ..read import chosen_table, load_table, reading, variables_in
 from ..source import mesh_format
+from ..spelling import WORD_ROWS, are_words
 from ..table import Heading, Purpose, Table, Variables, as_table
-from . import choice
+from . import choice, names
 from .choice import OPTION, Column, ColumnsLike, listing
 from .mesh import Mesh, read_mesh
 from .through_meshio.contents import Contents
@@ -38,9 +39,13 @@ class Sheet:
     def is_named(self) -> bool:
         return any(column.name for column in self.columns)
 
+    @property
+    def is_table(self) -> bool:
+        return self.variables is None and self.mesh is None
+
     def describe(self, roles: Mapping[str, Sequence[Column]]) -> str:
         """Which were taken for what, and which were not."""
-        noun = "column" if self.variables is None and self.mesh is None else "array"
+        noun = "column" if self.is_table else "array"
         taken = [f"the {noun}{'s' * (len(each) > 1)} {listing(each)} as {role}" for role, each in roles.items()]
         unused = [column for column in self.columns if all(column not in each for each in roles.values())]
         of_array = f"in {self.table.taken}, " if self.table is not None and self.table.taken else ""
@@ -73,9 +78,27 @@ def _in_memory(source: Any, var: str | None) -> Sheet:
     keys = list(source) if isinstance(source, Mapping) else keys
     if keys is None:
         return of_table(load_table(source, var))
-    arrays = [np.asarray(source[key]) for key in keys]
-    are_words = [array.dtype.kind in "USM" or isinstance(next(array.flat, None), str) for array in arrays]
-    return Sheet([Column(str(key), k, partial(as_table, arrays[k]), are_words[k]) for k, key in enumerate(keys)])
+    columns = [_in_memory_column(key, k, source[key]) for k, key in enumerate(keys)]
+    return Sheet([*_index_levels(source), *columns])
+
+
+def _in_memory_column(name: object, number: int | None, entries: Any) -> Column:
+    array = np.asarray(entries)
+    sample = array.ravel()[:WORD_ROWS].tolist()
+    is_text = any(isinstance(entry, str | bytes) for entry in sample)
+    is_words = array.dtype.kind == "M" or (is_text and are_words(map(str, sample)))
+    return Column(str(name), number, partial(as_table, array), is_words)
+
+
+def _index_levels(frame: Any) -> list[Column]:
+    """Of a DataFrame, where their names make them coordinates or ids. They have no number."""
+    index: Any = getattr(frame, "index", None)
+    levels = [name for name in getattr(index, "names", ()) if isinstance(name, str) and name not in frame.columns]
+    if not levels:
+        return []
+    has_axes = names.coordinates([*levels, *map(str, frame.columns)]) is not None
+    kept = [name for name in levels if has_axes or names.is_index(name)]
+    return [_in_memory_column(name, None, index.get_level_values(name)) for name in kept]
 
 
 def _of_mesh(mesh: Mesh) -> Sheet:
@@ -119,11 +142,14 @@ def joined(columns: Sequence[Column], notes: tuple[str, ...] = ()) -> Table:
 
 
 def chosen(sheet: Sheet, columns: ColumnsLike | None, counts: Sequence[int], wanted: str) -> list[Column]:
-    keys = choice.as_keys(columns)
+    is_one_name = isinstance(columns, str) and any(column.name == columns for column in sheet.columns)
+    keys = choice.as_keys([str(columns)] if is_one_name else columns)
     if keys and len(keys) not in counts:
-        raise InputError(f"{OPTION} must name {wanted}, not {quoted(columns)}")
+        has_comma = any("," in column.name for column in sheet.columns)
+        hint = ": give a name that holds a comma by its number, from 0" if has_comma else ""
+        raise InputError(f"{OPTION} must name {wanted}, not {quoted(columns)}{hint}")
     found = [choice.find(sheet.columns, key) for key in keys]
-    if len(set(map(str, found))) < len(found):
+    if len(set(map(id, found))) < len(found):
         raise InputError(f"{OPTION} names one column twice, in {quoted(columns)}: give each once")
     return found
 
@@ -150,7 +176,7 @@ def role_of(quantity: str) -> str:
 
 def values_in(sheet: Sheet, columns: list[Column], var: str | None, quantity: str) -> list[Column]:
     if var is None:
-        found = choice.values_among(columns, quantity, OPTION if sheet.table is not None else VAR_OPTION)
+        found = choice.values_among(columns, quantity, OPTION if sheet.is_table else VAR_OPTION)
     else:
         found = choice.field(columns, var)
     if len(found) == count_of(quantity):

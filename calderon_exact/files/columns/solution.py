@@ -1,11 +1,12 @@
 """The points and the values of one solution from one source, with a line that says what was taken."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, quoted
 from ..read import chosen_table
 from ..table import Table, Variables
 from . import choice, names
@@ -25,6 +26,8 @@ from .sheet import (
     values_in,
     whole_table,
 )
+
+_MOST_PARAMETERS = 3  # a list this short is more likely a centre or a size than a solution that was cut short
 
 
 class Solved(NamedTuple):
@@ -87,7 +90,7 @@ def _beside_points(sheet: Sheet, split: Split, var: str | None, quantity: str) -
     """z is the value if nothing else can be, as in a table for a surface plot."""
     if not sheet.is_named:
         return split.others
-    has_others = any(not (each.is_words or choice.is_index(each)) for each in split.others)
+    has_others = any(not (choice.is_label(each) or choice.is_index(each, split.others)) for each in split.others)
     is_z = var is not None and any(names.plain(var) == names.plain(each.name) for each in split.z)
     return values_in(sheet, split.others if has_others and not is_z else split.z + split.others, var, quantity)
 
@@ -104,21 +107,50 @@ def _from_arrays(
     split = split or choice.named_points(sheet.columns) or _array_of_points(sheet, variables, var)
     if split is None:
         return None
+    _require_no_axes_of_a_grid(split, variables)
     point_table = joined(split.points) if len(split.points) == 2 else _planar(split.points[0].read())
     count = _point_count(point_table)
 
-    def fits(column: Column) -> bool:
-        return np.prod(variables[column.name].shape) in (count, count_of(quantity) * count)
+    def size(column: Column) -> int:
+        return math.prod(variables[column.name].shape)
 
-    fitting = split._replace(others=list(filter(fits, split.others)))
-    whole = [each for each in fitting.others if np.prod(variables[each.name].shape) == 2 * count]
     if var is not None:
         values = [choice.find(sheet.columns, var)] if var in variables else choice.field(sheet.columns, var)
-    values = values or (whole if len(whole) == 1 else _beside_points(sheet, fitting, None, quantity))
-    if len(split.points) == 2:
-        choice.require_flat(split._replace(z=[each for each in split.z if each not in values and fits(each)]))
+    if not values:
+        sizes = (count, count_of(quantity) * count)
+        candidates = [each for each in split.others if size(each) in sizes or _may_be_values(each, variables)]
+        whole = [each for each in candidates if quantity == "gradient" and size(each) != count]
+        if len(whole) > 1 or (whole and names.vectors([each.name for each in candidates])):
+            raise InputError(f"any of {listing(candidates)} could be the gradient: choose with {VAR_OPTION}")
+        values = whole or _beside_points(sheet, split._replace(others=candidates), None, quantity)
+    if len(split.points) == 2 and not points:
+        choice.require_flat(split._replace(z=[each for each in split.z if each not in values and size(each) == count]))
     taken = sheet.describe({"the points": split.points, role_of(quantity): values})
     return Solved(point_table, joined(values), taken, is_in_rows=False)
+
+
+def _may_be_values(column: Column, variables: Variables) -> bool:
+    """Of an array of the wrong size: whether it has the name of a result, or is a list and not one of indices."""
+    if names.is_value(column.name.rpartition(".")[2]):
+        return True
+    shape = variables[column.name].shape
+    is_list = math.prod(shape) == max(shape, default=0) > _MOST_PARAMETERS
+    return is_list and not choice.is_whole(column)
+
+
+def _require_no_axes_of_a_grid(split: Split, variables: Variables) -> None:
+    """Which index of the grid runs along x is not stated, and a square grid does not show it."""
+    lengths = sorted(math.prod(variables[column.name].shape) for column in split.points)
+    if len(lengths) != 2 or lengths[0] == 1:
+        return
+    shapes = {column.name: variables[column.name].shape for column in split.others + split.z}
+    grids = [name for name, shape in shapes.items() if sorted(shape) == lengths]
+    has_list = lengths[0] == lengths[1] and any(math.prod(shape) == lengths[0] for shape in shapes.values())
+    if grids and not has_list:
+        raise InputError(
+            f"{listing(split.points)} look like the axes of the grid {quoted(grids[0])}: save the two arrays of "
+            "meshgrid(x, y) in their place"
+        )
 
 
 def _point_count(points: Table) -> int:
@@ -132,7 +164,7 @@ def _planar(points: Table) -> Table:
         return points
     rows = points.values if points.shape[1] == 3 else points.values.T
     x, y, z = of_table(points.holding(rows)).columns
-    choice.require_flat(Split([x, y], [z], []))
+    choice.require_flat(Split([x, y], [z], []), advice="give a planar solution, or save x and y alone")
     return joined([x, y])
 
 
@@ -149,7 +181,8 @@ def _array_of_points(sheet: Sheet, variables: Variables, var: str | None) -> Spl
         return not counts(name).isdisjoint(sizes)
 
     others = [column for column in sheet.columns if column.name != var]
-    named = [column for column in others if names.names_points(column.name) and len(sheet.columns) > 1]
+    short_names = dict(zip(variables, names.members(list(variables))))
+    named = [column for column in others if names.names_points(short_names[column.name]) and len(sheet.columns) > 1]
     found = named or [column for column in others if has_values(column.name)]
     if len(found) > 1:
         raise InputError(f"any of {listing(found)} could be the points: choose with points_var= (--points-var)")

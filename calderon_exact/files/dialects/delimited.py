@@ -14,7 +14,7 @@ from ...arithmetic.backends import doubles
 from ...errors import InputError, quoted
 from ..cells import Cells
 from ..lines import Line, content, find, is_comment, require_title, skipped, skipped_footer
-from ..spelling import bad_cell, has_failed, is_mangled, is_number
+from ..spelling import WORD_ROWS, are_words, bad_cell, has_failed, is_mangled, is_number
 from ..table import Heading, Purpose, Table
 from ..trimmings import split_footer, with_rules_as_comments
 from . import margins, triplets
@@ -25,6 +25,7 @@ _DTYPE = re.compile(r"(?:Name: .*, )?dtype: \w+\s*")  # dtype: float64, which pa
 _WORD_AND_DECIMAL = re.compile(r"\s*[^\s=:]+ -?\d*\.\d\S*\s*")  # sigma 0.5, unlike the title h = 0.5
 _GNUPLOT_HEADER = re.compile(r"# x y (?:z )?type\s*$")
 _GNUPLOT_TYPE = re.compile(r"\s+[io]\s*$")
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average|avg|min|max)\W*", re.IGNORECASE)  # Total:
 _HASHES = re.compile(r"#{3,}")  # ####, a spreadsheet's overflow
 _ONE_COMMA_NUMBER = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?")  # 0,125: one number or two
 
@@ -33,7 +34,6 @@ _ONE_COMMA_NUMBER = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?")  # 0,125: one numb
 _SMALL_MATRIX = 3  # columns; a wider line counts as a spoiled row with two words in it, a narrower with only one
 _SHORT_LIST = 4  # rows; in a longer list it is hardly chance if the first number counts the others
 _SHORT_PAIR = 6  # characters, as in -12,34; a longer line is more like one decimal than two whole numbers
-_WORD_ROWS = 20  # a column with no number in so many is one of labels, and no damaged one of values
 _TRIPLET_ROWS = 4  # the most that a square table of triplets has, which is the only doubtful kind
 
 
@@ -50,6 +50,8 @@ def read(lines: list[Line], purpose: Purpose) -> Table:
         require_title(title.line, title.cells)
     if grid.width == 1:
         _require_no_lost_entry(titles, grid, lines)
+    if purpose != "matrix":
+        _require_no_summary(grid)
     table = _numbers(grid) if purpose == "matrix" else _columns(grid)
     if purpose == "matrix":  # gnuplot parts the rows of a grid of points so
         _require_one_block(grid)
@@ -122,6 +124,14 @@ def _require_no_lost_entry(titles: list[Row], grid: Grid, lines: list[Line]) -> 
             raise bad_cell(line.number, 0, text.strip('"'))
 
 
+def _require_no_summary(grid: Grid) -> None:
+    """A spreadsheet's row of totals has a word in the first column, which may never be chosen and so never read."""
+    labels = grid.first_column(grid.rows)
+    are_ids = len(labels) > 1 and all(label.isdecimal() for label in labels[:-1])
+    if _SUMMARY.fullmatch(labels[-1]) or (are_ids and labels[-1] and are_words(labels[-1:])):
+        raise grid.rows[-1].line.refusal("it looks like a row of totals, and not of data; remove it")
+
+
 def _numbers(grid: Grid) -> Table:
     """Insist on a full rectangle of numbers."""
     cells = Cells()
@@ -145,8 +155,8 @@ def _columns(grid: Grid) -> Table:
     """With their headings. Under names, a column that is not all numbers is refused only if it is chosen."""
 
     def heading(column: int, fault: str = "") -> Heading:
-        cells = (row.cell(column) for row in grid.rows[:_WORD_ROWS])
-        is_words = bool(fault) and not any(is_number(cell) or has_failed(cell) for cell in cells)
+        cells = (row.cell(column) for row in grid.rows[:WORD_ROWS])
+        is_words = bool(fault) and are_words(cells)
         return Heading(grid.names[column - grid.start] if grid.names else "", column - grid.start, fault, is_words)
 
     try:

@@ -10,14 +10,17 @@ Each function `_take_…` tests one form of margin, and records it in the grid i
 import re
 import warnings
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median_high, median_low
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from ...errors import InputError, Note
-from ..columns.names import coordinates
+from ..columns.names import axis_of, coordinates
 from ..lines import Line, is_comment
-from ..spelling import bad_cell, has_failed, is_mangled, is_number
-from ..table import Purpose, Table
+from ..spelling import PAIR, bad_cell, has_failed, is_mangled, is_number
+from ..table import Purpose, RowIds, Table
 from .rows import Row, is_square_of_numbers
 from .triplets import INDEX_NAMES
 
@@ -31,11 +34,14 @@ _DIGITS = re.compile(r"\d+")  # the 12 in s12
 _R_POSITION = re.compile(r"\[\d+\]")  # [7], with which R starts each line of a list
 _DELIMITER = re.compile(r"[,;|\t]")  # the comma in 0,1
 _BETWEEN_NAMES = (re.compile(r"[\s,;]+"), re.compile(r"\s*[,;\t]\s*|\s{2,}"))  # in a comment; names may hold a space
+_LEAD_IN = re.compile(r"^(?:columns?|cols|variables|fields|format|data)\s*[:=]", re.IGNORECASE)  # VARIABLES =
+_COLUMN_NUMBER = re.compile(r"(?<![^\s,;])(?:\d+[:=]|\[\d+\])\s*(?=[^\W\d])")  # the 1: of 1:x
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]")  # (mm)
 
 _SAMPLE_ROWS = 9  # whose majority sets the width; odd, and enough to outvote a few damaged rows
 _SAMPLE_LABELS = 50  # tested for being indices, so that the test is quick on a long list
 _MOST_NAMES = 50  # in a header that names x and y; a longer line of words is taken as prose
+_SOLUTION_WIDTH = 3  # x, y and the value
 _FEW_ROWS = 4  # in fewer, labels such as 1a are more likely damaged numbers
 _IF_MISREAD = {"a header": "if it is data, write it with decimal points", "data": "if it is a header, remove it"}
 
@@ -131,8 +137,8 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
         grid.rows = body[1:]
     elif above and (_take_indices(grid, above[-1], body, purpose) or _take_names(grid, above[-1].cells)):
         above.pop()
-    elif body[0].line.number > 1 and is_comment(line_above := lines[body[0].line.number - 2]):
-        _take_names(grid, _names_in_comment(line_above, grid))
+    else:
+        _take_names_from_remarks(grid, lines[: body[0].line.number - 1], purpose)
     if not grid.has_word_labels:
         _take_side(grid, purpose)
     names = [name.lower() for name in grid.names or ()]
@@ -160,9 +166,33 @@ def _bare_grid(body: list[Row], above: list[Row]) -> Grid:
     return Grid(body, start, stop, list(range(start + 1 if has_word_labels else start, stop)), has_word_labels)
 
 
+def _take_names_from_remarks(grid: Grid, remarks: list[Line], purpose: Purpose) -> None:
+    """From the nearest title or comment that names x and y; or else from a comment right above the data."""
+    if purpose != "matrix" and any(_take_axes(grid, line) for line in reversed(remarks)):
+        return
+    if remarks and is_comment(remarks[-1]):
+        _take_names(grid, _names_in_comment(remarks[-1], grid))
+
+
+def _take_axes(grid: Grid, line: Line) -> bool:
+    """A name for each column; or y, x and then the words for the others. y before x is never passed over."""
+    cells = _names_in_comment(line, grid)
+    if not names_coordinates(cells):
+        return False
+    if len(cells) == grid.width and _take_names(grid, cells):
+        return True
+    axes = [axis_of(cell) for cell in cells]
+    if (1, 0) not in pairwise(axes) or grid.width < 2:
+        return False
+    if axes[:2] != [1, 0] or grid.width != _SOLUTION_WIDTH or len(cells) < grid.width:
+        raise line.refusal("it names y before x, but has no one name for each column; give it those, or remove it")
+    return _take_names(grid, [*cells[:2], " ".join(cells[2:])])
+
+
 def _names_in_comment(line: Line, grid: Grid) -> list[str]:
-    """As numpy.savetxt, gnuplot and COMSOL write them."""
-    text = line.text.strip("#%/! \t").replace('"', "")
+    """As numpy.savetxt, gnuplot, Tecplot and COMSOL write them."""
+    text = _LEAD_IN.sub("", line.text.strip("#%/! \t").replace('"', " ")).strip()
+    text = _COLUMN_NUMBER.sub("", text)
     splittings = [between.split(text) for between in _BETWEEN_NAMES]
     return next((names for names in map(_with_units, splittings) if len(names) == grid.width), splittings[0])
 
@@ -190,7 +220,7 @@ def _take_names(grid: Grid, cells: list[str]) -> bool:
     are_row_names = names_coordinates(cells) and all(map(_INDEX.fullmatch, first_cells))  # R's, after a filter
     if lacks_corner and not (as_labels(first_cells) or are_row_names):
         return False
-    grid.names = tuple(names)
+    grid.names = tuple(name.replace(PAIR, ",") for name in names)
     grid.header = ()
     return True
 
@@ -284,6 +314,8 @@ def _take_side(grid: Grid, purpose: Purpose) -> None:
 
 def labelled(table: Table, grid: Grid) -> Table:
     """Keep labels that are modes, with the rows in the order of the columns. Labels from 0 or 1 only count."""
+    if grid.side is not None and table.shape[1] == 1:
+        table = replace(table, row_ids=RowIds("", np.array(grid.side)))
     if grid.side is not None and table.shape[1] == 1 and grid.header != (0,):
         return table.reshaped((-1,))
     header, side = (labels if labels and min(labels) < 0 else None for labels in (grid.header, grid.side))

@@ -16,6 +16,7 @@ _SPACED_DECIMAL_COMMAS = re.compile(r"[0-9],[0-9][0-9eE+-]* +[+-]?[0-9]")  # 1,5
 _WORD_OR_DATE = re.compile(r"[A-Za-z]{3}|\d\.\d+\.\d")  # Run or 17.5.2024
 _IN_PARENTHESES = re.compile(r"\([^()]*\)")  # (1,2)
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")  # 1,5
+_COMMA_BY_DIGIT = re.compile(r"[0-9],|,[0-9]")  # also in ,5 but not in a name
 _DECIMAL_POINT = re.compile(r"[0-9]\.[0-9]")  # 1.5
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")  # 1,234
 
@@ -94,4 +95,4 @@ def _split(line: Line, delimiter: str | None, has_decimal_commas: bool) -> list[
         raise InputError(
             f"line {line.number}: the comma in {with_commas[0]} may mark decimals or thousands; use points"
         )
-    return [cell if "." in cell else cell.replace(",", ".") for cell in cells]
+    return [cell.replace(",", ".") if "." not in cell and _COMMA_BY_DIGIT.search(cell) else cell for cell in cells]

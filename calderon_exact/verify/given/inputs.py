@@ -11,7 +11,7 @@ from ...arithmetic.types import Array
 from ...domains.locate import as_points
 from ...errors import InputError
 from ...files.columns.choice import ColumnsLike
-from ...files.columns.lists import load_list, load_points
+from ...files.columns.lists import load_matrix_or_list, load_points
 from ...files.read import load_table
 from ...files.table import Matrix, Sparse, Spelling, Table, as_table, require_finite, require_square
 from .grids import LAYOUT_NAMES, Layout, as_grid, flattened, layout_along_curve
@@ -84,7 +84,7 @@ def sort_out(
     table = Table(np.zeros(0))
     if not callable(matrix):
         may_be_a_table = not points.is_given and imag is None
-        table = _matrix_or_list(matrix, var, columns) if may_be_a_table else load_table(matrix, var, imag)
+        table = load_matrix_or_list(matrix, var, columns) if may_be_a_table else load_table(matrix, var, imag)
     if points.source is None and not points.var:
         points = Companion(None, table.points_var)
     point_table = load_points(points.source_beside(matrix), points.var, columns) if points.is_given else None
@@ -110,20 +110,6 @@ def sort_out(
         return Sorted(EigenvalueList(table.values.ravel()), table)
     _require_operator(table.held)
     return Sorted(FourierMatrix(table), table)
-
-
-def _matrix_or_list(matrix: object, var: str | None, columns: ColumnsLike | None) -> Table:
-    """A table that is no matrix and no list may hold a column of eigenvalues."""
-    if columns is not None:
-        listed = load_list(matrix, var, columns)
-        assert listed is not None
-        return listed
-    table = load_table(matrix, var)
-    is_narrow = len(table.shape) == 2 and 1 < table.shape[1] < table.shape[0]
-    is_named = table.names is not None or hasattr(matrix, "columns")
-    if is_narrow and (is_named or table.shape[1] <= _SOLUTION_COLUMNS):
-        return load_list(matrix, var, None) or table
-    return table
 
 
 def applied(function: Function, rows: Array) -> Table:

@@ -14,6 +14,7 @@ from ...domains.locate import as_points
 from ...errors import InputError
 from ...files.columns.choice import ColumnsLike, as_keys
 from ...files.columns.lists import load_points, load_values
+from ...files.columns.pairing import disagreement, in_order_of
 from ...files.columns.solution import load_solution
 from ...files.table import Table, require_finite
 from .grids import LAYOUT_NAMES, Grid, Layout, flattened, path_length, possible_grids, with_pairs_last
@@ -83,7 +84,21 @@ def readings_of(
     source = values if points is None and _is_path(values) else points
     point_table = load_points(source, points_var, keys[:of_points] or None)
     taken = describe_taken({"values": value_table, "points": point_table})
-    return Readings(_pairings(point_table, value_table, _is_path(source), is_gradient), taken)
+    value_table = in_order_of(point_table, value_table)
+    found = _pairings(point_table, value_table, _is_path(source), is_gradient)
+    is_one_source = source is values or (_is_path(source) and _is_path(values) and str(source) == str(values))
+    return Readings(found if is_one_source else _at_own_points(found, value_table), taken)
+
+
+def _at_own_points(readings: list[PointValues], value_table: Table) -> list[PointValues]:
+    """Those that agree with any x and y beside the values."""
+    if value_table.own_points is None:
+        return readings
+    point_lists = (doubles(as_points(DOUBLES, reading.points.values)) for reading in readings)
+    faults = [disagreement(value_table.own_points, points) for points in point_lists]
+    if faults[0] is not None and all(faults):
+        raise faults[0]
+    return [reading for reading, fault in zip(readings, faults) if fault is None]
 
 
 def describe_taken(tables: dict[str, Table | None]) -> str:
