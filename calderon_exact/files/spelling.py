@@ -58,7 +58,7 @@ _PAIRED = re.compile(rf"\({_PART},{_PART}\)")  # (1.5, -2)
 _COMMA_IN_BRACKETS = re.compile(r"\((?:[^(),]++|\(\w*\))*+,")  # (1.5,
 _SPACED_SIGN = re.compile(r"(?<=[0-9.fnFN]) {1,8}([+-]) {1,30}(?=-?[0-9.iInN])")  # the middle of 1.5 + 2i
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=[0-9.]) ?\*? ?(?=(?:I|im)\b)|(?<=[0-9.]) (?=i\b)")  # the middle of 2 * I
-_DECIMAL = re.compile(r"\d\.\d")  # anywhere in a cell
+_HAS_DECIMAL = re.compile(r"\d\.\d")  # anywhere in a cell
 
 WORD_ROWS = 20  # a column with no number in so many is one of labels, and no damaged one of values
 
@@ -109,7 +109,7 @@ def is_number(cell: str) -> bool:
 def are_words(cells: Iterable[str]) -> bool:
     """Whether a column holds labels, and not numbers that are missing, damaged or wrapped, as in np.float64(0.5)."""
     filled = [cell for cell in cells if cell.strip()]
-    return bool(filled) and not any(is_number(cell) or has_failed(cell) or _DECIMAL.search(cell) for cell in filled)
+    return bool(filled) and not any(is_number(cell) or has_failed(cell) or _HAS_DECIMAL.search(cell) for cell in filled)
 
 
 def has_failed(cell: str) -> bool:

@@ -159,13 +159,14 @@ def test_names_in_a_remark_are_followed(header):
     assert judged(table(header, Y, X, U, separator=" ")).verdict == "pass"
 
 
-@pytest.mark.parametrize("header", ["# u = x^2 - y^2", "# values of u at the points x, y", "# u(x,y) on the disk"])
+@pytest.mark.parametrize("header", ["# u = x^2 - y^2", "# x + y", "# u at the points x, y", "# u(x,y) on the disk"])
 def test_prose_about_x_and_y_is_no_header(header):
     assert judged(table(header, X, Y, U, separator=" ")).verdict == "pass"
 
 
-def test_a_header_may_end_with_a_comma():
-    assert judged(table("u,x,y,", U, X, Y)).verdict == "pass"
+@pytest.mark.parametrize("index", [[], [range(5)]], ids=["nothing", "an index"])
+def test_a_header_may_end_with_a_comma(index):
+    assert judged(table("u,x,y,", U, X, Y, *index)).verdict == "pass"
 
 
 @pytest.mark.parametrize(

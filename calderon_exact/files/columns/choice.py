@@ -187,9 +187,14 @@ def _is_constant(column: Column) -> bool:
 
 
 def is_named_index(column: Column) -> bool:
-    """Whole numbers under a name such as id, or in a first column without a name."""
-    has_name = names.is_index(column.name) and (bool(column.name) or column.number == 0)
-    return has_name and not column.is_words and is_whole(column)
+    """Whole numbers under a name such as id. Without a name they must come first, or count the rows."""
+    if column.is_words or not names.is_index(column.name):
+        return False
+    return is_whole(column) if column.name or column.number == 0 else _counts_by_one(column)
+
+
+def _counts_by_one(column: Column) -> bool:
+    return counts_rows(column) and bool((np.diff(column.rough) == 1).all())
 
 
 def is_index(column: Column, beside: Sequence[Column]) -> bool:
@@ -201,7 +206,7 @@ def is_index(column: Column, beside: Sequence[Column]) -> bool:
     others = [each.name for each in beside if each is not column]
     if any(map(names.is_companion, others)) and not any(map(names.is_value, others)):
         return False
-    return counts_rows(column) and bool((np.diff(column.rough) == 1).all())
+    return _counts_by_one(column)
 
 
 def is_label(column: Column) -> bool:

@@ -174,7 +174,7 @@ def read_mesh(path: Path, data: bytes, kind: MeshFormat) -> Mesh:
         target = Path(folder, "mesh.npz")
         arguments = kind.reader, str(path.resolve()), str(target), str(limits.MEMORY_BYTES)
         # It finds its libraries where this process does. One thread keeps their own memory small.
-        paths = os.pathsep.join(os.path.abspath(each) for each in [*sys.path, Path(__file__).parent] if each)
+        paths = os.pathsep.join(os.path.abspath(each) for each in [*sys.path, os.path.dirname(__file__)] if each)
         environment = os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
         command = [sys.executable, "-P", "-m", "through_meshio", *arguments]
         ended = subprocess.run(command, cwd=path.resolve().parent, env=environment, capture_output=True, check=False)

@@ -36,6 +36,7 @@ _DELIMITER = re.compile(r"[,;|\t]")  # the comma in 0,1
 _BETWEEN_NAMES = (re.compile(r"[\s,;]+"), re.compile(r"\s*[,;\t]\s*|\s{2,}"))  # in a comment; names may hold a space
 _LEAD_IN = re.compile(r"^(?:columns?|cols|variables|fields|format|data)\s*[:=]", re.IGNORECASE)  # VARIABLES =
 _COLUMN_NUMBER = re.compile(r"(?<![^\s,;])(?:\d+[:=]|\[\d+\])\s*(?=[^\W\d])")  # the 1: of 1:x
+_FORMULA_OR_PROSE = re.compile(r"^[xy] +(?:[-+*/=]|and|vs\.?|by) +[xy]$", re.IGNORECASE)  # x + y, not three names
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]")  # (mm)
 
 _SAMPLE_ROWS = 9  # whose majority sets the width; odd, and enough to outvote a few damaged rows
@@ -193,6 +194,8 @@ def _names_in_comment(line: Line, grid: Grid) -> list[str]:
     """As numpy.savetxt, gnuplot, Tecplot and COMSOL write them."""
     text = _LEAD_IN.sub("", line.text.strip("#%/! \t").replace('"', " ")).strip()
     text = _COLUMN_NUMBER.sub("", text)
+    if _FORMULA_OR_PROSE.search(text):
+        return []
     splittings = [between.split(text) for between in _BETWEEN_NAMES]
     return next((names for names in map(_with_units, splittings) if len(names) == grid.width), splittings[0])
 
@@ -213,7 +216,8 @@ def _take_names(grid: Grid, cells: list[str]) -> bool:
     cells = _with_units(cells) if len(cells) > grid.stop else cells
     lacks_corner = len(cells) < grid.stop
     names = ["", *cells] if lacks_corner else cells[grid.start : grid.stop]
-    fits = len(names) == grid.width > 1 and all(names[1:]) and not any(cells[grid.stop :])
+    inner_names = names[1:-1] if names_coordinates(cells) and not lacks_corner else names[1:]  # an index may come last
+    fits = len(names) == grid.width > 1 and all(inner_names) and not any(cells[grid.stop :])
     if not fits or any(is_number(name) or has_failed(name) or _START_OF_NUMBER.match(name) for name in names):
         return False
     first_cells = grid.first_column(grid.rows[:_SAMPLE_LABELS])
