@@ -44,6 +44,7 @@ def test_results_that_happen_to_count_are_no_index(header, kind):
     [
         ("k,sigma", "the column 'sigma' as the eigenvalues; not 'k'"),
         ("rank,mine", "the column 'mine' as the eigenvalues; not 'rank'"),
+        ("eigenvalue,value", "the column 'value' as the eigenvalues; not 'eigenvalue'"),
         ("", "the column 1 as the eigenvalues; not 0"),
     ],
 )
@@ -162,6 +163,11 @@ def test_names_in_a_remark_are_followed(header):
 @pytest.mark.parametrize("header", ["# u = x^2 - y^2", "# x + y", "# u at the points x, y", "# u(x,y) on the disk"])
 def test_prose_about_x_and_y_is_no_header(header):
     assert judged(table(header, X, Y, U, separator=" ")).verdict == "pass"
+
+
+@pytest.mark.parametrize("header", ["Results x y", "u,v,w"])
+def test_words_that_leave_the_order_standing(header):
+    assert judged(table(header, X, Y, U)).verdict == "pass"
 
 
 @pytest.mark.parametrize("index", [[], [range(5)]], ids=["nothing", "an index"])

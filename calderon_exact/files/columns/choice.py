@@ -20,6 +20,7 @@ ColumnsLike: TypeAlias = str | int | Sequence[str | int]
 
 OPTION = "columns= (--columns)"
 _BETWEEN_KEYS = re.compile(r",(?![^(\[]*[)\]])")  # a comma, but not that of u(x,y)
+_OTHER_AXES = (["u", "v"], ["i", "j"], ["m", "n"])  # alone, each first name would be a result or an index
 _SHOWN_COLUMNS = 12  # in a message, which must stay readable
 _SHOWN_NAME = 30  # characters, likewise
 _FEWEST_COUNTED = 3  # rows, for their numbers to tell an index from chance
@@ -150,9 +151,12 @@ def require_fitting_names(split: Split, columns: Sequence[Column]) -> None:
         for column in columns
         if column in split.points or names.plain(column.name) in ("x", "y")
     )
+    point_names = [names.plain(column.name) for column in split.points]
+    is_usual_pair = point_names in _OTHER_AXES
     are_values_named = any(names.is_value(column.name) for column in split.others)
     has_misplaced_value = bool(split.others) and not are_values_named and any(map(_is_result, split.points))
-    if has_misplaced_axis or has_misplaced_value or numbers_the_rows(split.points[0]):
+    has_other_use = not is_usual_pair and (has_misplaced_value or numbers_the_rows(split.points[0]))
+    if has_misplaced_axis or has_other_use:
         raise InputError(f"of its columns {listing(columns)}, x and y are not plain: choose with {OPTION}")
 
 
@@ -201,12 +205,13 @@ def is_index(column: Column, beside: Sequence[Column]) -> bool:
     """By its name; or 0, 1, 2, … in the first column, unless the names suggest that those are the results."""
     if is_named_index(column):
         return True
-    if column.number != 0 or names.is_value(column.name):
+    if column.number != 0 or not _counts_by_one(column):
         return False
     others = [each.name for each in beside if each is not column]
-    if any(map(names.is_companion, others)) and not any(map(names.is_value, others)):
-        return False
-    return _counts_by_one(column)
+    has_result_beside = any(map(names.is_value, others))
+    if names.is_value(column.name):
+        return has_result_beside and names.plain(column.name).startswith("eig")  # as in eigenvalue,value
+    return has_result_beside or not any(map(names.is_companion, others))
 
 
 def is_label(column: Column) -> bool:

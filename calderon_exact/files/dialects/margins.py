@@ -37,6 +37,7 @@ _BETWEEN_NAMES = (re.compile(r"[\s,;]+"), re.compile(r"\s*[,;\t]\s*|\s{2,}"))  #
 _LEAD_IN = re.compile(r"^(?:columns?|cols|variables|fields|format|data)\s*[:=]", re.IGNORECASE)  # VARIABLES =
 _COLUMN_NUMBER = re.compile(r"(?<![^\s,;])(?:\d+[:=]|\[\d+\])\s*(?=[^\W\d])")  # the 1: of 1:x
 _FORMULA_OR_PROSE = re.compile(r"^[xy] +(?:[-+*/=]|and|vs\.?|by) +[xy]$", re.IGNORECASE)  # x + y, not three names
+_CAPTION_WORD = re.compile(r"results?|solution|output|data|mesh|grid|points|coordinates", re.IGNORECASE)  # Results x y
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]")  # (mm)
 
 _SAMPLE_ROWS = 9  # whose majority sets the width; odd, and enough to outvote a few damaged rows
@@ -180,7 +181,8 @@ def _take_axes(grid: Grid, line: Line) -> bool:
     cells = _names_in_comment(line, grid)
     if not names_coordinates(cells):
         return False
-    if len(cells) == grid.width and _take_names(grid, cells):
+    is_caption = bool(_CAPTION_WORD.fullmatch(cells[0]))
+    if len(cells) == grid.width and not is_caption and _take_names(grid, cells):
         return True
     axes = [axis_of(cell) for cell in cells]
     if (1, 0) not in pairwise(axes) or grid.width < 2:
