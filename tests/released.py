@@ -198,9 +198,34 @@ def objects_of_1_1():
     }
 
 
+def objects_of_1_2():
+    texts = {
+        "arcs": "sector(pi/2, 2, 1)",
+        "conductivity": "disk.with_conductivity(2 + x)",
+        "metric": "disk.with_metric([[1 + x^2/4, 0], [0, 1]])",
+        "height": "disk.with_height(x y/4)",
+    }
+    shapes = {name: ce.domain(text) for name, text in texts.items()}
+    mixed = ce.solve("square", {"x = 0": "y"}, 0, robin={1: (2, 1)}, source=1, digits="double")
+    return {
+        **{f"domain {name}": shape for name, shape in shapes.items()},
+        **{f"matrix {name}": ce.dtn(shape, 1, digits="double") for name, shape in shapes.items()},
+        "domain with a square hole": ce.domain("disk(2).with_hole(square)"),
+        "domain with two obstacles": ce.domain("disk.exterior().with_hole(disk.moved(4))"),
+        "flattening": shapes["height"].flattened(),
+        "spectrum of sloshing": ce.steklov("rectangle(2, 1)", 3, neumann="y < 1", digits="double"),
+        "solution of a mixed problem": mixed,
+        "solution in a conductivity": ce.solve(shapes["conductivity"], "x", digits="double"),
+        "total flux": mixed.total_flux("x = 0"),
+        "area": ce.exact.area("polar(1 + eps cos(2t))"),
+        "confocal layers": ce.exact.dtn("ellipse(5, 4).with_inclusion(ellipse(13/4, 5/4), 3)", 1, basis="parameter"),
+    }
+
+
 def objects():
     """One of each kind of object that the release on the path can make, by name."""
-    return objects_of_1_0() | (objects_of_1_1() if VERSION >= (1, 1) else {})
+    makers = {(1, 0): objects_of_1_0, (1, 1): objects_of_1_1, (1, 2): objects_of_1_2}
+    return {name: item for since, make in makers.items() if since <= VERSION for name, item in make().items()}
 
 
 def contents(value, fields=None):

@@ -12,7 +12,7 @@ from helpers import DATA, gap
 
 import calderon_exact as ce
 
-RELEASES = ("1.0", "1.1")
+RELEASES = ("1.0", "1.1", "1.2")
 
 
 @functools.cache
@@ -70,7 +70,7 @@ def test_operations_on_a_result_give_what_they_gave(release, name):
     assert changed_operations(made_today()[name], table(release, "operations")[name]) == {}
 
 
-PICKLED = [("1.0", name) for name in table("1.0", "contents")] + [("1.1", name) for name in table("1.1", "operations")]
+PICKLED = [("1.0", name) for name in table("1.0", "contents")] + [row for row in rows("operations") if row[0] != "1.0"]
 
 
 @pytest.mark.parametrize(("release", "name"), PICKLED)
