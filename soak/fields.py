@@ -173,8 +173,15 @@ def needles(rng: Generator) -> Iterator[Claim]:
         values = [mp.exp(rate * z).real for z in points]
         slopes = [rate * mp.exp(rate * z) for z in points]
         gradients = [[slope.real, -slope.imag] for slope in slopes]
+
+        t = pick(rng, 0, mp.pi) + pick(rng, 1, -1) * mp.mpf(10 ** rng.uniform(-16, 0.2))  # often next to a tip
+        z = shift + turn * mp.mpc(ratio * mp.cos(t), mp.sin(t))
+        normal = turn * mp.mpc(mp.cos(t), ratio * mp.sin(t))
+        flux = (rate * mp.exp(rate * z) * normal / abs(normal)).real
+        on_boundary = f"{mp.nstr(z.real, DIGITS)} + {mp.nstr(z.imag, DIGITS)}*i"
     digits = pick(rng, "double", "double", 8, 25)
     case = f"solve({text!r}, {data!r}, digits={digits!r})"
     u = ce.solve(text, data, digits=digits)
     yield claim(f"{case}.values", u.values(texts), values, TRUTH_ERROR)
     yield claim(f"{case}.gradient", u.gradient(texts), gradients, TRUTH_ERROR)
+    yield claim(f"{case}.flux([{on_boundary!r}])", u.flux([on_boundary]), [flux], TRUTH_ERROR)

@@ -1,8 +1,11 @@
 """One solution inside an ellipse, at any ratio of its axes."""
 
+import functools
+
 import mpmath
 import numpy as np
 import pytest
+import sympy
 
 import calderon_exact as ce
 from calderon_exact.errors import InputError, LimitError
@@ -74,3 +77,30 @@ def test_a_point_far_outside_is_refused():
 def test_what_grows_with_the_ratio_is_refused_in_advance(data):
     with pytest.raises(LimitError, match="GB"):
         ce.solve("ellipse(99999, 1)", digits="double", **data)
+
+
+@pytest.mark.parametrize("digits", ["double", 20])
+@pytest.mark.parametrize("ratio", [300, 1999, 2001, 10**7, 10**12, 10**15])
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("half_tangent", ["0", "1e-7", "-1e-5", "1e-3", "-1/2", "3", "-1e6"])
+def test_the_flux_at_a_boundary_point_is_that_of_its_own_side(half_tangent, form, ratio, digits):
+    """The flux of x + iy is the normal. The points are exact, from the tangent of t/2."""
+    a, b = (1, ratio) if form == "ellipse(1, {})" else (ratio, 1)
+    h = sympy.Rational(half_tangent)
+    cosine, sine = (1 - h**2) / (1 + h**2), 2 * h / (1 + h**2)
+    point, normal = a * cosine + sympy.I * b * sine, b * cosine + sympy.I * a * sine
+    if "moved" in form:
+        point, normal = 3 + sympy.I + sympy.exp(sympy.I / 2) * point, sympy.exp(sympy.I / 2) * normal
+    normal = mpmath.mpc(*(mpmath.mpf(str(part)) for part in normal.evalf(120).as_real_imag()))
+    flux = _identity_on(form.format(ratio), digits).flux([point])
+    assert abs(flux[0] - normal / abs(normal)) <= flux.error
+
+
+@functools.cache
+def _identity_on(text, digits):
+    return ce.solve(text, "z", digits=digits)
+
+
+def test_a_point_outside_a_needle_is_called_so():
+    with pytest.raises(InputError, match="outside the domain"):
+        ce.solve("ellipse(1e9, 1)", "y", digits="double").values([1e4j])

@@ -5,6 +5,7 @@
     piece             what a piece must provide. It is a `loop`, or a `side`: a `segment` or an `arc`.
     stretch           a part of a piece, on which one boundary condition holds
     parametrisation   z(t) of a loop, as a Fourier series; `formulas` has those that a user writes
+    thin_ellipse      the nearest point of a loop that is one
     frame             the similarity from the coordinates given to the domain's own size and place
     resolution, grid  how many nodes a loop needs, and its speed and arc length on them
 

@@ -17,6 +17,7 @@ from ...arithmetic.positions import exact_difference, lost_bits, relative
 from ...arithmetic.precision import precision
 from ...arithmetic.types import Array, Series
 from ..polyline import nearest_indices
+from . import thin_ellipse
 from .frame import Frame
 from .grid import DOUBLE_DIGITS, ResolvedGrid, newton_has_converged, resolve_arc_length
 from .parametrisation import Parametrisation
@@ -113,7 +114,19 @@ class Loop(Piece):
     def drawn(self) -> Array:
         return self.points(np.arange(_DRAWN_POINTS) / _DRAWN_POINTS)
 
+    @cached_property
+    def is_thin_ellipse(self) -> bool:
+        """If so, `nearest` is right to the last bit of its share."""
+        with precision(SCALAR_BITS):
+            return thin_ellipse.is_thin_ellipse(self.parametrisation.series(SCALAR_BITS))
+
     def nearest(self, ar: Arithmetic, points: Array, origin: acb) -> Feet:
+        if self.is_thin_ellipse:
+            with precision(ar.bits + thin_ellipse.GUARD_BITS):
+                centre, series = fourier.split_mean(self.series(BALLS.bits))
+                offsets = relative(BALLS, points, exact_difference(centre, origin))
+                return thin_ellipse.feet_on_ellipse(ar, series, offsets)
+
         centre, series = fourier.split_mean(self.series(ar.bits))
         unit = periodic.variation(series)
         series = ar.array(series / unit)

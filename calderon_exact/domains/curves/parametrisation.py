@@ -124,7 +124,7 @@ def check_aspect(ratio: Expr, work: str) -> None:
     """Refuse work on an ellipse whose cost grows in proportion to the ratio of its axes."""
     if exceeds(ratio, limits.GRID_ASPECT):
         raise LimitError(
-            f"{work} is limited to a ratio of the axes of {limits.GRID_ASPECT}: lower it, or use dtn, which goes on"
+            f"{work} is limited to a ratio of the axes of {limits.GRID_ASPECT}: lower it; dtn has no such limit"
         )
 
 

@@ -13,6 +13,7 @@ from flint import acb, arb
 from mpmath import mpf
 from sympy import Expr
 
+from ... import limits
 from ...arithmetic import fourier
 from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS, DOUBLES, doubles, reals, times
@@ -25,6 +26,7 @@ from ...domains.base import Domain
 from ...domains.curves.loop import real_part
 from ...domains.curves.stretch import Stretch
 from ...domains.locate import Places, locate, require_near
+from ...errors import InputError
 from ...expressions.enclosures import ball
 from ..data.functions import Function
 from ..data.on_pieces import on_pieces
@@ -67,6 +69,7 @@ class EllipseField(Field):
         assert boundary.algebraic is not None
         q = boundary.algebraic.q
         self._aspect = _aspect(q)
+        self._has_exact_feet = boundary.loop.is_thin_ellipse
         self.size = to_mpmath(shape.length() / (2 * arb.pi()))
 
         # A slope across the ellipse has a/b times the error of the data, whose scale may be a/b times its height.
@@ -119,6 +122,10 @@ class EllipseField(Field):
             return self._on_grids.on_boundary(places, quantity)
         ar = self._ar
         with precision(self._bits):
+            bits_of_t = self._accuracy.bits
+            if places.points is not None and self._has_exact_feet and not self._accuracy.is_double:
+                places, _ = locate(BALLS, self._shape, places.points)  # again, with the bits that a tip needs
+                bits_of_t = self._bits
             turns = fourier.expi(ar, reals(ar, places.t))
             a, b = (ar.number((1 + sign * self._series.q).mid()).real for sign in (1, -1))
             cosines, sines = ar.real(turns), ar.imag(turns) * ar.number(1j)
@@ -126,7 +133,8 @@ class EllipseField(Field):
             outward = cosines * b + sines * a
             speeds = ar.abs(outward)
             flux = ar.real(jet.gradient * ar.conj(outward) / speeds)
-            return self._estimate(flux, 1, 1, position=self._effect_of_places(places, jet, doubles(speeds).real))
+            position = self._effect_of_places(places, bits_of_t, jet, doubles(speeds).real)
+            return self._estimate(flux, 1, 1, position)
 
     def energy(self) -> Estimate:
         """The error e of the data has an energy of at most π·(a/b)·(Σ k|e_k|)²."""
@@ -175,7 +183,10 @@ class EllipseField(Field):
         top = self._series.top
         if stretches.max() < _MOST_GROWTH and top * math.log(modulus) < math.log(_MOST_GROWTH):
             return float(stretches.max()) * _MOST_GROWTH * top
-        require_near(locate(DOUBLES, self._shape, points)[1])
+        gaps = locate(DOUBLES, self._shape, points)[1]
+        if self._aspect > limits.GRID_ASPECT:  # no grid can continue the solution
+            raise InputError(f"point {gaps.argmax()} lies outside the domain: check the domain's size and position")
+        require_near(gaps)
         return None
 
     def _uncertainty(self, points: Array, local: Array) -> tuple[Array, Array]:
@@ -191,13 +202,14 @@ class EllipseField(Field):
         cosine, sine = abs(turn.real), abs(turn.imag)
         return cosine * in_x + sine * in_y, sine * in_x + cosine * in_y
 
-    def _effect_of_places(self, places: Places, jet: Jet, speeds: Array) -> Error:
+    def _effect_of_places(self, places: Places, bits_of_t: int, jet: Jet, speeds: Array) -> Error:
         """The uncertainty of t, times the flux's slope in t. At a tip the normal turns a/b times as fast as t."""
-        roundoff = mpf(2) ** -self._accuracy.bits  # t was found at the precision of the request
+        roundoff = mpf(2) ** -bits_of_t
         in_t = _ROUNDINGS * np.abs(doubles(places.t))
         written = np.zeros(len(places))
         if places.points is not None:
-            in_t = in_t + 2 * _ROUNDINGS / speeds  # no point is farther than 2 from the centre
+            if not self._has_exact_feet:
+                in_t = in_t + 2 * _ROUNDINGS / speeds  # no point is farther than 2 from the centre
             written = ambiguity(places.points) / float(abs(self._factor)) / speeds
         turning = float(1 - self._series.q**2) / speeds**2
         slopes = jet.curvature * speeds + np.abs(doubles(jet.gradient)) * turning
