@@ -1,6 +1,7 @@
 """The solution of one boundary value problem."""
 
 import html
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from ..arithmetic.types import Array, Grade, Numbers
 from ..domains.base import Domain, DomainLike
 from ..domains.locate import Places
 from ..domains.pictures import outline_svg
+from ..errors import CalderonError
 from ..keywords import shape_or_domain
 from .data.functions import FunctionLike
 from .data.partition import PlacesLike, covered
@@ -25,6 +27,10 @@ from .methods import LIGHTNING, numeric_domain, solution_request
 from .number_list import Values
 from .source.choice import Source
 from .source.field import PoissonField
+
+# For a result that does not reach the digits. They are tuned, and bear only on the time and on what is refused.
+_MOST_MISSING_DIGITS = 30  # the energy round the smallest hole misses about 20
+_SPARE_DIGITS = 2  # as an error does not fall evenly with the digits asked for
 
 
 class Solution:
@@ -64,6 +70,7 @@ class Solution:
         in_doubles = has_python_function(data, len(shape.parts)) or not (source is None or source.has_closed_form)
         self.domain, method, accuracy = solution_request(shape, digits, in_doubles, is_mixed=not self.layout.is_plain)
         self._accuracy = accuracy = replace(accuracy, enough=enough)
+        self._is_lightning = method is LIGHTNING
         self.digits = accuracy.digits
         self.title = f"Solution on {shape!r} with {data}"
 
@@ -72,7 +79,7 @@ class Solution:
             if source is None:
                 self._field: Field = method.field(shape, problem, accuracy)
             else:
-                particular = source.particular(accuracy, is_solved_in_doubles=accuracy.is_double or method is LIGHTNING)
+                particular = source.particular(accuracy, is_solved_in_doubles=accuracy.is_double or self._is_lightning)
                 self._field = PoissonField(method, shape, problem, particular, accuracy)
 
     @classmethod
@@ -112,8 +119,8 @@ class Solution:
         0.111111111111111
         """
 
-        def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.values(exact_points(ar, points))
+        def compute(field: Field, ar: Arithmetic) -> Estimate:
+            found = field.values(exact_points(ar, points))
             return found._replace(values=joined(found.values))
 
         return self._result("Solution", compute)
@@ -142,8 +149,8 @@ class Solution:
         array([[0.25, 0.5 ]])
         """
 
-        def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.gradient(exact_points(ar, points))
+        def compute(field: Field, ar: Arithmetic) -> Estimate:
+            found = field.gradient(exact_points(ar, points))
             held = arithmetic_of(found.values)
             components = joined(held.real(found.values)), joined(held.imag(found.values))
             return found._replace(values=np.stack(components, axis=1))
@@ -181,11 +188,9 @@ class Solution:
     def flux_at(self, places: Places) -> Values:
         """`flux` at places that the package has located already. It serves the checks and the plots."""
 
-        def compute(ar: Arithmetic) -> Estimate:
+        with self._accuracy.working():  # finer grids would not help, as the places have only these digits
             found = self._field.on_boundary(places, "flux")
-            return found._replace(values=joined(found.values))
-
-        return self._result("Flux", compute)
+            return self._as_values("Flux", found._replace(values=joined(found.values)))
 
     def total_flux(self, place: PlacesLike | None = None) -> Values:
         """∫ κ ∂u/∂ν ds over a part of the boundary, with ν the normal that points out of the domain.
@@ -211,8 +216,8 @@ class Solution:
         2.0
         """
 
-        def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.total_flux(covered(self.domain, place, self._accuracy))
+        def compute(field: Field, ar: Arithmetic) -> Estimate:
+            found = field.total_flux(covered(self.domain, place, self._accuracy))
             return found._replace(values=joined(found.values))
 
         return self._result("Total flux", compute)
@@ -236,8 +241,8 @@ class Solution:
         3.14159265358979
         """
 
-        def compute(ar: Arithmetic) -> Estimate:
-            found = self._field.energy()
+        def compute(field: Field, ar: Arithmetic) -> Estimate:
+            found = field.energy()
             gram = found.values  # the real and any imaginary part are rows; their energies add
             return found._replace(values=np.diagonal(gram).sum(keepdims=True), budget=found.budget * len(gram))
 
@@ -257,9 +262,31 @@ class Solution:
         """
         return self if self._accuracy.is_double else Solution.of(self.domain, self.layout.conditions, "double")
 
-    def _result(self, name: str, compute: Callable[[Arithmetic], Estimate]) -> Values:
+    def _result(self, name: str, compute: Callable[[Field, Arithmetic], Estimate]) -> Values:
+        """A result may have a larger error than the solution, as an energy has. Then a finer solution gives it."""
         with self._accuracy.working() as ar:
-            return as_values(f"{name} on {self.domain!r}", compute(ar), self._accuracy)
+            found = compute(self._field, ar)
+            if (finer := self._finer_for(found)) is None:
+                return self._as_values(name, found)
+        with finer._accuracy.working() as ar:
+            return self._as_values(name, compute(finer._field, ar))
+
+    def _finer_for(self, found: Estimate) -> "Solution | None":
+        """None if this reaches the digits, or if no finer one can be had. The lightning method refines by itself."""
+        if self._accuracy.is_double or not self._accuracy.is_binding or self._is_lightning:
+            return None
+        missing = self._accuracy.decimals - _digits_of(found)
+        if not 0 < missing < _MOST_MISSING_DIGITS:
+            return None
+        digits = self._accuracy.decimals + math.ceil(missing) + _SPARE_DIGITS
+        try:
+            return Solution.of(self.domain, self.layout.conditions, digits)
+        except CalderonError:
+            return None
+
+    def _as_values(self, name: str, found: Estimate) -> Values:
+        advice = "ask for fewer; if the data has a kink, end a place there" if self._is_lightning else "ask for fewer"
+        return as_values(f"{name} on {self.domain!r}", found, self._accuracy, advice)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """It is solved again where it is unpickled, as its grids are large."""
@@ -334,10 +361,13 @@ def solve(
     return Solution.of(numeric_domain(shape), Conditions(dirichlet, neumann, robin, source), digits)
 
 
-def as_values(title: str, found: Estimate, accuracy: Accuracy) -> Values:
+def _digits_of(found: Estimate) -> float:
+    return log10(found.unit) - log10(found.error)
+
+
+def as_values(title: str, found: Estimate, accuracy: Accuracy, advice: str = "ask for fewer") -> Values:
     """A result for the user, unless it does not reach the digits asked for."""
-    digits_reached = log10(found.unit) - log10(found.error)
-    accuracy.require(digits_reached, "the data and the points")
+    accuracy.require(_digits_of(found), "the data and the points", advice)
     return Values(title, found.values, found.error, "estimated", accuracy.digits, found.unit * found.data_unit)
 
 

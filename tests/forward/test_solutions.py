@@ -174,3 +174,12 @@ def test_the_alternating_rule_gives_all_the_digits_on_a_curve():
     found = u.values(["0.1 + 0.2i"])
     with mpmath.workdps(50):
         assert abs(found[0] - mpmath.exp("0.1") * mpmath.cos("0.2")) <= found.error < 1e-25
+
+
+def test_an_energy_that_loses_digits_is_taken_from_a_finer_solution():
+    """Round a small hole the flux is large. The capacity of two circles has a closed form."""
+    energy = ce.solve("disk.with_hole(disk(1e-6).moved(0.3))", [0, 1], digits=10).energy()
+    with mpmath.workdps(60):
+        radius, centre = mpmath.mpf("1e-6"), mpmath.mpf("0.3")
+        truth = 2 * mpmath.pi / mpmath.acosh((1 + radius**2 - centre**2) / (2 * radius))
+        assert abs(energy[0] - truth) <= energy.error < 1e-10
