@@ -13,7 +13,8 @@ _NAMES = ("shape", "domain")
 
 def shape_or_domain(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Let a function accept both keywords. Its own parameter for the domain is one of the two, or `family`."""
-    parameters = inspect.signature(function).parameters
+    signature = inspect.signature(function)
+    parameters = signature.parameters
     own = next(name for name in (*_NAMES, "family") if name in parameters)
 
     @functools.wraps(function)
@@ -25,4 +26,7 @@ def shape_or_domain(function: Callable[Arguments, Result]) -> Callable[Arguments
                 keywords[own] = keywords.pop(name)
         return function(*arguments, **keywords)
 
+    # `help` would spell out each union of types, in thousands of characters. The docstring has them in words.
+    plain = [parameter.replace(annotation=parameter.empty) for parameter in parameters.values()]
+    vars(wrapper)["__signature__"] = signature.replace(parameters=plain, return_annotation=signature.empty)
     return wrapper

@@ -74,3 +74,9 @@ def test_the_classes_of_results_can_be_imported():
     assert isinstance(ce.dtn("disk", 1), ce.DtNMatrix)
     assert isinstance(ce.steklov("disk", 1), ce.Spectrum)
     assert isinstance(ce.solve("disk", "x", digits="double"), ce.Solution)
+
+
+def test_help_shows_a_short_signature():
+    assert str(inspect.signature(ce.solve)) == (
+        "(shape, dirichlet=None, neumann=None, *, robin=None, source=None, digits=None)"
+    )

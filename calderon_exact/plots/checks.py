@@ -91,7 +91,7 @@ def _errors_figure(result: Report) -> Figure:
     if isinstance(result, SolutionReport):
         _draw_errors_at_points(figure, axes, result)
         legend_below(figure, region_handles(result.domain))
-        title += ", at the ring"
+        title += ", at the circled point"
     else:
         if isinstance(result, ModeReport):
             _draw_errors_by_mode(axes, result)

@@ -119,3 +119,9 @@ def test_the_command_line_refuses_unclear_data(options, message, capsys):
 def test_the_picture_names_each_condition():
     figure = ce.plots.solution(ce.solve("square", {0: 0, 1: 1}, {2: 0}, robin=(1, 0), digits="double"))
     assert [text.get_text() for text in figure.legends[0].texts[:3]] == ["Dirichlet", "Neumann", "Robin"]
+
+
+def test_points_of_a_shifted_mesh_are_refused_with_both_bounding_boxes():
+    points = skfem.MeshTri.init_lshaped().p
+    with pytest.raises(ce.errors.InputError, match=r"fill \[-1, 1\] x \[-1, 1\], and its boundary \[0, 2\] x \[0, 2\]"):
+        ce.check_solution(points[0], "lshape", points, dirichlet="x")

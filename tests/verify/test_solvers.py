@@ -53,7 +53,7 @@ def test_one_wrong_value_is_located_and_gets_no_cause():
 
 
 def test_the_errors_of_a_solution_are_drawn():
-    assert "at the ring" in ce.plots.report(judge(FLUX, quantity="flux")).axes[0].get_title()
+    assert "at the circled point" in ce.plots.report(judge(FLUX, quantity="flux")).axes[0].get_title()
 
 
 def test_a_failed_assertion_on_a_solution_names_the_cause():

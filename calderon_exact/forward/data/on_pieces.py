@@ -130,7 +130,7 @@ class DataOnPiece:
         with precision(self.bits + _GUARD_BITS):
             variables = self.trace.at(Nodes(BALLS.array([angle * self.trace.width / (2 * arb.pi())])))
         where = self._describe(variables.t[0], variables.z[0])
-        return InputError(f"the function is singular or not smooth at {where}: smooth it there")
+        return InputError(f"the function is singular or not smooth at {where}, or has too narrow a bump: smooth it")
 
     def _describe(self, t: acb, z: acb) -> str:
         parameter = f"t = {float(t.real):.4f}"

@@ -64,6 +64,8 @@ def explain_solution(
         return
     report.explanations = choice.explanations
     report.corrected_error = to_mpmath(choice.error * unit)
+    if "sign" in choice.causes and question.quantity != "flux" and question.conditions.neumann is None:
+        report.explanations["sign"] = "the sign is reversed, as with data or a load on the wrong side of the system"
     if "sign" in choice.causes and question.conditions.source is not None:
         report.explanations["sign"] += ", or with Laplace(u) = f in place of -Laplace(u) = f"
     if "scale" in choice.causes and _conductivity_only_scales(question, sites.points[kept], mismatch.truth):

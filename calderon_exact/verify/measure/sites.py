@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arithmetic.backends import Arithmetic
+from ...arithmetic.backends import Arithmetic, doubles
 from ...arithmetic.types import Array
 from ...domains.base import Domain
-from ...domains.locate import Places, as_points, locate, rough_size
+from ...domains.locate import REACH, Places, as_points, locate, rough_size
 from ...domains.validity.position import on_boundary
 from ...errors import InputError
 from ...files.table import Table
@@ -42,6 +42,8 @@ class Sites:
         """The points of a flux are refused unless they lie near the boundary."""
         points = ar.mid(as_points(ar, as_written(ar, table)))
         places, gaps = on_boundary(ar, shape, points, MESH_REACH) if quantity == "flux" else locate(ar, shape, points)
+        if quantity != "flux" and gaps.max() > REACH:
+            raise _outside(shape, doubles(points), int(gaps.argmax()))
         rounding = min(rounding_of_points(table), _COARSEST_ROUNDING * rough_size(shape))
         to_corners = corner_distances(shape, places, corners)
         return cls(ar, shape, table, points, places, gaps, extent_of(shape), rounding, to_corners)
@@ -64,6 +66,19 @@ class Sites:
         if is_corner.all():
             raise InputError(f"all the points are corners, where there is no one {quantity}: give others")
         return ~is_corner
+
+
+def _outside(shape: Domain, points: Array, worst: int) -> InputError:
+    """With the two bounding boxes, from which a shift or a scale can be read."""
+
+    def box(z: Array) -> str:
+        return f"[{z.real.min():.4g}, {z.real.max():.4g}] x [{z.imag.min():.4g}, {z.imag.max():.4g}]"
+
+    outline = np.concatenate([part.curve.drawn() for part in shape.parts])
+    return InputError(
+        f"point {worst} lies outside the domain: the points fill {box(points)}, and its boundary {box(outline)}; "
+        "check its size and position, which .moved(shift, angle, scale) changes"
+    )
 
 
 def extent_of(shape: Domain) -> float:
