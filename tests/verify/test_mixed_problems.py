@@ -125,3 +125,11 @@ def test_points_of_a_shifted_mesh_are_refused_with_both_bounding_boxes():
     points = skfem.MeshTri.init_lshaped().p
     with pytest.raises(ce.errors.InputError, match=r"fill \[-1, 1\] x \[-1, 1\], and its boundary \[0, 2\] x \[0, 2\]"):
         ce.check_solution(points[0], "lshape", points, dirichlet="x")
+
+
+def test_a_loose_tolerance_gets_a_rough_reference_whose_error_is_true():
+    precise = ce.solve("lshape", "x^2").values([0.5 + 0.5j])
+    report = ce.check_solution([float(precise) + 1e-5], "lshape", [0.5 + 0.5j], dirichlet="x^2", tol=1e-4)
+    assert report.verdict == "pass"
+    assert report.reference_error > 100 * precise.error
+    assert abs(report.error - 1e-5) <= report.reference_error

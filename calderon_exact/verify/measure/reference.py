@@ -47,9 +47,10 @@ class _ModeSolutions(NamedTuple):
 
 def best_available(compute: Callable[[Accuracy], Result], accuracy: Accuracy) -> Result:
     """At `accuracy`, or in doubles if the domain cannot give that. The verdict accounts for the larger error."""
-    if not accuracy.is_double:
-        with contextlib.suppress(ConvergenceError, LimitError):
-            return compute(accuracy)
+    if accuracy.is_double:
+        return compute(accuracy)
+    with contextlib.suppress(ConvergenceError, LimitError):
+        return compute(accuracy)
     return compute(DOUBLE)
 
 
