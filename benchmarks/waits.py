@@ -1,6 +1,7 @@
 """Single solutions, polygons and the command's start, beside earlier releases in the same run."""
 
 import os
+import statistics
 import subprocess
 import sys
 from functools import partial
@@ -18,13 +19,15 @@ SHAPES = {
     "comb": "polygon(0, 7, 7+3i, 6+3i, 6+i, 5+i, 5+3i, 4+3i, 4+i, 3+i, 3+3i, 2+3i, 2+i, 1+i, 1+3i, 3i)",
 }
 _POINT = "[0.5 + 0.5j]"
+_STARTS = 21  # of each release in turn, since one start varies by more than the two differ
 
-# The first two calls load the libraries.
+# The first three calls load the libraries.
 _CHILD = """
 import sys, time
 import calderon_exact as ce
 ce.solve("polygon(0, 1, i)", "x", digits=4).values([0.1 + 0.1j])
 ce.dtn("kite", 2, digits="double")
+ce.check_solution([0], "disk", [0], dirichlet="x")
 start = time.perf_counter()
 result = {call}
 print(time.perf_counter() - start, float(result.error))
@@ -50,7 +53,7 @@ def _alone(label: str, call: str) -> None:
 def _start_up(folder: str | Path) -> float:
     command = [sys.executable, "-m", "calderon_exact", "dtn", "disk"]
     environment = os.environ | {"PYTHONPATH": str(folder)}
-    return timed(partial(subprocess.run, command, cwd=folder, env=environment, capture_output=True, check=True), 8)[0]
+    return timed(partial(subprocess.run, command, cwd=folder, env=environment, capture_output=True, check=True), 1)[0]
 
 
 def waits() -> None:
@@ -76,5 +79,6 @@ def waits() -> None:
         call = f"ce.solve('ellipse({ratio}, 1)', 'x*y/{ratio}', digits='double').gradient({_POINT})"
         _alone(f"gradient in an ellipse, a/b = {ratio:g}", call)
 
-    now, then = _start_up(ROOT), _start_up(first)
+    pairs = [(_start_up(ROOT), _start_up(first)) for _ in range(_STARTS)]
+    now, then = map(statistics.median, zip(*pairs))
     row("calderon dtn disk, against release 1.0", f"{then / now:.2f}x ({now:.2f} s, {then:.2f} s)", "1x", now < then)

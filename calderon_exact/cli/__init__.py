@@ -20,7 +20,8 @@ from .reconstruct import reconstruct
 from .solve import solve
 from .terminal import BAD_INPUT, DONE, FAIL, INTERRUPTED, complain
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # with Python's own 700, collecting takes a tenth of a short command's time
+# More than the libraries make as they load. With Python's own 700, collecting takes a fifth of a short command's time.
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 app = typer.Typer(
     add_completion=False,

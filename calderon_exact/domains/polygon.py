@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import sympy
@@ -19,7 +19,6 @@ from ..errors import InputError, LimitError, Note, quoted
 from ..expressions.enclosures import ball, require_numbers
 from ..expressions.numbers import exact
 from ..expressions.sealing import build, is_real, vetted
-from ..files.columns.choice import ColumnsLike
 from .base import Description
 from .curves.arc import Arc
 from .curves.curve import BoundaryCurve
@@ -30,6 +29,9 @@ from .outline import Outline
 from .placement import ZERO, argument_text
 from .validity import arcs as with_arcs
 from .validity import polygons as without_arcs
+
+if TYPE_CHECKING:  # only for start-up time
+    from ..files.columns.choice import ColumnsLike
 
 _LONGEST_TEXT = 200  # characters of vertices in a repr
 _NO_SYMBOLS = "a polygon takes numbers only, though moved(scale=...) takes a symbol; so give each shape in turn"
@@ -77,7 +79,7 @@ class Polygon(Outline):
         vertices: Numbers | os.PathLike[str],
         arcs: Sequence[Number] | None = None,
         *,
-        columns: ColumnsLike | None = None,
+        columns: "ColumnsLike | None" = None,
     ) -> None:
         listed = _as_vertices(vertices, columns)
         given, turnings = _without_repeats(listed, _as_turnings(arcs, listed))
@@ -326,7 +328,7 @@ def _as_turning(angle: object) -> Expr:
         return turning if abs(value) > arb(2) ** -_ANGLE_BITS else ZERO
 
 
-def _as_vertices(vertices: object, columns: ColumnsLike | None) -> list[Expr]:
+def _as_vertices(vertices: object, columns: "ColumnsLike | None") -> list[Expr]:
     if isinstance(vertices, str | os.PathLike) or hasattr(vertices, "columns") or columns is not None:
         from ..files.columns.lists import load_points  # only for start-up time
 

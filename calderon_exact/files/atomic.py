@@ -1,7 +1,6 @@
 """Writing a file so that a failure or an interrupt leaves the old one whole."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,7 +35,7 @@ def check_writable(path: FilePath, suffixes: tuple[str, ...]) -> str:
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """A new file beside `path` that takes its place once it is complete and on the disk."""
     target = Path(os.path.realpath(as_path(path)))
-    draft = target.parent / f".{secrets.token_hex(_RANDOM_BYTES)}.tmp"
+    draft = target.parent / f".{os.urandom(_RANDOM_BYTES).hex()}.tmp"
     try:
         try:
             with open(draft, "xb") as stream:

@@ -21,7 +21,6 @@ from ..matrix import DtNMatrix
 from .algebraic import AlgebraicBoundary, ratio_of_form
 from .dirichlet_form import dirichlet_form
 from .eigenvalues import CertifiedSpectrum, DoubleSpectrum, certified_spectrum, double_spectrum
-from .ellipse_field import EllipseField, is_short_in_t
 from .entries import certified_matrix, double_matrix
 
 _GUARD_BITS = 50  # for scaling eigenvalues to the domain's own size. Its rounding goes into their radii.
@@ -57,6 +56,8 @@ class FourierSum(GridMethod):
         return certified_matrix(boundary, modes, accuracy.decimals)
 
     def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
+        from .ellipse_field import EllipseField, is_short_in_t  # only for start-up time
+
         on_grids = partial(super().field, shape, problem, accuracy)
         return EllipseField(shape, problem, accuracy, on_grids) if is_short_in_t(shape, problem) else on_grids()
 

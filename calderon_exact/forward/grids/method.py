@@ -9,7 +9,6 @@ from ...domains.curves.resolution import Demand
 from ..data.problem import Problem
 from ..interface import Field, Method
 from .boundary import Boundary
-from .field import GridField
 from .refinement import Task, active_contours, converge
 from .solver import Operator, Solver
 
@@ -19,6 +18,8 @@ class GridMethod(Method):
     field_solver: type[Solver] | None = None  # if another serves the finer grids of one solution
 
     def field(self, shape: Domain, problem: Problem, accuracy: Accuracy) -> Field:
+        from .field import GridField  # only for start-up time
+
         return GridField(shape, problem, accuracy, self.field_solver or self.solver)
 
     def in_parameter(self, shape: Domain, operator: Operator, modes: int, weak: bool, accuracy: Accuracy) -> Estimate:
