@@ -51,8 +51,9 @@ def _alone(label: str, call: str) -> None:
 
 
 def _start_up(folder: str | Path) -> float:
+    """With the package's bytecode cached, as it is once pip has installed it."""
     command = [sys.executable, "-m", "calderon_exact", "dtn", "disk"]
-    environment = os.environ | {"PYTHONPATH": str(folder)}
+    environment = os.environ | {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
     return timed(partial(subprocess.run, command, cwd=folder, env=environment, capture_output=True, check=True), 1)[0]
 
 
