@@ -247,6 +247,10 @@ def build(head: Callable[..., Expr], *arguments: Expr) -> Expr:
         result = head(*arguments)
     except (AttributeError, TypeError):  # how sympy fails on a comparison that it cannot decide
         return written
+    except InputError:
+        raise
+    except ValueError:  # sympy 1.14 takes a composite for a prime as it simplifies the root of some long integers
+        return written
     if is_infinite(result):
         return result
     try:

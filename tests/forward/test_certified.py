@@ -267,3 +267,10 @@ def test_hundreds_of_modes_in_doubles():
 def test_a_bad_argument_is_named(name, value):
     with pytest.raises(ce.CalderonError, match=name):
         ce.dtn("disk", **{name: value})
+
+
+def test_a_root_that_sympy_fails_to_simplify_is_still_a_number():
+    """sympy 1.14 raises a ValueError as it factors this number."""
+    long = 38146972656250000000000000000000001
+    with mpmath.workdps(60):
+        assert abs(ce.dtn(f"disk(sqrt({long}))", 1, digits=30)[1, 1] * mpmath.sqrt(long) - 1) < 1e-29
