@@ -29,6 +29,13 @@ class Region(NamedTuple):
     outside: float | None
 
 
+def ranked_from_one(conductivities: Collection[float | None], is_above: bool) -> list[float]:
+    """The distinct ones on that side of 1, the nearest first, and without 0 and infinity."""
+    low, high = (1, np.inf) if is_above else (0, 1)
+    on_side = {each for each in conductivities if each is not None and low < each < high}
+    return sorted(on_side, reverse=not is_above)
+
+
 def shade(conductivity: float | None, among: Collection[float | None] = ()) -> str:
     """Pale blue for 1, towards orange above it and deep blue below it, and white outside the domain.
 
@@ -41,8 +48,7 @@ def shade(conductivity: float | None, among: Collection[float | None] = ()) -> s
     colour = _BACKGROUND
     if conductivity != 1:
         is_above = conductivity > 1
-        finite = {each for each in (conductivity, *among) if each is not None and each not in (1, *_LIMITS)}
-        ranked = sorted((each for each in finite if (each > 1) == is_above), reverse=not is_above)
+        ranked = ranked_from_one([conductivity, *among], is_above)
         share = np.linspace(_LEAST_SHARE, _MOST_SHARE, len(ranked) + 1)[1 + ranked.index(conductivity)]
         colour = colour + share * ((_CONDUCTOR if is_above else _INSULATOR) - _BACKGROUND)
     return "#" + "".join(f"{round(x):02x}" for x in colour)

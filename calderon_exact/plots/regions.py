@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ..domains.base import Domain
-from ..domains.pictures import Region, shade
+from ..domains.pictures import Region, ranked_from_one, shade
 from .canvas import LEGEND_SIZE, draw
 
 _BOUNDARY_LINE = 1  # widths, in points
@@ -48,9 +48,8 @@ def _styles(conductivities: list[float]) -> dict[float | None, dict[str, Any]]:
         1: {"facecolor": shade(1)},
         math.inf: _PERFECT_CONDUCTOR,
     }
-    above = [each for each in conductivities if 1 < each < math.inf]
-    below = [each for each in reversed(conductivities) if 0 < each < 1]
-    for ranked, colours in ((above, "Oranges"), (below, "Blues")):
+    for is_above, colours in ((True, "Oranges"), (False, "Blues")):
+        ranked = ranked_from_one(conductivities, is_above)
         depths = np.linspace(_PALEST, _DARKEST, len(ranked)) if len(ranked) > 1 else [(_PALEST + _DARKEST) / 2]
         for conductivity, depth in zip(ranked, depths):
             styles[conductivity] = {"facecolor": colormaps[colours](depth)}

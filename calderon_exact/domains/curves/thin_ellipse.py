@@ -16,22 +16,30 @@ GUARD_BITS = 250  # at a tip, μ + A² − B² cancels (A/B)², and the normal t
 
 
 def is_thin_ellipse(series: Series) -> bool:
-    """From a series without its constant term."""
+    """From the Fourier series of a closed curve."""
     if len(series) != 3:
         return False
-    backward, forward = abs(series[0]), abs(series[2])
-    return bool(forward + backward > LEAST_RATIO * (forward - backward))
+    long, short = _semi_axes(series[2], series[0])
+    return bool(long > LEAST_RATIO * short)
+
+
+def _semi_axes(forward: acb, backward: acb) -> tuple[arb, arb]:
+    """A and B, from c₁ and c₋₁."""
+    return abs(forward) + abs(backward), abs(forward) - abs(backward)
 
 
 def feet_on_ellipse(ar: Arithmetic, series: Series, points: Array) -> Feet:
     """For z = c₁e^{it} + c₋₁e^{−it}, and points as balls. Use it with `GUARD_BITS`."""
-    backward, forward = series[0].mid(), series[2].mid()
-    long, short = abs(forward) + abs(backward), abs(forward) - abs(backward)
+    forward = series[2].mid()
+    backward = series[0].mid()
+    long, short = _semi_axes(forward, backward)
     # z = turn·(A cos τ + iB sin τ), with τ = t + phase.
     phase = (forward.arg() - backward.arg()) / 2
     turn = forward / abs(forward) * acb(0, -phase).exp()
 
-    shares, offsets, tangents = [], [], []
+    shares = []
+    offsets = []
+    tangents = []
     for point in points / turn:
         angle = _angle_of_foot(long.mid(), short.mid(), point.real.mid(), point.imag.mid())
         sine, cosine = angle.sin_cos()
@@ -43,7 +51,8 @@ def feet_on_ellipse(ar: Arithmetic, series: Series, points: Array) -> Feet:
 
 
 def _angle_of_foot(long: arb, short: arb, x: arb, y: arb) -> arb:
-    along, across = long * x, short * y
+    along = long * x
+    across = short * y
     focus_squared = long**2 - short**2
     if y == 0:  # from between the tips' centres of curvature there are two feet, and this is the upper one
         cosine = (along / focus_squared).mid()
@@ -51,9 +60,10 @@ def _angle_of_foot(long: arb, short: arb, x: arb, y: arb) -> arb:
 
     # Each start makes one term 1, so it lies left of the root.
     mu = max(abs(across).mid(), (abs(along) - focus_squared).mid())
-    settled = arb(2) ** (GUARD_BITS // 2 - BALLS.bits)
+    settled = arb(2) ** (GUARD_BITS // 2 - BALLS.bits)  # half of the guard bits are left for the rounding of a step
     while True:
-        cosine, sine = along / (mu + focus_squared), across / mu
+        cosine = along / (mu + focus_squared)
+        sine = across / mu
         slope = 2 * (cosine**2 / (mu + focus_squared) + sine**2 / mu)
         step = ((cosine**2 + sine**2 - 1) / slope).mid()
         if not step > settled * mu:

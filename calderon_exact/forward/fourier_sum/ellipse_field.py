@@ -25,8 +25,7 @@ from ...arithmetic.types import Array, Error
 from ...domains.base import Domain
 from ...domains.curves.loop import real_part
 from ...domains.curves.stretch import Stretch
-from ...domains.locate import Places, locate, require_near
-from ...errors import InputError
+from ...domains.locate import REACH, Places, locate, require_near
 from ...expressions.enclosures import ball
 from ..data.functions import Function
 from ..data.on_pieces import on_pieces
@@ -183,10 +182,9 @@ class EllipseField(Field):
         top = self._series.top
         if stretches.max() < _MOST_GROWTH and top * math.log(modulus) < math.log(_MOST_GROWTH):
             return float(stretches.max()) * _MOST_GROWTH * top
-        gaps = locate(DOUBLES, self._shape, points)[1]
-        if self._aspect > limits.GRID_ASPECT:  # no grid can continue the solution
-            raise InputError(f"point {gaps.argmax()} lies outside the domain: check the domain's size and position")
-        require_near(gaps)
+        _, gaps = locate(DOUBLES, self._shape, points)
+        grids_can_continue = self._aspect <= limits.GRID_ASPECT
+        require_near(gaps, REACH if grids_can_continue else -math.inf)
         return None
 
     def _uncertainty(self, points: Array, local: Array) -> tuple[Array, Array]:
