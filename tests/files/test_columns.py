@@ -195,6 +195,30 @@ def test_eigenvalues_in_a_table(text, columns):
     assert "as the eigenvalues" in report.taken
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "k,eigenvalue,residual\n1,0.0,1e-12\n2,1.0,2e-12\n3,1.0,1e-11",
+        "k,lambda\n1,0.0\n2,1.0",
+        "k,eigenvalue,residual,time\n0,0.0,1e-12,0.3\n1,1.0,2e-12,0.4",
+    ],
+)
+@pytest.mark.parametrize("opened", [str, pandas.read_csv])
+def test_a_square_or_wide_table_of_eigenvalues_is_no_matrix(text, opened):
+    Path("e").write_text(text)
+    assert ce.check(opened("e"), "disk").verdict == "pass"
+
+
+def test_eigenvalues_beside_two_indices_are_no_triplets():
+    Path("e").write_text("k,mode,sigma\n1,1,1.0\n2,2,2.0\n3,3,3.0\n4,4,4.0")
+    assert ce.check("e", "sector(pi)", dirichlet="y = 0").verdict == "pass"
+
+
+def test_triplets_under_the_names_of_indices_stay_a_matrix():
+    Path("e").write_text("i,j,sigma\n1,1,1.0\n2,2,0.0\n3,3,1.0")
+    assert ce.read_matrix("e").tolist() == [[1, 0, 0], [0, 0, 0], [0, 0, 1]]
+
+
 # Meshes.
 
 

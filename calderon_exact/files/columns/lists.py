@@ -8,7 +8,7 @@ from ...arithmetic.types import Array
 from ...errors import InputError
 from ..read import load_table
 from ..table import RowIds, Table
-from . import choice
+from . import choice, names
 from .choice import Column, ColumnsLike, Split
 from .sheet import (
     COORDINATE_COUNTS,
@@ -129,9 +129,11 @@ def load_matrix_or_list(source: object, var: str | None, columns: ColumnsLike | 
     is_list = len(table.shape) == 1 or table.shape[1:] == (1,)
     if is_list and table.names is None:
         return _with_index_described(table, "the eigenvalues")
+    header = table.names or [str(name) for name in getattr(source, "columns", ())]
     is_narrow = len(table.shape) == 2 and 1 < table.shape[1] < table.shape[0]
-    is_named = table.names is not None or hasattr(source, "columns")
-    if is_list or (is_narrow and (is_named or table.shape[1] <= _WIDEST_UNNAMED)):
+    is_narrow_list = is_narrow and (bool(header) or table.shape[1] <= _WIDEST_UNNAMED)
+    has_column_of_results = any(map(names.is_value, header))  # then even a square table is no matrix
+    if is_list or is_narrow_list or has_column_of_results:
         return _load_list(source, var, None) or table
     return table
 

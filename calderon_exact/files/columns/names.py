@@ -21,9 +21,10 @@ _GRADIENT_STEM = re.compile(r"grad|^d")  # gradient:0, dudx
 _INDEX = re.compile(
     r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label|tag)?|[ijklmn]"
 )
+_EIGENVALUE = re.compile(r"sigmas?|eig|eigs|eigvals?|eigenvalues?|σ")  # λ is not among them, as it names entries too
 _VALUE = re.compile(  # of a solution or an eigenvalue
-    r"u|uh|phi|sol(?:ution)?|potential|temperature|flux|values?|computed|numerical|approx|re|real"
-    r"|sigmas?|lambdas?|lam|eig|eigs|eigvals?|eigenvalues?|[σλ]"
+    r"u|uh|phi|sol(?:ution)?|potential|temperature|flux|values?|computed|numerical|approx|re|real|lambdas?|lam|λ"
+    rf"|{_EIGENVALUE.pattern}"
 )
 _COMPANION = re.compile(r".*(?:exact|true|analytic|error|residual).*|ref(?:erence)?|err|mult(?:iplicity)?")
 _FLUX = re.compile(r"flux|d[a-z]+dnu?|dnu|normalderivative")  # du/dn
@@ -78,6 +79,11 @@ def is_index(name: str) -> bool:
 def is_value(name: str) -> bool:
     """Whether it is usual for a solution or for eigenvalues."""
     return bool(_VALUE.fullmatch(plain(name)))
+
+
+def is_eigenvalue(name: str) -> bool:
+    """Whether it suits eigenvalues, and not the entries of a matrix."""
+    return bool(_EIGENVALUE.fullmatch(plain(name)))
 
 
 def is_quantity(name: str, quantity: str) -> bool:

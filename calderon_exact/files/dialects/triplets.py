@@ -11,6 +11,7 @@ from ...arithmetic.convert import elementwise, objects
 from ...arithmetic.types import Array
 from ...errors import InputError
 from ..cells import Cells
+from ..columns.names import is_eigenvalue
 from ..lines import Line
 from ..spelling import as_pair, words
 from ..table import Shape, Table
@@ -90,6 +91,8 @@ def from_columns(table: Table, lines: list[Line], indices_stand_out: bool) -> Ta
         return None
     rows, columns = indices.real.astype(np.int64).T
     is_named = table.names is not None and table.names[:2] in (*INDEX_NAMES, _MODE_NAMES)
+    if not is_named and any(map(is_eigenvalue, table.names or ())):  # as in k, mode, sigma
+        return None
     start = 1 if _starts_with_sizes(table, rows, columns) else 0
     pairs = list(zip(rows[start:].tolist(), columns[start:].tolist()))
     if not is_named and not _are_surely_indices(pairs, rows, columns):
