@@ -10,8 +10,9 @@ from helpers import gap
 
 import calderon_exact as ce
 from benchmarks.standard_problems import PROBLEMS, motz, solve
+from calderon_exact import limits
 from calderon_exact.errors import InputError, LimitError
-from calderon_exact.forward.rational_fit import conditions
+from calderon_exact.forward.rational_fit import conditions, fitting
 
 
 def assert_right(found, truth, claim):
@@ -284,3 +285,27 @@ def test_other_ranges_of_the_parameter_are_places(place):
 def test_a_right_angle_at_an_arc_is_no_narrow_gap():
     gradient = ce.solve("sector(pi/2, 2, 1)", dirichlet={0: "x"}, neumann="nx").gradient([1 + 1j])
     assert np.abs(np.asarray(gradient) - [1, 0]).max() <= gradient.error < 1e-10
+
+
+@pytest.mark.parametrize("ratio", [60, 200])
+def test_mixed_conditions_on_an_ellipse_with_sharp_tips(ratio):
+    data = {"dirichlet": {"x > 0": f"x*y/{ratio}"}, "neumann": f"(nx*y + ny*x)/{ratio}"}
+    found = ce.solve(f"ellipse({ratio}, 1)", **data, digits=4).values([-ratio / 2 + 0.5j])
+    assert_right(found, [-0.25], claim=1e-3)
+
+
+def test_a_basis_that_is_too_large_is_refused_before_its_panels_are_chosen(monkeypatch):
+    monkeypatch.setattr(limits, "MEMORY_BYTES", 10**5)
+    monkeypatch.delattr(fitting, "choose_panels")
+    with pytest.raises(LimitError, match="GB"):
+        ce.solve("lshape", dirichlet="x^2", digits="double")
+
+
+def test_a_jump_on_a_smooth_curve_is_refused_with_its_place():
+    with pytest.raises(InputError, match=r"near t = (1\.26|5\.01).*end a place"):  # where cos t = 0.3
+        ce.solve("disk", dirichlet=lambda x, y: 1.0 * (x > 0.3)).values([0])
+
+
+def test_a_very_short_part_with_no_condition_is_named_so():
+    with pytest.raises(InputError, match="a very short part of side 0, at 1, has no condition"):
+        ce.solve("disk", dirichlet={"y > 1e-7": 1}, neumann={"y < 0": 0})

@@ -26,6 +26,8 @@ _LOST_BITS = 8  # of the working precision, that the values of a formula may los
 _PROBE_SAFETY = 4  # the few probes may miss the largest noise
 _MAGNIFICATION = 1024  # of a position's error, so that its effect stands out from a function's own rounding
 
+_SMOOTH_IT = "smooth it, or in solve end a place at each jump or kink"
+
 
 class Magnitude(NamedTuple):
     """What a few values, and a few just off the piece, show of a function."""
@@ -127,10 +129,18 @@ class DataOnPiece:
 
     def not_smooth_at(self, angle: float) -> InputError:
         """The refusal for a place, in the angle of `enclosure`, where the function is not analytic."""
+        where = self._describe_angle(angle)
+        return InputError(f"the function is singular or not smooth at {where}, or has too narrow a bump: {_SMOOTH_IT}")
+
+    def unresolved_near(self, angle: float) -> InputError:
+        """The same where only samples show it."""
+        where = self._describe_angle(angle)
+        return InputError(f"the function jumps, is not smooth or oscillates too fast near {where}: {_SMOOTH_IT}")
+
+    def _describe_angle(self, angle: float) -> str:
         with precision(self.bits + _GUARD_BITS):
             variables = self.trace.at(Nodes(BALLS.array([angle * self.trace.width / (2 * arb.pi())])))
-        where = self._describe(variables.t[0], variables.z[0])
-        return InputError(f"the function is singular or not smooth at {where}, or has too narrow a bump: smooth it")
+        return self._describe(variables.t[0], variables.z[0])
 
     def _describe(self, t: acb, z: acb) -> str:
         parameter = f"t = {float(t.real):.4f}"

@@ -119,6 +119,8 @@ def describe(shape: Domain, stretch: Stretch) -> str:
     number = whole_pieces(shape.parts).index(Stretch(stretch.part, stretch.piece))
     if curve.is_smooth and stretch.is_whole:
         return f"side {number}, the whole curve through {first},"
+    if first == last:
+        return f"a very short part of side {number}, at {first},"
     return f"side {number} from {first} to {last}"
 
 

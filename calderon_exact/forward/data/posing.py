@@ -116,7 +116,9 @@ class Layout:
             return claims[0]
         where = describe(self.shape, stretch)
         if not claims:
-            raise InputError(f"{where} has no condition: add a place for it, or insulate what is left with neumann=0")
+            raise InputError(
+                f"{where} has no condition: add a place for it, or insulate what is left with neumann=0 (--neumann 0)"
+            )
         first, second = (self._items[index] for index in claims[:2])
         raise InputError(
             f"{where} has two conditions, {first} and {second}: give one and not both, or give each its own place, "

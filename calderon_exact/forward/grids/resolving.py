@@ -193,6 +193,14 @@ def _not_smooth(data: DataOnPiece, found: Resolved) -> InputError:
     if data.function.returns_singles:
         return InputError("the function returns single precision, whose rounding hides its slope: use float64")
     if not found.singularities:
-        return InputError("the function is not smooth and periodic on the boundary, or oscillates too fast: smooth it")
+        return data.unresolved_near(_roughest_angle(found.series))
     worst = found.test_points[np.argmax([log10(residual) for residual in found.residuals])]
     return data.not_smooth_at(min(found.singularities, key=lambda angle: abs(angle - worst)))
+
+
+def _roughest_angle(series: Series) -> float:
+    """Where the upper half of its modes is largest. At a jump or a kink they are all in phase."""
+    rough, _ = rescaled(BALLS, series)
+    top = fourier.degree(series)
+    size = fourier.grid_size(4 * top)
+    return 2 * np.pi * int(fourier.envelope(rough, top // 2, size).argmax()) / size

@@ -131,10 +131,11 @@ class Fitter:
         self.sides = sides
         self.operator = operator
         self.plan, self.basis = _within_budget(sides, plan)
+        self._check_cost(rows=2 * len(self.basis))  # about the fewest; the panels of a huge basis take long to find
         self.panels = choose_panels(sides, self.basis, plan.modes)
         nodes = min(math.ceil(_NODES_PER_DIGIT * self.plan.digits + _SPARE_NODES), _MOST_FITTED_NODES)
         self.rule = self.panels.gauss(sides, nodes)
-        self._check_cost()
+        self._check_cost(rows=len(self.rule.sites))
 
         sites, weights = self.rule
         is_natural = ~operator.is_dirichlet[sites.side]
@@ -153,8 +154,7 @@ class Fitter:
         count = len(self.rule.sites)
         return self._real_matrix(slice(count), np.ones(count), np.zeros(count))
 
-    def _check_cost(self) -> None:
-        rows = len(self.rule.sites)
+    def _check_cost(self, rows: int) -> None:
         columns = 2 * len(self.basis)
         memory = _BYTES_PER_ENTRY * (rows + columns) * columns
         seconds = _SECONDS_PER_PRODUCT * rows * columns**2

@@ -7,6 +7,7 @@ the arc length on a circular side. On a smooth curve it is t, scaled so that the
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -21,6 +22,10 @@ from ....domains.validity.arcs import distance_from_arc
 # The distance from a smooth curve is that from the nearest of many osculating arcs. It only places poles.
 _ARCS_PER_MODE = 32
 _FEWEST_ARCS = 2048  # round a whole curve
+_MOST_ARCS = 2**19  # on one side: they resolve the tips of an ellipse up to a/b = 4000
+# In radians, along one arc. At a sharp tip the distance errs by about the cube of this, times the tip's radius. The
+# search for free circles needs 1e-4 of that radius: with 0.18 it found none, and the poles fell onto the boundary.
+_MOST_TURNING = 0.05
 
 
 class Path(ABC):
@@ -84,6 +89,17 @@ class CircularPath(Path):
         return distance_from_arc((points - middle) / tangent, float(self.curvature), self.length / 2)
 
 
+class _OsculatingArcs(NamedTuple):
+    middles: Array
+    tangents: Array  # of length 1
+    curvatures: Array
+    reaches: Array  # half their lengths
+
+    @property
+    def greatest_turning(self) -> float:
+        return float((2 * self.reaches * np.abs(self.curvatures)).max())
+
+
 class SeriesPath(Path):
     """From t = `start` to `end` on z(t) = Σ c_k·w^k, with w = e^{it}. `rate` is dt/d(along). Make it in high precision.
 
@@ -119,15 +135,22 @@ class SeriesPath(Path):
         return ((velocity.conj() * acceleration).imag / np.abs(velocity) ** 3).astype(float)
 
     @cached_property
-    def _osculating_arcs(self) -> tuple[Array, Array, Array, Array]:
-        """The middle, the unit tangent, the curvature and the half-length of each."""
+    def _osculating_arcs(self) -> _OsculatingArcs:
         turns = self.length * float(self._rate) / (2 * np.pi)
         count = int(turns * max(_FEWEST_ARCS, _ARCS_PER_MODE * self.top)) + 1
+        arcs = self._equal_arcs(count)
+        while arcs.greatest_turning > _MOST_TURNING and 2 * count <= _MOST_ARCS:
+            count *= 2
+            arcs = self._equal_arcs(count)
+        return arcs
+
+    def _equal_arcs(self, count: int) -> _OsculatingArcs:
+        """Equal in the parameter."""
         step = self.length / count
         along = step * (np.arange(count) + 0.5)
         middles, velocities = self.from_start(along)
         speeds = np.abs(velocities)
-        return middles, velocities / speeds, self.curvatures(along), speeds * step / 2
+        return _OsculatingArcs(middles, velocities / speeds, self.curvatures(along), speeds * step / 2)
 
     def distance(self, points: Array) -> Array:
         middles, tangents, curvatures, reaches = self._osculating_arcs
