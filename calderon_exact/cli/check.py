@@ -123,7 +123,7 @@ def check(
         "perimeter": perimeter,
     }
     with progress_bar():
-        shape = read_domain(domain, vertices, normalize, multisheet) if has_domain else None
+        shape = read_domain(domain, vertices, normalize, multisheet, has_other_table=True) if has_domain else None
         check_file = partial(
             check,
             modes=modes,
@@ -194,7 +194,7 @@ def check_solution(
     if points and len(points) != len(files):
         raise InputError("give --points once for each FILE")
     with progress_bar():
-        shape = read_domain(domain, vertices, normalize, multisheet)
+        shape = read_domain(domain, vertices, normalize, multisheet, has_other_table=True)
         data = read_data(dirichlet, neumann, robin, source)
         judged = choose("quantity", quantity, QUANTITIES)
         check_file = partial(check_solution, tol=tol, var=var, points_var=points_var, columns=columns, **data)

@@ -81,7 +81,7 @@ def solve(
     check_output(output, (".txt", ".csv"))
     check_output(plot, PICTURES)
     with progress_bar():
-        shape = read_domain(domain, vertices, normalize, multisheet, columns=None if points else columns)
+        shape = read_domain(domain, vertices, normalize, multisheet, columns=columns, has_other_table=bool(points))
         positions, taken = (_boundary_points(shape), "") if points is None else _read_points(points, var, columns)
         u = solve(shape, **read_data(dirichlet, neumann, robin, source), digits=read_digits(digits))
         evaluate = {"value": u.values, "flux": u.flux, "gradient": u.gradient}[quantity]

@@ -101,22 +101,35 @@ def read_domain(
     multisheet: bool = False,
     symbols: str | None = None,
     columns: str | None = None,
+    has_other_table: bool = False,
 ) -> "Domain":
-    """The domain that the options describe."""
+    """The domain that the options describe. If the command `has_other_table`, --columns chooses from that one."""
     from ..domains.gallery import domain
-    from ..domains.polygon import Polygon
 
     if text is None and vertices is None:
         raise InputError('the domain is missing: give one such as disk, lshape or "ellipse(3, 2)", or --vertices FILE')
     if text is not None and vertices is not None:
         raise InputError("give a domain or --vertices, and not both")
-    if text is not None and columns is not None:
+    if text is not None and columns is not None and not has_other_table:
         raise InputError("--columns chooses from a file, and none is given: leave it out")
     if text is None:
-        shape: Domain = Polygon(str(vertices), columns=columns)
+        shape = _read_polygon(str(vertices), columns, has_other_table)
     else:
         shape = domain(text, multisheet=multisheet, symbols=symbols)
     return shape.normalized() if normalize else shape
+
+
+def _read_polygon(path: str, columns: str | None, has_other_table: bool) -> "Domain":
+    from ..domains.polygon import Polygon
+    from ..files.columns.choice import OPTION
+
+    if not has_other_table:
+        return Polygon(path, columns=columns)
+    try:
+        return Polygon(path)
+    except InputError as error:
+        remedy = "name two columns x and y, since --columns chooses from the other file"
+        raise type(error)(str(error).replace(f"choose with {OPTION}", remedy)) from None
 
 
 def read_data(

@@ -11,6 +11,7 @@ from sympy import Expr, I
 from .. import limits
 from ..errors import InputError, LimitError, quoted
 from ..expressions.numbers import T, Z, exact, named_symbols
+from ..expressions.parser import UnknownName
 from ..expressions.sealing import vetted
 from ..expressions.substitution import means_infinity
 from .base import Domain, DomainLike
@@ -110,6 +111,7 @@ _POINT_BEFORE_METHOD = r"\.(?=\s*(?:subs|[A-Za-z_]\w{4,})\s*\()(?!\s*(?:a(?:sin|
 _WORDS = re.compile(r"[A-Za-z][\w -]{3,}")  # "unit square"
 _VARIABLE = re.compile(r"\b\d*[zt]\b")  # "z" or "2t", which make words an expression
 _FORM = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)  # "ellipse(3, 2)"
+_NAME_OR_FORM = re.compile(r"[A-Za-z]+\s*(?:\([^()]*\))?")  # "box" or "box(1, 2)"
 _ARC = re.compile(r"\s*arc\s*\((.*)\)\s*", re.DOTALL)  # "arc(pi/2)"
 _PAIR = re.compile(r"\s*\((.*)\)\s*", re.DOTALL)  # "(1, 0)"
 _LIST = re.compile(r"\s*\[(.*)\]\s*", re.DOTALL)
@@ -172,7 +174,10 @@ def domain(text: DomainLike, *, multisheet: bool = False, symbols: str | Iterabl
         return text
     known = named_symbols(symbols)
     if isinstance(text, str):
-        return _from_text(text, multisheet, known)
+        try:
+            return _from_text(text, multisheet, known)
+        except UnknownName as error:
+            raise InputError(f"{error} (declare a symbol with symbols= of ce.domain, or --symbols)") from None
     if not hasattr(text, "free_symbols"):
         raise InputError(f"a domain must be a Disk, Ellipse, PolynomialMap, Curve, Polygon or text, not {quoted(text)}")
     return _from_expression(text, multisheet, known)
@@ -184,14 +189,23 @@ def _from_text(text: str, multisheet: bool, symbols: Sequence[Expr]) -> Domain:
         raise LimitError(f"the domain's text is over the limit of {limits.TEXT_LENGTH} characters: shorten it")
     check_member_count(text.count("with_inclusion") + text.count("with_hole"))  # before any is built
     first, *calls = _split(text, _POINT_BEFORE_METHOD)
-    if calls:
-        shape = _from_text(first, multisheet, symbols)
-        for call in calls:
-            shape = _with_method(shape, call, symbols)
-        return shape
+    shape = _from_text(first, multisheet, symbols) if calls else _without_methods(text, multisheet, symbols)
+    for call in calls:
+        shape = _with_method(shape, call, symbols)
+    return shape
+
+
+def _without_methods(text: str, multisheet: bool, symbols: Sequence[Expr]) -> Domain:
     if _WORDS.fullmatch(text) and not _VARIABLE.search(text):
         raise _unknown_name(text)
-    return _from_form(text, symbols) or _from_expression(text, multisheet, symbols)
+    if (shape := _from_form(text, symbols)) is not None:
+        return shape
+    try:
+        return _from_expression(text, multisheet, symbols)
+    except UnknownName:
+        if _NAME_OR_FORM.fullmatch(text) and not _VARIABLE.search(text):
+            raise _unknown_name(text) from None
+        raise
 
 
 def _unknown_name(text: str) -> InputError:

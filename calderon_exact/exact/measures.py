@@ -1,9 +1,10 @@
 """The area and the perimeter of a family, as formulas or as series."""
 
+import warnings
 from collections.abc import Callable
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from .. import limits
 from ..arithmetic.precision import precision
@@ -11,7 +12,7 @@ from ..domains.base import DomainLike
 from ..domains.gallery import domain
 from ..domains.media.material import X, Y
 from ..domains.media.medium import Medium
-from ..errors import InputError
+from ..errors import InputError, Note
 from ..expressions.numbers import EPS, T, Z
 from ..expressions.sealing import modulus, vetted
 from ..expressions.taylor import expanded, polynomial, taylor
@@ -97,12 +98,23 @@ def _measured(
         small = SmallParameter(eps, given.parameters)
         if order is None:
             require_valid(given)
-            return small.as_shown(measure(Measures(), family_of(given)))
+            formula = small.as_shown(measure(Measures(), family_of(given)))
+            _note_if_complex(formula, small.symbols)
+            return formula
         order = limits.whole_number("order", order, 0, limits.SERIES_ORDER)
         require_valid(given, small)
         small.note_if_absent(given.symbols)
         series = SeriesMeasures(small, order)
         return small.restored(expanded(small.in_x(measure(series, Family(given))), small.x, order))
+
+
+def _note_if_complex(formula: Expr, symbols: list[Symbol]) -> None:
+    """A series takes an undeclared parameter to be real. A formula does not, and sympy cannot expand it then."""
+    of_complex_numbers = formula.atoms(sympy.conjugate, sympy.re, sympy.im, sympy.Abs)
+    for symbol in symbols:
+        if symbol.is_real is None and any(each.has(symbol) for each in of_complex_numbers):
+            message = f"the formula holds for complex {symbol.name}: for diff and coeff, declare it with real=True"
+            warnings.warn(message, Note, stacklevel=5)
 
 
 class Measures:

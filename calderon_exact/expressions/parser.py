@@ -43,6 +43,10 @@ _CHECK_BITS = 256  # on top of twice a constant's own length, to see whether it 
 _LONGEST_TOKEN = 24  # characters of one that a message shows, or that are compared with the known names
 
 
+class UnknownName(InputError):
+    """Text holds a name that is no constant, function or given symbol. A caller may know a better remedy."""
+
+
 def parse(text: str, symbols: Iterable[Expr] = ()) -> Expr:
     """The vetted expression that `text` spells, in `symbols`.
 
@@ -146,7 +150,7 @@ class _Parser:
         known = [*self.names, *CALLS]
         close = difflib.get_close_matches(name[:_LONGEST_TOKEN], known, n=1)
         advice = f"did you mean {close[0]}?" if close else f"the names are {', '.join(known)}"
-        self.fail(f"unknown name {quoted(name, _LONGEST_TOKEN)}; {advice}")
+        self.fail(f"unknown name {quoted(name, _LONGEST_TOKEN)}; {advice}", UnknownName)
 
     # Building, with the sizes checked first.
 

@@ -227,3 +227,9 @@ RESERVED = {"c": ["I", "double", "L"], "julia": ["im", "end", "L"], "octave": ["
 )
 def test_generated_code_renames_a_reserved_symbol(calderon, language, name):
     assert f"{name}_ stands for the symbol {name}" in generated_code(calderon, language, name)
+
+
+def test_vertices_beside_another_table_get_a_remedy_that_serves(calderon):
+    Path("v.csv").write_text("a,b,c,d\n7,0,0,3\n9,0,1,3\n2,1,1,4\n4,1,0,5")
+    Path("e.txt").write_text("0\n1\n1\n2")
+    assert "name two columns x and y" in calderon("check", "e.txt", "--vertices", "v.csv").err

@@ -294,3 +294,10 @@ def test_a_series_of_eigenvalues_is_in_order_for_the_declared_sign(family, decla
     found = X.steklov_series(ce.domain(family, symbols=[x]), x, order=2, count=5)
     truth = ce.steklov(ce.domain(family.replace("eps", f"({step})")).normalized(), 5, digits="double")
     assert max(difference(formula.subs(x, step), sigma) for formula, sigma in zip(found, truth)) < 1e-9
+
+
+def test_an_area_that_takes_a_plain_symbol_to_be_complex_says_so():
+    plain = sympy.Symbol("eps")
+    with pytest.warns(ce.errors.Note, match="declare it with real=True"):
+        area = ce.exact.area("z + eps z^2", plain)
+    assert area.subs(plain, sympy.I / 4) == 9 * sympy.pi / 8
