@@ -141,6 +141,28 @@ def mixed_places(rng: Generator) -> Iterator[Claim]:
 
 
 @trial
+def faint_detail(rng: Generator) -> Iterator[Claim]:
+    """A bump, a step or a ripple on the side y = 0 that is too low for the fit to follow, and yet steep."""
+    shape = pick(rng, "square", "lshape", "polygon(0, 1, 1 + i/3)", "sector(pi/2)")
+    height = Rational(size(rng, -19, -7))
+    is_ripple = rng.random() < 0.25
+    width = Rational(size(rng, -3.3, -1) if is_ripple else size(rng, -11, -2))
+    centre = pick(rng, 0, _fraction(rng, 0.1, 0.9), _fraction(rng, 0.1, 0.9))
+    w = 1 - I * (Z - centre) / width  # its real part is at least 1 in the domain
+    detail = sympy.exp(1 - w) if is_ripple else pick(rng, 1 / w, w**-4, sympy.log(w), w ** Rational(-1, 3))
+    solution = Manufactured(pick(rng, Z, _smooth_part(rng)) + height * pick(rng, 1, I) * detail)
+
+    kinds = pick(rng, ["dirichlet"] * 2, [pick(rng, *_KINDS), pick(rng, "dirichlet", "robin")])
+    arguments = _arguments({0: solution, None: solution}, kinds, rng)
+    digits = pick(rng, "double", "double", None, 3)
+    u = ce.solve(shape, **arguments, digits=digits)
+    case = f"solve({shape!r}, **{arguments}, digits={digits!r})"
+    for offset in (Rational(1, 1000), _fraction(rng, 0.1, 0.9) * (1 + I / 4), _fraction(rng, 1, 30) * (1 + I / 4)):
+        if width * sympy.re(offset) < Rational(1, 10):
+            yield from solution.claims(case, u, [centre + width * offset])
+
+
+@trial
 def mixed_eigenvalues(rng: Generator) -> Iterator[Claim]:
     """Tanks, sectors and annuli, whose variables separate."""
     count = pick(rng, 3, 8, 20)

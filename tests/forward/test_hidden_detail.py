@@ -7,6 +7,7 @@ from helpers import gap
 
 import calderon_exact as ce
 import soak
+from calderon_exact.forward.rational_fit import faint_detail
 
 
 @pytest.mark.parametrize(
@@ -97,3 +98,41 @@ def test_the_derivative_at_a_vertex_has_its_decimals():
 def test_two_grids_that_agree_by_chance_at_a_few_points():
     """The integral equation's rounding grows like the square of the grid, and is random from point to point."""
     assert max(claim.ratio for claim in soak.run("fluxes", 918316)[0]) <= 1
+
+
+def bump_below(height, width):
+    """Harmonic in the square. On its lower side the flux at x = 0.37 is height/width."""
+    return f"x + {height}*{width}*(y + {width})/((x - 0.37)^2 + (y + {width})^2)"
+
+
+@pytest.mark.parametrize(("height", "width"), [(1e-10, 1e-6), (1e-19, 1e-11)])
+def test_a_faint_bump_on_a_polygon_counts_in_its_flux(height, width):
+    flux = ce.solve("square", bump_below(height, width), digits="double").flux(["0.37"])
+    assert abs(flux[0] - height / width) <= flux.error
+
+
+def test_a_faint_bump_on_a_polygon_needs_the_slope_of_the_residual(monkeypatch):
+    monkeypatch.setattr(faint_detail, "_SAFETY", 0)
+    flux = ce.solve("square", bump_below(1e-10, 1e-6), digits="double").flux(["0.37"])
+    assert abs(flux[0] - 1e-4) > flux.error
+
+
+def test_a_faint_bump_costs_a_distant_flux_little():
+    assert ce.solve("square", bump_below(1e-10, 1e-6), digits="double").flux(["0.8"]).error < 1e-7
+
+
+@pytest.mark.parametrize("yours", [0, 1e-4])
+def test_a_flux_at_a_faint_bump_is_not_judged_without_it(yours):
+    report = ce.check_solution([yours], "square", [0.37], bump_below(1e-10, 1e-6), quantity="flux")
+    assert report.verdict == "undecided"
+
+
+def test_a_faint_root_beside_a_vertex_counts_in_the_gradient():
+    gradient = ce.solve("square", "x + 1e-10*re(sqrt(z + 1e-8))", digits="double").gradient(["1e-12 + 2e-12i"])
+    slope = 1 + 1e-10 / (2 * np.sqrt(1e-8 + 1e-12 + 2e-12j))
+    assert gap(gradient, [[slope.real, -slope.imag]]) <= gradient.error
+
+
+def test_data_whose_terms_cancel_along_a_side():
+    u = ce.solve("square", robin=(1, "nx*exp(x)*cos(y) - ny*exp(x)*sin(y) + exp(x)*cos(y)"), digits=8)
+    assert abs(u.values([0.5 + 0.5j])[0] - np.exp(0.5) * np.cos(0.5)) < 1e-8

@@ -8,4 +8,5 @@ entries, eigenvalues              the matrix and the Steklov spectrum, with esti
 proof/                            the bounds that certify those two
 data/, data_fits, stages          the data of one boundary value problem, its fits, and how much they may cost
 conditions, local_errors, field   what their residual says of the solution, whose errors are always estimated
+faint_detail                      what its slope says, where the data has low and narrow bumps
 """

@@ -1,6 +1,7 @@
 """Fits to the data of one boundary value problem: the best of a sequence of bases, and a second to compare it with."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -138,10 +139,16 @@ class DataFitter:
         found = DataFit(fit, fitter.plan, fitter.panels, residual, means, data_means, height)
         return _Attempt(found, fitter, sites, at_sites)
 
+    @cached_property
+    def _data_at_detail(self) -> Array:
+        """Sampling it can take longer than a fit."""
+        assert self._data.test_sites is not None
+        return self._data.sample(self._data.test_sites)
+
     def _residuals_at_detail(self, fit: Expansion, sites: Sites, data_means: Array) -> Array:
         """Where the data has bumps that the test rule may miss. Each is taken to be as wide as the basis resolves."""
         operator = self._data.operator
-        data = self._treatment.solvable_part(self._data.sample(sites), data_means)
+        data = self._treatment.solvable_part(self._data_at_detail, data_means)
         residuals = np.abs(data - operator.apply(fit, sites)).max(axis=0) / (1 + operator.coefficient(sites))
         widths = fit.basis.clearance(self._sides.between, sites.anchor, self._sides.offsets(sites))
         is_dirichlet = operator.is_dirichlet[sites.side]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
+from ...arithmetic.backends import doubles
 from ...arithmetic.budget import ErrorBudget
 from ...arithmetic.types import Array
 from ...errors import InputError
@@ -13,6 +14,7 @@ from .basis import RESONANT
 from .conditions import Treatment
 from .data.sampling import SideData
 from .data_fits import DataFit
+from .faint_detail import FaintDetail
 from .geometry.sides import Sides, Sites
 from .geometry.widths import Widths
 from .plan import lowest_exponents
@@ -57,6 +59,7 @@ class LocalErrors:
         self._data = data
         self._treatment = treatment
         self._residual = residual
+        self._faint_detail = FaintDetail(best, data, treatment)
         self._exponents = lowest_exponents(self._sides, data.joints.kinds)
         self._is_singular = np.isin(np.arange(self._sides.count), list(best.plan.singularities))
 
@@ -84,7 +87,9 @@ class LocalErrors:
         budget = self._residual * (float(steepness.max()) + across_gaps)
 
         is_within_poles = (np.abs(offset) < clearance / 2) & self._is_singular[anchor]
-        measured = self._slope_error_at_vertices(anchor[is_within_poles], np.abs(offset[is_within_poles]))
+        at_vertices = self._slope_error_at_vertices(anchor[is_within_poles], np.abs(offset[is_within_poles]))
+        of_detail = self._faint_detail.slope_error(self._sides.vertices[anchor] + doubles(offset))
+        measured = max(at_vertices, of_detail)
         budget += ErrorBudget(discretisation=max(measured - budget.total, 0))
         return budget + self._slope_of_small_jumps(anchor, offset)
 

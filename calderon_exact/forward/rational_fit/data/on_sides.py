@@ -3,16 +3,19 @@
 Values come from balls, which is slow. So a smooth formula is sampled once, and then stands as a Chebyshev series.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb
+from flint import acb, arb
 from numpy.polynomial import chebyshev
 
 from ....arithmetic import bandwidth
 from ....arithmetic.backends import BALLS
 from ....arithmetic.convert import from_long, log10, to_long
+from ....arithmetic.periodic import PROBES
+from ....arithmetic.precision import precision
 from ....arithmetic.types import Array
 from ....domains.curves.piece import Nodes
 from ....errors import InputError, LimitError
@@ -21,10 +24,12 @@ from ..geometry.sides import Sides, Sites
 
 # The search for the detail of a formula. It takes the side as an angle from 0 to 2π.
 _TEST_SPACING = 0.1  # the test rule has no wider gaps
-_AT_END = 1e-9  # a test point this near a vertex adds nothing to the panels there
+_AT_END = 1e-9  # a test point this near a singularity at a vertex adds nothing to the panels there
 # Enclosures of data that vanishes exceed it by its slope times a box's width. Held to the data's own scale, they would
 # ask for thousands of boxes. So the scale is at least this share of what the slope gives over a side.
 _SLOPE_SHARE = 1 / 64
+_NARROW_BOX = 1e-6  # its enclosure is linear in its width, and far wider than the rounding
+_CANCELLED = 1e-9  # data this far below the slope of its terms is no oscillation that could be resolved
 _HIDDEN_PEAK = 1000  # a value this far above the scale shows that the first probes missed a bump, and starts it again
 _MOST_SEARCHES = 3
 _PROBES = 1000  # on each side, for the size of a function whose bumps no enclosures have listed
@@ -37,6 +42,20 @@ PLAIN_JUMP = 1e-4  # relative to the data. Within a place, the fit would refuse 
 _SERIES_LENGTHS = (16, 48, 144)  # that are tried. More nodes would cost as much as the sites of a fit.
 _SERIES_ROUNDINGS = 8  # of long doubles, below which its last quarter must lie
 _FEW_SITES = 40  # these are sampled directly. A difference quotient at a vertex needs the digits of each value.
+
+# The slope of a formula, for `faint_detail.py`.
+_PLAIN_LENGTH = 48  # a series this short is no steeper than the error of every gradient allows for
+# A ripple as low as rounding turns by up to 27 radians between two test points, and a Gaussian bump may be a
+# quarter as wide as their gap. So many sites in each gap meet the flank of either.
+_SITES_IN_GAP = 5
+_STEP_BITS = 120  # of a difference quotient: its step is 2^−75 of the narrowest detail that the search can find
+
+
+class FineSites(NamedTuple):
+    """Sites that resolve all the detail of a formula, and the distance between them in `along`."""
+
+    sites: Sites
+    spacings: Array
 
 
 def jump_within_place(where: str) -> InputError:
@@ -60,14 +79,16 @@ class OnSide:
             self._detail = bandwidth.Detail([], [], is_complete=True)
         else:
             self._detail = self._search(data.enclosure)
-        self.test_sites = self._at_angles(self._detail.test_points)
+        angles = self._detail.test_points
+        has_singular_end = not all(map(_is_within_side, self._detail.singularities))
+        self.test_sites = self._at_angles(list(filter(_is_within_side, angles)) if has_singular_end else angles)
 
     def _search(self, enclosure: bandwidth.Enclosure) -> bandwidth.Detail:
         for _ in range(_MOST_SEARCHES):
-            height = self.scale.max(self._data.rise * _SLOPE_SHARE)
+            height = self.scale.max(self._data.rise * _SLOPE_SHARE).max(self._height_of_cancelling_terms(enclosure))
             detail = bandwidth.find_detail(enclosure, log10(height), _TEST_SPACING)
-            detail = detail._replace(test_points=list(filter(_is_within_side, detail.test_points)))
-            is_first_guess_low = self._raise_scale(detail.test_points if detail.is_complete else self._probes)
+            within_side = list(filter(_is_within_side, detail.test_points))
+            is_first_guess_low = self._raise_scale(within_side if detail.is_complete else self._probes)
             if not is_first_guess_low or (detail.is_complete and not detail.singularities):
                 break
         for angle in filter(_is_within_side, detail.singularities):
@@ -80,6 +101,14 @@ class OnSide:
         if detail.singularities:
             raise self._data.not_smooth_at(detail.singularities[0])
         raise LimitError("the function oscillates too fast to be resolved: lower its frequencies")
+
+    def _height_of_cancelling_terms(self, enclosure: bandwidth.Enclosure) -> arb:
+        """If the data vanishes only as its terms cancel: the same share of their slopes, which a narrow box shows."""
+        with precision(self._data.bits):
+            values = [enclosure(acb(arb(angle, _NARROW_BOX))) for angle in PROBES]
+            slope = min(value.rad() for value in values) / _NARROW_BOX
+            do_cancel = slope.is_finite() and self._data.magnitude.height < _CANCELLED * slope
+            return (slope * _SLOPE_SHARE).mid() if do_cancel else arb(0)
 
     def _raise_scale(self, angles: Sequence[float] | Array) -> bool:
         """To the largest value at these angles, if that is far above it; and whether it was."""
@@ -147,6 +176,31 @@ class OnSide:
             return values
         return values * to_long(BALLS.array([self._unit * factor]))
 
+    @property
+    def may_hide_slopes(self) -> bool:
+        """Whether it is a formula with fine detail. That may be lower than the rounding of its series."""
+        if self._data.enclosure is None or self._data.function.rounding > 0:  # rounded values show no slope
+            return False
+        return bool(self._detail.test_points) or self._series is None or len(self._series) > _PLAIN_LENGTH
+
+    def fine_sites(self) -> FineSites:
+        evenly = np.linspace(0, 2 * np.pi, round(2 * np.pi / _TEST_SPACING))
+        ends = np.union1d(evenly, self._detail.test_points)
+        spacings = np.diff(ends) / _SITES_IN_GAP
+        angles = ends[:-1, None] + spacings[:, None] * (np.arange(_SITES_IN_GAP) + 0.5)
+        along = np.repeat(spacings, _SITES_IN_GAP) * float(self._length) / (2 * np.pi)
+        return FineSites(self._at_angles(angles.ravel()), along)
+
+    def slopes(self, sites: Sites, factor: arb) -> Array:
+        """The derivatives in `along` of the same, from balls with so many bits that no rounding shows."""
+        with precision(self._data.bits + 2 * _STEP_BITS):
+            nodes = self._nodes(sites)
+            step = arb(2) ** -_STEP_BITS
+            here = self._data.raw_values(nodes)
+            ahead = self._data.raw_values(nodes._replace(offsets=nodes.offsets + step))
+            slopes = (BALLS.mid(ahead) - BALLS.mid(here)) * (factor / step)
+            return to_long(slopes) / self._sides.curve_sizes[self.side]
+
 
 def _is_within_side(angle: float) -> bool:
     return _AT_END < angle < 2 * np.pi - _AT_END
@@ -159,9 +213,15 @@ class Sampler:
         self._on_sides = {function.side: (function, factor) for function, factor in zip(functions, factors)}
 
     def __call__(self, sites: Sites) -> Array:
+        return self._gathered(OnSide.__call__, sites)
+
+    def slopes(self, sites: Sites) -> Array:
+        return self._gathered(OnSide.slopes, sites)
+
+    def _gathered(self, evaluate: Callable[[OnSide, Sites, arb], Array], sites: Sites) -> Array:
         values = np.zeros(len(sites), np.clongdouble)
         for side in self._on_sides.keys() & set(np.unique(sites.side).tolist()):
             function, factor = self._on_sides[side]
             here = sites.side == side
-            values[here] = function(sites.selected(here), factor)
+            values[here] = evaluate(function, sites.selected(here), factor)
         return values

@@ -3,7 +3,7 @@
 It is scaled to the outer perimeter 2π, where a flux and Robin's coefficient are perimeter/2π times their own.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -45,6 +45,8 @@ class SideData(NamedTuple):
     test_sites: Sites | None = None  # where a formula's enclosures show detail
     is_exact: bool = True  # whether it is sampled at the true points, however near a vertex they are
     small_jumps: Array | None = None  # of Dirichlet data at each vertex, where `joints` has none
+    formulas: Sequence[OnSide] = ()  # the user's functions, and any Robin coefficients
+    slopes: Callable[[Sites], Array] | None = None  # of `sample`, in `along`, if those are given
 
 
 def sampled(shape: Domain, sides: Sides, problem: Problem, accuracy: Accuracy) -> SideData:
@@ -87,16 +89,16 @@ def _from_functions(
     sampler = Sampler(data, [factor / unit for factor in factors])
     is_real = all(each.is_real for each in data)
 
-    def sample(sites: Sites) -> Array:
-        values = sampler(sites)
+    def as_rows(values: Array) -> Array:
         return np.stack([values.real] if is_real else [values.real, values.imag])
 
     operator = BoundaryOperator.of_conditions(joints.kinds)._replace(coefficient=coefficient)
     jumps, has_jump = _jumps(sides, pieces, sampler)
     joints = joints._replace(stiffness=coefficient.largest, has_jump=has_jump)
-    test_sites = Sites.joined([each.test_sites for each in (*data, *coefficient.on_sides)])
+    formulas = [*data, *coefficient.on_sides]
+    test_sites = Sites.joined([each.test_sites for each in formulas])
     return SideData(
-        sample,
+        sample=lambda sites: as_rows(sampler(sites)),
         rows=1 if is_real else 2,
         operator=operator,
         joints=joints,
@@ -105,6 +107,8 @@ def _from_functions(
         test_sites=test_sites if len(test_sites) else None,
         is_exact=all(function.continued is not None or function.rounding == 0 for function in functions),
         small_jumps=np.where(has_jump, 0, jumps),
+        formulas=formulas,
+        slopes=lambda sites: as_rows(sampler.slopes(sites)),
     )
 
 
