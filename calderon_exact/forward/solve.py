@@ -182,8 +182,16 @@ class Solution:
         >>> print(solve("disk", "cos(2t)").flux(t=[0])[0])
         2.0
         """
-        with self._accuracy.working() as ar:
-            return self.flux_at(given_places(ar, self.domain, points, t) or default_places(ar, self.domain))
+        if points is not None:
+            with self._accuracy.working() as ar:
+                return self.flux_at(given_places(ar, self.domain, points, t) or default_places(ar, self.domain))
+
+        def compute(field: Field, ar: Arithmetic) -> Estimate:
+            places = given_places(ar, self.domain, None, t) or default_places(ar, self.domain)
+            found = field.on_boundary(places, "flux")
+            return found._replace(values=joined(found.values))
+
+        return self._result("Flux", compute)
 
     def flux_at(self, places: Places) -> Values:
         """`flux` at places that the package has located already. It serves the checks and the plots."""

@@ -104,3 +104,31 @@ def _identity_on(text, digits):
 def test_a_point_outside_a_needle_is_called_so():
     with pytest.raises(InputError, match="outside the domain"):
         ce.solve("ellipse(1e9, 1)", "y", digits="double").values([1e4j])
+
+
+def test_the_rounding_of_a_turn_counts_across_a_thin_ellipse():
+    on_long_axis = mpmath.mpc(0, 5e14) * mpmath.expj(mpmath.mpf("0.7"))
+    value = ce.solve("ellipse(1, 1e15).moved(0, 0.7)", "cos(t)", digits=4).values([on_long_axis])
+    assert abs(value[0]) <= value.error < 1e-20
+
+
+def test_the_flux_beside_a_turned_tip():
+    u = ce.solve("ellipse(1000, 1).moved(0, 0.7)", "x", digits=15)
+    turn = mpmath.expj(mpmath.mpf("0.7"))
+    for t in (mpmath.mpf(k) / 10000 for k in range(1, 61, 3)):
+        normal = turn * mpmath.mpc(mpmath.cos(t), 1000 * mpmath.sin(t))
+        flux = u.flux([turn * mpmath.mpc(1000 * mpmath.cos(t), mpmath.sin(t))])
+        assert abs(flux[0] - normal.real / abs(normal)) <= flux.error
+
+
+@pytest.mark.parametrize("digits", [4, 30])
+def test_the_flux_at_the_far_tip_by_its_parameter(digits):
+    flux = ce.solve("ellipse(1e15, 1)", "x + y", digits=digits).flux(t=["pi"])
+    assert abs(flux[0] + 1) <= flux.error
+
+
+def test_a_wrong_flux_fails_beyond_the_reach_of_the_grids():
+    t = np.array([0.5, 1.1, 2.3, 4])
+    points = 1e6 * np.cos(t) + 1j * np.sin(t)
+    report = ce.check_solution(-np.sign(np.sin(t)), "ellipse(1e6, 1)", points, "y", quantity="flux")
+    assert report.causes == ["sign"]

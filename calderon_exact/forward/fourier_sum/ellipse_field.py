@@ -38,6 +38,8 @@ _SHORT_IN_T = {"x", "y", "z", "t"}  # the arc length and the normal have about a
 _THIN = 100  # a/b, from which the grids take over a second at the default digits
 _SERIES_GUARD_BITS = 40  # the error of the data's slope counts each coefficient's, times the square of the grid
 _ROUNDINGS = 4  # in each step of the recurrence; and of a position, as it is moved, turned and scaled
+_BALL_ROUNDINGS = 16  # the same of a position in balls, whose turn is rounded too. Arb truncates, which counts twice.
+_FOOT_ROUNDINGS = 32  # of a point and the series, in the search for a foot; turned ellipses showed up to 6
 _DATA_FACTOR = 2  # derived: |α_k| + |β_k| ≤ 2(|c_k| + |c_−k|), and the mean is no worse than another coefficient
 _MOST_GROWTH = 2  # of the top mode, at a point outside the ellipse that is still served here
 
@@ -103,7 +105,7 @@ class EllipseField(Field):
                 along, across = self._uncertainty(points, local)
                 slopes = doubles(jet.gradient)
                 moved = np.abs(slopes.real) * along + np.abs(slopes.imag) * across
-                return self._estimate(jet.value, 0, growth, position=moved.max())
+                return self._estimate(jet.value, 0, growth, position=self._roundoff * float(moved.max()))
         return self._on_grids.values(points)
 
     def gradient(self, points: Array) -> Estimate:
@@ -113,7 +115,7 @@ class EllipseField(Field):
                 jet = self._series.at(self._ar, local)
                 moved = jet.curvature * sum(self._uncertainty(points, local))
                 turn = self._ar.number(self._factor / abs(self._factor))
-                return self._estimate(jet.gradient * turn, 1, growth, position=moved.max())
+                return self._estimate(jet.gradient * turn, 1, growth, position=self._roundoff * float(moved.max()))
         return self._on_grids.gradient(points)
 
     def on_boundary(self, places: Places, quantity: Quantity) -> Estimate:
@@ -188,15 +190,15 @@ class EllipseField(Field):
         return None
 
     def _uncertainty(self, points: Array, local: Array) -> tuple[Array, Array]:
-        """Of the two local coordinates. Unless the ellipse is turned, the short one is known as much better."""
-        if not self._accuracy.is_double:  # the spare bits cover it
-            return np.zeros(len(local)), np.zeros(len(local))
+        """Of the two local coordinates, in roundoffs. Unless the ellipse is turned, the short one is known better."""
         turn = complex(self._factor / abs(self._factor))
-        offsets = local * turn
-        in_x, in_y = (_ROUNDINGS * float(self._roundoff) * np.abs(part) for part in (offsets.real, offsets.imag))
+        offsets = doubles(local) * turn
+        roundings = _ROUNDINGS if self._accuracy.is_double else _BALL_ROUNDINGS
+        in_x, in_y = (roundings * np.abs(part) for part in (offsets.real, offsets.imag))
         if points.dtype != object:
-            in_x = in_x + ambiguity(points.real) / float(abs(self._factor))
-            in_y = in_y + ambiguity(points.imag) / float(abs(self._factor))
+            unit = float(abs(self._factor)) * float(self._roundoff)
+            in_x = in_x + ambiguity(points.real) / unit
+            in_y = in_y + ambiguity(points.imag) / unit
         cosine, sine = abs(turn.real), abs(turn.imag)
         return cosine * in_x + sine * in_y, sine * in_x + cosine * in_y
 
@@ -207,7 +209,7 @@ class EllipseField(Field):
         written = np.zeros(len(places))
         if places.points is not None:
             if not self._has_exact_feet:
-                in_t = in_t + 2 * _ROUNDINGS / speeds  # no point is farther than 2 from the centre
+                in_t = in_t + 2 * _FOOT_ROUNDINGS / speeds  # no point is farther than 2 from the centre
             written = ambiguity(places.points) / float(abs(self._factor)) / speeds
         turning = float(1 - self._series.q**2) / speeds**2
         slopes = jet.curvature * speeds + np.abs(doubles(jet.gradient)) * turning

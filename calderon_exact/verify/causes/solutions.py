@@ -12,7 +12,7 @@ from ...arithmetic.backends import doubles
 from ...arithmetic.convert import as_mpmath, to_mpmath
 from ...arithmetic.types import Array
 from ...domains.locate import locate
-from ...errors import CalderonError
+from ...errors import CalderonError, LimitError
 from ...forward.solve import Solution
 from ..given.questions import SolutionQuestion
 from ..measure.sites import Sites
@@ -81,7 +81,10 @@ def _unit_of(*arrays: Array) -> float:
 
 def _mismatch(question: SolutionQuestion, sites: Sites, kept: Array, truth: Array, difference: Array) -> Mismatch:
     if question.quantity == "flux":
-        factors = flux_factors(sites, kept)
+        try:
+            factors = flux_factors(sites, kept)
+        except LimitError:  # they need the arc length, which a very thin ellipse does not give
+            factors = ()
         return Mismatch(truth, difference, may_shift=True, factors=factors, part=sites.places.part[kept])
     if question.leaves_a_constant_free:  # the checker chose the constant, so it is no cause
         return Mismatch(truth - truth.mean(), difference, may_shift=False)
