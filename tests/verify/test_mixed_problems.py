@@ -133,3 +133,9 @@ def test_a_loose_tolerance_gets_a_rough_reference_whose_error_is_true():
     assert report.verdict == "pass"
     assert report.reference_error > 100 * precise.error
     assert abs(report.error - 1e-5) <= report.reference_error
+
+
+def test_a_point_that_is_left_out_beside_a_corner_has_its_distance_stated():
+    points = np.array([2e-10 + 1e-10j, 1 / 3 + 1j / 7])
+    report = ce.check_solution(2 * points.conj(), "square", points, "x^2 - y^2", quantity="gradient")
+    assert report.notes[1].startswith("those lie up to 2.")

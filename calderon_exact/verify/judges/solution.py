@@ -69,6 +69,8 @@ def _judge_at(accuracy: Accuracy, given: PointValues, question: SolutionQuestion
     if not kept.all():
         where = "jumps of the data" if quantity == "value" else "corners" if layout.is_plain else "corners or junctions"
         notes.append(f"{np.count_nonzero(~kept)} points at {where} were left out")
+        if (distance := sites.farthest_left_out(quantity, u.jumps)) > sites.resolution:
+            notes.append(f"those lie up to {show_error(distance)} away, which is too near to be judged")
     if question.leaves_a_constant_free:
         yours = yours - (yours - truth.values).sum() / len(yours)
         notes.append("Neumann data leave a constant free: the one that fits best was taken")

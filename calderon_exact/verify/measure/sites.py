@@ -49,23 +49,36 @@ class Sites:
         return cls(ar, shape, table, points, places, gaps, extent_of(shape), rounding, to_corners)
 
     @property
+    def resolution(self) -> float:
+        """Points this near to each other cannot be told apart, at the domain's own size."""
+        return self.rounding + DOUBLE_RESOLUTION * self.extent
+
+    @property
     def reach(self) -> float:
         """A point this near to a curve, at perimeter 2π, counts as on it."""
-        distance = self.rounding + DOUBLE_RESOLUTION * self.extent
-        reach = max(distance / rough_size(self.shape), AT_CORNER)
+        reach = max(self.resolution / rough_size(self.shape), AT_CORNER)
         return min(reach, _COARSEST_ROUNDING)
 
     def can_be_judged(self, quantity: Quantity, jumps: Places) -> Array:
         """A mask of the points. A corner has no one flux or gradient, and a jump of the data no one value either."""
-        distances = self.to_corners
-        if quantity == "value":
-            distances = distances_along(self.shape, self.places, jumps.part.tolist(), jumps.t.tolist())
-        is_corner = distances < self.reach
-        if quantity != "flux":  # those are judged at the point itself, and a flux at the nearest boundary point
-            is_corner &= np.abs(self.gaps) < self.reach
+        is_corner = self._from_singular_points(quantity, jumps) < self.reach
         if is_corner.all():
             raise InputError(f"all the points are corners, where there is no one {quantity}: give others")
         return ~is_corner
+
+    def farthest_left_out(self, quantity: Quantity, jumps: Places) -> float:
+        """About the largest distance of the other points from their corners, at the domain's own size."""
+        distances = self._from_singular_points(quantity, jumps)
+        return float(distances[distances < self.reach].max(initial=0)) * rough_size(self.shape)
+
+    def _from_singular_points(self, quantity: Quantity, jumps: Places) -> Array:
+        """The larger of the distances along the boundary and across it, at perimeter 2π."""
+        along = self.to_corners
+        if quantity == "value":
+            along = distances_along(self.shape, self.places, jumps.part.tolist(), jumps.t.tolist())
+        if quantity == "flux":  # it is judged at the nearest boundary point
+            return along
+        return np.maximum(along, np.abs(self.gaps))
 
 
 def _outside(shape: Domain, points: Array, worst: int) -> InputError:
