@@ -118,6 +118,66 @@ def test_indices_and_parameters_are_no_candidates():
     assert judged("a.npz").verdict == "pass"
 
 
+def test_an_empty_last_column_need_not_be_chosen():
+    path = table("x,y,u,note", X, Y, U, [""] * 5)
+    assert judged(path, columns="u").verdict == "pass"
+    with pytest.raises(InputError, match="any of 'u', 'note'"):
+        judged(path)
+
+
+def test_an_empty_last_column_is_no_solution():
+    with pytest.raises(InputError, match="line 2, cell 3: it is empty"):
+        judged(table("x,y,u", X, Y, [""] * 5))
+
+
+# The known answer beside a wrong result.
+
+GRADIENT = (2 * X, -2 * Y)
+
+
+@pytest.mark.parametrize("mine", ["u_x,u_y", "qx,qy", "sigma:0,sigma:1", "p,q"])
+@pytest.mark.parametrize("known", ["grad_exact_x,grad_exact_y", "du_ref:0,du_ref:1", "ux (exact),uy (exact)"])
+def test_the_known_gradient_is_not_taken_for_the_result(mine, known):
+    path = table(f"x,y,{mine},{known}", X, Y, X, Y, *GRADIENT)
+    with pytest.raises(InputError, match="choose with columns="):
+        judged(path, quantity="gradient")
+    assert judged(path, quantity="gradient", columns=mine).verdict == "fail"
+    assert judged(path, quantity="gradient", columns=known).verdict == "pass"
+
+
+def test_a_vector_named_gradient_does_not_outrank_another():
+    with pytest.raises(InputError, match="u_x and u_y is not plain"):
+        judged(table("x,y,ux,uy,grad:0,grad:1", X, Y, X, Y, *GRADIENT), quantity="gradient")
+
+
+def test_the_known_gradient_in_one_array():
+    np.savez("a.npz", x=X, y=Y, first=X, second=Y, grad_exact=np.transpose(GRADIENT))
+    with pytest.raises(InputError, match="'grad_exact' may be the known answer"):
+        judged("a.npz", quantity="gradient")
+
+
+@pytest.mark.parametrize("header", ["x,y,ux,uy,exact", "x,y,mine,other,value (exact)"])
+def test_the_known_value_is_not_taken_for_the_result(header):
+    with pytest.raises(InputError, match="may be the known answer"):
+        judged(table(header, X, Y, X, Y, U))
+
+
+@pytest.mark.parametrize(("header", "columns"), [("x,y,exact", [U]), ("x,y,nx,ny,u_exact", [X, Y, U])])
+def test_the_known_answer_alone_is_judged(header, columns):
+    assert judged(table(header, X, Y, *columns)).verdict == "pass"
+
+
+@pytest.mark.parametrize("header", ["x,y,u_exact,u_x", "x,y,u_h,value"])
+def test_two_results_are_no_gradient(header):
+    with pytest.raises(InputError, match="u_x and u_y is not plain"):
+        judged(table(header, X, Y, U, U), quantity="gradient")
+
+
+@pytest.mark.parametrize("header", ["x,y,u,v", "x,y,p,q"])
+def test_two_other_columns_are_the_gradient(header):
+    assert judged(table(header, X, Y, *GRADIENT), quantity="gradient").verdict == "pass"
+
+
 # Vertices.
 
 
@@ -143,6 +203,11 @@ def test_a_column_beside_the_vertices_draws_a_note():
 
 
 # Headers.
+
+
+def test_a_header_without_rows():
+    with pytest.raises(InputError, match="no row of data follows this header"):
+        judged(table("x,y,u"))
 
 
 @pytest.mark.parametrize(

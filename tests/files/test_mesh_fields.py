@@ -218,3 +218,10 @@ def test_values_on_lines_that_are_left_out_draw_a_note():
 def test_a_mesh_takes_no_other_points():
     with pytest.raises(InputError, match="a mesh has its own points"):
         judged(mesh(point_data={"u": U}), points=POINTS[::-1, :2])
+
+
+def test_lz4_is_named_as_the_cause():
+    mesh(point_data={"u": U}).write("a.vtu", compression="zlib")
+    saved("a.vtu", Path("a.vtu").read_text().replace("vtkZLib", "vtkLZ4"))
+    with pytest.raises(InputError, match="LZ4 compression: save it with ZLib"):
+        judged("a.vtu")

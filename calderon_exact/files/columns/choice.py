@@ -227,16 +227,43 @@ def values_among(columns: Sequence[Column], quantity: str, option: str = OPTION)
         numeric = [column for column in numeric if not is_index(column, numeric)]
     else:
         numeric = [column for column in numeric if not numbers_the_rows(column)]
-    vectors = names.vectors([column.name for column in numeric])
-    if quantity == "gradient":
-        pairs = [vector for vector in vectors if not vector.is_normal]
-        pairs = [vector for vector in pairs if vector.is_gradient] or pairs
-        if len(pairs) == 1:
-            return [numeric[index] for index in pairs[0].indices[:2]]
-        if len(numeric) in (0, 2) and not vectors:
-            return numeric
-        raise InputError(f"which of {listing(numeric)} are u_x and u_y is not plain: choose with {option}")
+    found = _gradient_among(numeric, option) if quantity == "gradient" else _scalar_among(numeric, quantity, option)
+    require_no_reference(found, numeric, option)
+    return found
 
+
+def require_no_reference(found: Sequence[Column], candidates: Sequence[Column], option: str) -> None:
+    """The known answer would always pass. It is taken unasked only where nothing else can be the solver's result."""
+    if not any(names.is_reference(column.name) for column in found):
+        return
+    vectors = names.vectors([column.name for column in candidates])
+    normals = {index for vector in vectors if vector.is_normal for index in vector.indices}
+    others = [each for k, each in enumerate(candidates) if k not in normals and not names.is_reference(each.name)]
+    if others:
+        raise InputError(
+            f"{listing(found)} may be the known answer, and {listing(others)} your result: choose with {option}"
+        )
+
+
+def _gradient_among(numeric: list[Column], option: str) -> list[Column]:
+    """The one vector that is no normal; or the only two columns, in their order, unless their names object."""
+    vectors = names.vectors([column.name for column in numeric])
+    pairs = [vector for vector in vectors if not vector.is_normal]
+    if len(pairs) == 1:
+        return [numeric[index] for index in pairs[0].indices[:2]]
+    if not numeric or (len(numeric) == 2 and not vectors and not _are_two_results(*numeric)):
+        return numeric
+    raise InputError(f"which of {listing(numeric)} are u_x and u_y is not plain: choose with {option}")
+
+
+def _are_two_results(first: Column, second: Column) -> bool:
+    """As u_h and value are, or anything and u_exact."""
+    has_one_reference = names.is_reference(first.name) != names.is_reference(second.name)
+    return has_one_reference or (names.is_value(first.name) and names.is_value(second.name))
+
+
+def _scalar_among(numeric: list[Column], quantity: str, option: str) -> list[Column]:
+    vectors = names.vectors([column.name for column in numeric])
     components = {index for vector in vectors if vector.is_marked for index in vector.indices}
     scalars = [column for index, column in enumerate(numeric) if index not in components]
     found = _named_for(scalars, quantity) or scalars

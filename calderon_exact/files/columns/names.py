@@ -17,7 +17,6 @@ _POINT_STEMS = (
     *("nodes", "node", "vertices", "xyz", "xy", "x", "doflocs", "cellcenters", "centroids", "centroid", "p", "c"),
 )
 _NORMAL_STEMS = {"n", "nu", "normal", "normals"}
-_GRADIENT_STEM = re.compile(r"grad|^d")  # gradient:0, dudx
 _INDEX = re.compile(
     r"(?:node|point|vertex|cell|element|row|mode|dof)?s?(?:id|index|idx|number|num|no|nr|label|tag)?|[ijklmn]"
 )
@@ -26,7 +25,8 @@ _VALUE = re.compile(  # of a solution or an eigenvalue
     r"u|uh|phi|sol(?:ution)?|potential|temperature|flux|values?|computed|numerical|approx|re|real|lambdas?|lam|λ"
     rf"|{_EIGENVALUE.pattern}"
 )
-_COMPANION = re.compile(r".*(?:exact|true|analytic|error|residual).*|ref(?:erence)?|err|mult(?:iplicity)?")
+_REFERENCE = re.compile(r".*(?:exact|true|analytic|reference).*|(?:u|du|grad)?ref[xyz\d]?")  # grad_exact:0, u_ref
+_COMPANION = re.compile(r".*(?:error|residual).*|err|mult(?:iplicity)?")
 _FLUX = re.compile(r"flux|d[a-z]+dnu?|dnu|normalderivative")  # du/dn
 _REAL_PART = re.compile(r"re|real")
 _IMAGINARY_PART = re.compile(r"im|imag|imaginary")
@@ -47,10 +47,6 @@ class Vector(NamedTuple):
     @property
     def is_normal(self) -> bool:
         return self.stem in _NORMAL_STEMS
-
-    @property
-    def is_gradient(self) -> bool:
-        return bool(_GRADIENT_STEM.search(self.stem))
 
 
 def unit_of(name: str) -> str:
@@ -99,9 +95,14 @@ def is_imaginary_part(name: str) -> bool:
     return bool(_IMAGINARY_PART.fullmatch(plain(name)))
 
 
+def is_reference(name: str) -> bool:
+    """Whether it is usual for the known answer, which a solver saves beside its own: u_exact, or u (exact)."""
+    return any(_REFERENCE.fullmatch(plain(part)) for part in (name, unit_of(name)))
+
+
 def is_companion(name: str) -> bool:
     """Whether it is usual beside a result, and not for the result itself."""
-    return bool(_COMPANION.fullmatch(plain(name))) or is_imaginary_part(name)
+    return bool(_COMPANION.fullmatch(plain(name))) or is_reference(name) or is_imaginary_part(name)
 
 
 def are_polar(names: Sequence[str]) -> bool:

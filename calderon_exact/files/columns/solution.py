@@ -122,6 +122,7 @@ def _from_arrays(
         whole = [each for each in candidates if quantity == "gradient" and size(each) != count]
         if len(whole) > 1 or (whole and names.vectors([each.name for each in candidates])):
             raise InputError(f"any of {listing(candidates)} could be the gradient: choose with {VAR_OPTION}")
+        choice.require_no_reference(whole, candidates, VAR_OPTION)
         values = whole or _beside_points(sheet, split._replace(others=candidates), None, quantity)
     if len(split.points) == 2 and not points:
         choice.require_flat(split._replace(z=[each for each in split.z if each not in values and size(each) == count]))

@@ -130,11 +130,13 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
     """The titles and the grid, given the first row that can be data."""
     above = rows[:first]
     body = rows[first:]
-    if is_header(body[:2], purpose) and len(body) > 1:
+    if is_header(body[:2], purpose):
+        if len(body) == 1:
+            raise body[0].line.refusal("no row of data follows this header; save the table again")
         if len(body) > 2 and not any(map(is_number, body[1].cells)):  # a row of units, which counts as a title
             above.append(body.pop(1))
         above.append(body.pop(0))
-    grid = _bare_grid(body, above)
+    grid = _bare_grid(body, above, purpose)
     if len(body) > 1 and _take_indices(grid, body[0], body[1:], purpose):
         grid.rows = body[1:]
     elif above and (_take_indices(grid, above[-1], body, purpose) or _take_names(grid, above[-1].cells)):
@@ -151,14 +153,16 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
     return above, grid
 
 
-def _bare_grid(body: list[Row], above: list[Row]) -> Grid:
-    """The cells that most rows fill, before any header is known. Empty margins do not count."""
+def _bare_grid(body: list[Row], above: list[Row], purpose: Purpose) -> Grid:
+    """The cells that most rows fill, before any header is known. Empty margins count only under a name."""
     sample = (body[1:] or body)[:_SAMPLE_ROWS]  # the first row may be a header
     filled = [[j for j, cell in enumerate(row.cells) if cell] for row in sample]
     start = median_low(columns[0] for columns in filled)
     stop = median_high(columns[-1] for columns in filled) + 1
     if above and len(above[-1].cells) == len(body[0].cells) > stop and all(above[-1].cells[1:]):
-        raise bad_cell(body[0].line.number, stop, body[0].cells[stop])  # the header names a column that is empty
+        if purpose == "matrix" or not names_coordinates(above[-1].cells):
+            raise bad_cell(body[0].line.number, stop, body[0].cells[stop])
+        stop = len(above[-1].cells)  # such a column is refused only if it is chosen
     labels = [row.cell(start) for row in body[1:]]
     is_damage = is_mangled if len(body) < _FEW_ROWS else has_failed
     are_words = all(label and not is_number(label) and not is_damage(label) for label in labels)

@@ -18,6 +18,7 @@ _LEGACY_SECTION = re.compile(rb"^(?:POINT|CELL)_DATA ", re.MULTILINE | re.IGNORE
 _LEGACY_NAME = re.compile(  # "SCALARS u double", or "u 1 9 double" in a FIELD
     rb"^(?:(?:SCALARS|VECTORS|TENSORS) +(\S+)|(\S+) +\d+ +\d+ +[a-z]\w+\s*$)", re.MULTILINE | re.IGNORECASE
 )
+_LZ4 = re.compile(rb"<VTKFile\b[^>]*vtkLZ4DataCompressor")
 _SKIPPED_ARRAY = re.compile(r"data array '(.*)' is")  # in meshio's warning
 
 
@@ -31,6 +32,8 @@ def read_legacy(path: str) -> Contents:
 
 
 def read_xml(path: str) -> Contents:
+    if _LZ4.search(Path(path).read_bytes()):
+        raise Refusal("meshio cannot unpack its LZ4 compression: save it with ZLib, or with none")
     module = meshio.vtu._vtu
     warnings: list[str] = []
     with (
