@@ -178,6 +178,23 @@ def test_an_exact_point_next_to_a_jump_has_a_value():
     assert_right(solve("square", {0: 1, None: 0}).values(["1e-20(1 + i)"]), [0.5], 1e-11)
 
 
+@pytest.mark.parametrize(
+    "spot",
+    ["abs(y-0.5) < 1e-13", "abs(y-0.3) < 1e-28", "(y-0.3)^2 < 1e-28", "0.3 < y < 0.3 + 1e-25", "abs(y-0.3) > 1e-15"],
+)
+def test_a_tiny_piece_or_gap_of_a_place_is_not_dropped(spot):
+    place = f"x = 0 or (x = 1 and {spot})"
+    with pytest.raises(InputError, match="starts and ends again on a very short part of side 1"):
+        solve("square", {place: "x"}, neumann=0)
+    with pytest.raises(InputError, match="starts and ends again"):
+        ce.steklov("square", 1, dirichlet=place, digits="double")
+
+
+@pytest.mark.parametrize("all_but_a_point", ["y != 0.3", "(y < 0.3 or 3y > 0.9)", "(y - 0.3)^2 > 0"])
+def test_a_single_point_is_no_gap(all_but_a_point):
+    assert_right(solve("square", {f"x = 0 or (x = 1 and {all_but_a_point})": "x"}, neumann=0).energy(), [1], 1e-9)
+
+
 @pytest.fixture(scope="module")
 def linear_on_square():
     return solve("square", "y")
@@ -190,6 +207,7 @@ def linear_on_square():
         ("disk", {"dirichlet": {"x < 0": 0}, "neumann": {"y < 2": 0}}, "has two conditions"),
         ("square", {"dirichlet": 0, "neumann": 0}, "has two conditions"),
         ("square", {"dirichlet": {"x = 0.5": 0}, "neumann": 0}, "'x = 0.5' matches no part"),
+        ("square", {"dirichlet": {(): 1}, "neumann": 0}, "is empty"),
         ("square", {"dirichlet": {4: 0}, "neumann": 0}, "numbered from 0 to 3"),
         ("square", {"dirichlet": {"left": 0}, "neumann": 0}, "compares nothing"),
         ("square", {"dirichlet": {"z < 1": 0}, "neumann": 0}, "not real"),

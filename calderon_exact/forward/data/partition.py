@@ -2,17 +2,18 @@
 
 A place is a side's number, or a condition on the variables of boundary data. A condition can change its truth only at
 the zeros of what it compares. Those are found from enclosures, so that a place is seen down to `SAME_POINT`.
+A shorter piece within a side is refused: a grounded spot of width w still acts like 1/log(1/w).
 """
 
 import math
 import operator
-from collections.abc import Sequence
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 from sympy import Basic, Expr, Rational
 
 from ...arithmetic.accuracy import SCALAR_BITS, Accuracy
@@ -30,6 +31,7 @@ from .on_pieces import DataOnPiece
 
 Place: TypeAlias = int | str | Basic
 PlacesLike: TypeAlias = Place | Sequence[Place]
+_Interval: TypeAlias = tuple[fmpq, fmpq]  # of shares
 
 # A solution varies like the root of the distance from a junction. So a junction has twice the digits of the lightning
 # method's results, and more.
@@ -43,6 +45,8 @@ SAME_POINT = 1e-12
 _FIRST_INTERVALS = 32
 _HALVINGS = 35  # down to SAME_POINT
 _MOST_UNDECIDED = 1000  # it ends sooner if they multiply, as they do where a function vanishes on a part of a side
+_SPOT_HALVINGS = 60  # more, where a function may dip through 0 and back: down to 1e-30, within _LEAST_DIGITS
+_MOST_NEAR_SPOTS = 32  # undecided intervals in that search; they multiply where the balls no longer tell a sign
 _LONGEST_NUMBER = 9  # characters of a side's number as text; `int` refuses thousands
 _OVERHANG = 0.02  # a range of t may pass 0 or 2π by less than this, as one that ends at 6.3 does
 _GENERIC_SHARE = 0.381966  # of a stretch, where its truth is tested: the golden section is on no axis of symmetry
@@ -88,7 +92,14 @@ def partition(shape: Domain, places: Sequence[Where], accuracy: Accuracy) -> lis
             here = {index: test for index, test in enumerate(tests) if places[index].part in (None, k)}
             for piece, trace in enumerate(part.curve.traces(names, accuracy)):
                 signs = {each: _Sign(formula, trace, part.side, accuracy) for each, formula in formulas.items()}
-                cells += _cells_of_piece(Stretch(k, piece), here, signs)
+                on_piece = _PlacesOnPiece(Stretch(k, piece), here, signs)
+                if spot := next(on_piece.spots(), None):
+                    raise InputError(
+                        f"the place {quoted(places[spot.places[0]].place)} starts and ends again on "
+                        f"{describe(shape, spot.stretch)} within {SAME_POINT:g} of the side: widen that piece or "
+                        "gap, or remove it"
+                    )
+                cells += on_piece.cells()
 
     matched = {index for cell in cells for index in cell.places}
     for index, where in enumerate(places):
@@ -184,6 +195,10 @@ class _Sign:
         value = self._value(share)
         return int(value > 0) - int(value < 0)
 
+    def is_near_a_zero(self, share: arb) -> bool:
+        """Whether its sign there is in doubt, although it has one elsewhere."""
+        return not self._vanishes and self.at(share) == 0
+
     def _value(self, share: arb) -> arb:
         if self._vanishes:
             return arb(0)
@@ -197,29 +212,33 @@ class _Sign:
         """The shares at which it changes."""
         if self._vanishes:
             return []
-        ends = sorted({end for interval in self._undecided() for end in interval})
+        first = list(pairwise(fmpq(k, _FIRST_INTERVALS) for k in range(_FIRST_INTERVALS + 1)))
+        intervals = self._undecided(first, _HALVINGS, _MOST_UNDECIDED)
+        if len(intervals) <= _MOST_UNDECIDED:
+            dips = [(low, high) for low, high in intervals if self.at(arb(low)) == self.at(arb(high))]
+            intervals += self._undecided(dips, _SPOT_HALVINGS, _MOST_NEAR_SPOTS)
+        ends = sorted({end for interval in intervals for end in interval})
         signs = {end: self.at(arb(end)) for end in ends}
         return [self._bisected(arb(low), arb(high)) for low, high in pairwise(ends) if signs[low] != signs[high]]
 
-    def _undecided(self) -> list[tuple[float, float]]:
-        """Short intervals that hold all its zeros."""
+    def _undecided(self, intervals: list[_Interval], halvings: int, most: int) -> list[_Interval]:
+        """Shorter intervals that hold all its zeros in these."""
         value_at = cache(lambda share: self._value(arb(share)))
         bend_on = cache(self._largest_bend)
 
-        def may_vanish(low: float, high: float) -> bool:
+        def may_vanish(low: fmpq, high: fmpq) -> bool:
             value = self._enclosed(arb((low + high) / 2, (high - low) / 2)).real
             if value > 0 or value < 0:
                 return False
             # Next to a double zero an enclosure is too wide, as terms cancel. The chord's error is of second order.
-            sag = bend_on(int(low * _FIRST_INTERVALS)) * (high - low) ** 2 / 8
+            sag = bend_on(int((low * _FIRST_INTERVALS).floor())) * (high - low) ** 2 / 8
             ends = value_at(low), value_at(high)
             return not (all(end > sag for end in ends) or all(end < -sag for end in ends))
 
-        intervals = list(pairwise(k / _FIRST_INTERVALS for k in range(_FIRST_INTERVALS + 1)))
-        for _ in range(_HALVINGS):
+        for _ in range(halvings):
             undecided = [interval for interval in intervals if may_vanish(*interval)]
             intervals = [half for low, high in undecided for half in pairwise((low, (low + high) / 2, high))]
-            if len(undecided) > _MOST_UNDECIDED:
+            if len(undecided) > most:
                 break
         return intervals
 
@@ -243,24 +262,52 @@ class _Sign:
         return high
 
 
-def _cells_of_piece(piece: Stretch, tests: dict[int, Stretch | Predicate], signs: dict[Expr, _Sign]) -> list[Cell]:
-    """Neighbours that the same places cover are joined."""
-    ends = [arb(0)]
-    for change in sorted(change for sign in signs.values() for change in sign.changes()):
-        if change - ends[-1] > SAME_POINT and 1 - change > SAME_POINT:
-            ends.append(change)
+class _PlacesOnPiece:
+    """Which places cover each part of one piece."""
 
-    def sign_of(share: arb, difference: Expr) -> int:
-        return signs[difference].at(share)
+    def __init__(self, piece: Stretch, tests: dict[int, Stretch | Predicate], signs: dict[Expr, _Sign]) -> None:
+        self._piece = piece
+        self._tests = tests
+        self._signs = signs
+        changes = sorted(change for sign in signs.values() for change in sign.changes())
+        self._changes = [change for change in changes if change > SAME_POINT and 1 - change > SAME_POINT]
 
-    def covers(test: Stretch | Predicate, share: arb) -> bool:
-        return test == piece if isinstance(test, Stretch) else holds(test, partial(sign_of, share))
+    def cells(self) -> list[Cell]:
+        """Neighbours that the same places cover are joined."""
+        ends = [arb(0)]
+        for change in self._changes:
+            if change - ends[-1] > SAME_POINT:
+                ends.append(change)
+        cells: list[Cell] = []
+        for start, end in pairwise([*ends, arb(1)]):
+            places = self._places_at(_generic_share(start, end))
+            if cells and cells[-1].places == places:
+                start = cells.pop().stretch.start
+            cells.append(Cell(self._piece._replace(start=start, end=end), places))
+        return cells
 
-    cells: list[Cell] = []
-    for start, end in pairwise([*ends, arb(1)]):
-        share = (start + _GENERIC_SHARE * (end - start)).mid()
-        places = tuple(index for index, test in tests.items() if covers(test, share))
-        if cells and cells[-1].places == places:
-            start = cells.pop().stretch.start
-        cells.append(Cell(piece._replace(start=start, end=end), places))
-    return cells
+    def spots(self) -> Iterator[Cell]:
+        """The stretches that `cells` passes over, with the places that hold on them alone, or all round them.
+
+        A single point is none: the sign of what is compared is 0 there.
+        """
+        for start, end in pairwise(self._changes):
+            share = _generic_share(start, end)
+            if end - start > SAME_POINT or any(sign.is_near_a_zero(share) for sign in self._signs.values()):
+                continue
+            before, within, after = map(self._places_at, (start - SAME_POINT, share, end + SAME_POINT))
+            lost = tuple(k for k in self._tests if (k in before) == (k in after) != (k in within))
+            if lost:
+                yield Cell(self._piece._replace(start=start, end=end), lost)
+
+    def _places_at(self, share: arb) -> tuple[int, ...]:
+        def covers(test: Stretch | Predicate) -> bool:
+            if isinstance(test, Stretch):
+                return test == self._piece
+            return holds(test, lambda difference: self._signs[difference].at(share))
+
+        return tuple(index for index, test in self._tests.items() if covers(test))
+
+
+def _generic_share(start: arb, end: arb) -> arb:
+    return (start + _GENERIC_SHARE * (end - start)).mid()

@@ -183,7 +183,10 @@ def _items_on(part: int | None, condition: Condition, given: object) -> Iterator
         yield _item(condition, given, None, part)
         return
     for key, value in given.items():
-        for place in [None] if key is None else place_list(key):  # a tuple of places shares one value
+        places = [None] if key is None else place_list(key)  # a tuple of places shares one value
+        if not places:
+            raise InputError(f"the place {quoted(key)} is empty: give a side's number or a condition, or leave it out")
+        for place in places:
             yield _item(condition, value, place, part)._replace(key=key)
 
 

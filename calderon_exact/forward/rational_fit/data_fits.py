@@ -99,7 +99,7 @@ class DataFitter:
             where = self._sides.describe(worst)
             raise InputError(
                 f"the function jumps, has a kink within a side, or oscillates too fast near {where}: smooth it, or end "
-                "a place there; or widen the domain, if it is narrow there"
+                "a place there; or widen the domain, a side or a place, if it is very narrow there"
             )
         return best, self._attempt(replace(best.plan, depth_factor=_COMPARISON_DEPTH, most_functions=np.inf)).found
 
