@@ -8,45 +8,32 @@ A shorter piece within a side is refused: a grounded spot of width w still acts 
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import pairwise
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb, fmpq
+from flint import arb
 from sympy import Basic, Expr, Rational
 
 from ...arithmetic.accuracy import SCALAR_BITS, Accuracy
-from ...arithmetic.backends import BALLS, DOUBLES
+from ...arithmetic.backends import DOUBLES
 from ...arithmetic.precision import precision
 from ...domains.base import Domain
-from ...domains.curves.piece import Nodes, Trace
 from ...domains.curves.stretch import Stretch, whole_pieces
 from ...domains.polyline import place as point_text
 from ...errors import InputError, quoted
 from ...expressions.enclosures import ball
 from ...expressions.predicates import Predicate, as_predicate, differences, holds
 from .functions import VARIABLES, Formula
-from .on_pieces import DataOnPiece
+from .signs import SAME_POINT, Sign
 
 Place: TypeAlias = int | str | Basic
 PlacesLike: TypeAlias = Place | Sequence[Place]
-_Interval: TypeAlias = tuple[fmpq, fmpq]  # of shares
 
 # A solution varies like the root of the distance from a junction. So a junction has twice the digits of the lightning
 # method's results, and more.
 _LEAST_DIGITS = 36
 
-# Of a piece: ends of places that are nearer than this are one, and a side this near to a line lies on it. It covers
-# the rounding of numbers that were given as doubles.
-SAME_POINT = 1e-12
-
-# The search for zeros halves the intervals on which the sign is undecided.
-_FIRST_INTERVALS = 32
-_HALVINGS = 35  # down to SAME_POINT
-_MOST_UNDECIDED = 1000  # it ends sooner if they multiply, as they do where a function vanishes on a part of a side
-_SPOT_HALVINGS = 60  # more, where a function may dip through 0 and back: down to 1e-30, within _LEAST_DIGITS
-_MOST_NEAR_SPOTS = 32  # undecided intervals in that search; they multiply where the balls no longer tell a sign
 _LONGEST_NUMBER = 9  # characters of a side's number as text; `int` refuses thousands
 _OVERHANG = 0.02  # a range of t may pass 0 or 2π by less than this, as one that ends at 6.3 does
 _GENERIC_SHARE = 0.381966  # of a stretch, where its truth is tested: the golden section is on no axis of symmetry
@@ -91,7 +78,7 @@ def partition(shape: Domain, places: Sequence[Where], accuracy: Accuracy) -> lis
         for k, part in enumerate(shape.parts):
             here = {index: test for index, test in enumerate(tests) if places[index].part in (None, k)}
             for piece, trace in enumerate(part.curve.traces(names, accuracy)):
-                signs = {each: _Sign(formula, trace, part.side, accuracy) for each, formula in formulas.items()}
+                signs = {each: Sign(formula, trace, part.side, accuracy) for each, formula in formulas.items()}
                 on_piece = _PlacesOnPiece(Stretch(k, piece), here, signs)
                 if spot := next(on_piece.spots(), None):
                     raise InputError(
@@ -180,92 +167,10 @@ def _refuse_range_across_start(place: Place, predicate: Predicate) -> None:
         )
 
 
-class _Sign:
-    """The sign of a real function on one piece."""
-
-    def __init__(self, formula: Formula, trace: Trace, side: int, accuracy: Accuracy) -> None:
-        self._data = data = DataOnPiece(formula, trace, side, accuracy)
-        if not data.magnitude.is_real:
-            raise InputError("a place compares numbers that are not real: use x and y, re(z) or abs(z)")
-        of_angles = 1 if formula.names - {"x", "y", "z"} else 0  # the normal and the parameters are of size 1
-        self._vanishes = bool(data.magnitude.height <= SAME_POINT * data.rise.max(of_angles))
-
-    def at(self, share: arb) -> int:
-        """0 if the balls cannot tell, or the function has no value there."""
-        value = self._value(share)
-        return int(value > 0) - int(value < 0)
-
-    def is_near_a_zero(self, share: arb) -> bool:
-        """Whether its sign there is in doubt, although it has one elsewhere."""
-        return not self._vanishes and self.at(share) == 0
-
-    def _value(self, share: arb) -> arb:
-        if self._vanishes:
-            return arb(0)
-        try:
-            (value,) = self._data.raw_values(Nodes(BALLS.array([share * self._data.trace.width])))
-        except InputError:
-            return arb(0)
-        return value.real
-
-    def changes(self) -> list[arb]:
-        """The shares at which it changes."""
-        if self._vanishes:
-            return []
-        first = list(pairwise(fmpq(k, _FIRST_INTERVALS) for k in range(_FIRST_INTERVALS + 1)))
-        intervals = self._undecided(first, _HALVINGS, _MOST_UNDECIDED)
-        if len(intervals) <= _MOST_UNDECIDED:
-            dips = [(low, high) for low, high in intervals if self.at(arb(low)) == self.at(arb(high))]
-            intervals += self._undecided(dips, _SPOT_HALVINGS, _MOST_NEAR_SPOTS)
-        ends = sorted({end for interval in intervals for end in interval})
-        signs = {end: self.at(arb(end)) for end in ends}
-        return [self._bisected(arb(low), arb(high)) for low, high in pairwise(ends) if signs[low] != signs[high]]
-
-    def _undecided(self, intervals: list[_Interval], halvings: int, most: int) -> list[_Interval]:
-        """Shorter intervals that hold all its zeros in these."""
-        value_at = cache(lambda share: self._value(arb(share)))
-        bend_on = cache(self._largest_bend)
-
-        def may_vanish(low: fmpq, high: fmpq) -> bool:
-            value = self._enclosed(arb((low + high) / 2, (high - low) / 2)).real
-            if value > 0 or value < 0:
-                return False
-            # Next to a double zero an enclosure is too wide, as terms cancel. The chord's error is of second order.
-            sag = bend_on(int((low * _FIRST_INTERVALS).floor())) * (high - low) ** 2 / 8
-            ends = value_at(low), value_at(high)
-            return not (all(end > sag for end in ends) or all(end < -sag for end in ends))
-
-        for _ in range(halvings):
-            undecided = [interval for interval in intervals if may_vanish(*interval)]
-            intervals = [half for low, high in undecided for half in pairwise((low, (low + high) / 2, high))]
-            if len(undecided) > most:
-                break
-        return intervals
-
-    def _enclosed(self, shares: arb | acb) -> acb:
-        enclosure = self._data.enclosure
-        assert enclosure is not None
-        return enclosure(acb(shares) * (2 * arb.pi()))
-
-    def _largest_bend(self, index: int) -> arb:
-        """Of the second derivative on one of the first intervals, by Cauchy's estimate; not finite at a kink."""
-        width = 1 / _FIRST_INTERVALS
-        middle = (index + 0.5) * width
-        swing = self._enclosed(acb(arb(middle, 1.5 * width), arb(0, width))) - self._value(arb(middle))
-        return 2 * swing.abs_upper() / width**2
-
-    def _bisected(self, low: arb, high: arb) -> arb:
-        first = self.at(low)
-        while high - low > arb(2) ** (1 - self._data.bits):
-            middle = ((low + high) / 2).mid()
-            low, high = (middle, high) if self.at(middle) == first else (low, middle)
-        return high
-
-
 class _PlacesOnPiece:
     """Which places cover each part of one piece."""
 
-    def __init__(self, piece: Stretch, tests: dict[int, Stretch | Predicate], signs: dict[Expr, _Sign]) -> None:
+    def __init__(self, piece: Stretch, tests: dict[int, Stretch | Predicate], signs: dict[Expr, Sign]) -> None:
         self._piece = piece
         self._tests = tests
         self._signs = signs

@@ -10,7 +10,7 @@ from flint import arb
 
 from ....arithmetic.types import Array
 from ....domains.curves.stretch import Stretch
-from ...data.partition import SAME_POINT
+from ...data.signs import SAME_POINT
 from ..basis import Basis
 from .sides import Sides, Sites
 
