@@ -89,11 +89,6 @@ class Family:
     def has_hole(self) -> bool:
         return len(self.shape.parts) > 1
 
-    @property
-    def is_one_curve(self) -> bool:
-        """Whether it has neither a hole nor an inclusion."""
-        return len(self.shape.contours) == 1
-
     def require_algebraic(self) -> AlgebraicDomain:
         """`algebraic`, or a refusal."""
         if self.algebraic is None:

@@ -1,7 +1,7 @@
 """VTK's unstructured grids, as XML (.vtu) and in the legacy format (.vtk)."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
@@ -32,8 +32,7 @@ def read_legacy(path: str) -> Contents:
 
 
 def read_xml(path: str) -> Contents:
-    if _LZ4.search(Path(path).read_bytes()):
-        raise Refusal("meshio cannot unpack its LZ4 compression: save it with ZLib, or with none")
+    names_by_section = _read_markup(path)
     module = meshio.vtu._vtu
     warnings: list[str] = []
     with (
@@ -43,17 +42,23 @@ def read_xml(path: str) -> Contents:
         patch.object(ElementTree, "fromstring", _parse_with_safe_offsets),
     ):
         contents = Contents(meshio.vtu.read(path))
-    for names in _names_by_section(path):
+    for names in names_by_section:
         contents.refuse_repeated(names)
     for name in _SKIPPED_ARRAY.findall("\n".join(warnings)):
         contents.add_fault(name, "has a size that does not fit its number of components: save it again")
     return contents
 
 
-def _names_by_section(path: str) -> Iterator[list[str]]:
+def _read_markup(path: str) -> list[list[str]]:
+    """The names of the arrays in each section, which meshio would merge. A compression that it lacks is refused."""
     markup, _, _ = Path(path).read_bytes().partition(b"<AppendedData")
-    for _, section in _XML_SECTION.findall(markup):
-        yield [name.decode(errors="replace") for _, name in _XML_NAME.findall(section)]
+    if _LZ4.search(markup):
+        raise Refusal("meshio cannot unpack its LZ4 compression: save it with ZLib, or with none")
+
+    def names_in(section: bytes) -> list[str]:
+        return [name.decode(errors="replace") for _, name in _XML_NAME.findall(section)]
+
+    return [names_in(section) for _, section in _XML_SECTION.findall(markup)]
 
 
 def _refuse_cells(warning: str) -> NoReturn:
