@@ -37,6 +37,11 @@ class Comparison(NamedTuple):
     difference: Expr
     signs: frozenset[int]
 
+    @property
+    def is_inequality(self) -> bool:
+        """Whether it tells above from below, as = and != do not."""
+        return (1 in self.signs) != (-1 in self.signs)
+
 
 @dataclass(frozen=True)
 class Combination:
@@ -49,13 +54,17 @@ class Combination:
 Predicate = Comparison | Combination
 
 
-def differences(predicate: Predicate) -> Iterator[Expr]:
-    """The functions at whose zeros its truth may change."""
+def comparisons(predicate: Predicate) -> Iterator[Comparison]:
     if isinstance(predicate, Comparison):
-        yield predicate.difference
+        yield predicate
     else:
         for operand in predicate.operands:
-            yield from differences(operand)
+            yield from comparisons(operand)
+
+
+def differences(predicate: Predicate) -> Iterator[Expr]:
+    """The functions at whose zeros its truth may change."""
+    return (comparison.difference for comparison in comparisons(predicate))
 
 
 def holds(predicate: Predicate, sign_of: Callable[[Expr], int]) -> bool:
@@ -103,8 +112,8 @@ def _from_text(text: str, symbols: Sequence[Expr], depth: int) -> Predicate:
     members, relations = _split(text, _RELATION)
     if relations:
         pairs = pairwise(exact(member.strip(), "a place", symbols) for member in members)
-        comparisons = (Comparison(a - b, frozenset(_SIGNS[relation])) for (a, b), relation in zip(pairs, relations))
-        return Combination("all", tuple(comparisons))
+        chain = (Comparison(a - b, frozenset(_SIGNS[relation])) for (a, b), relation in zip(pairs, relations))
+        return Combination("all", tuple(chain))
     if bracketed := _BRACKETED.fullmatch(text):
         return _from_text(bracketed[1], symbols, depth + 1)
     raise InputError(f"the place {quoted(text.strip())} compares nothing: give a side's number, or write {_EXAMPLE}")

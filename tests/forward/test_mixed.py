@@ -190,6 +190,28 @@ def test_a_tiny_piece_or_gap_of_a_place_is_not_dropped(spot):
         ce.steklov("square", 1, dirichlet=place, digits="double")
 
 
+@pytest.mark.parametrize(
+    ("shape", "place"),
+    [
+        ("square", "x < 1e-14 or x = 1"),
+        ("square", "x = 0 or x > 1 - 3e-16"),
+        ("square", "abs(x) < 1e-14"),
+        ("square", "not x >= 1e-14 or x = 1"),
+        ("square(1000)", "x < 1e-10 or x = 1000"),
+        ("annulus(0.5, 1)", "abs(z) < 0.5 + 1e-14 or abs(z) = 1"),
+    ],
+)
+def test_a_side_within_a_tiny_margin_is_not_dropped(shape, place):
+    with pytest.raises(InputError, match="margin too fine to tell from rounding"):
+        solve(shape, {place: "x"}, neumann=0)
+
+
+@pytest.mark.parametrize("place", ["x <= 1e-14 or x = 1", "x = 1e-14 or x >= 1", "x <= 0 or x = 1", "not 0 < x < 1"])
+def test_a_rounded_side_lies_on_its_line(place):
+    rounded = ce.Polygon([0, 1, 1 + 1j, np.exp(0.5j * np.pi)])
+    assert_right(solve(rounded, {place: "x"}, neumann=0).energy(), [1], 1e-9)
+
+
 @pytest.mark.parametrize("all_but_a_point", ["y != 0.3", "(y < 0.3 or 3y > 0.9)", "(y - 0.3)^2 > 0"])
 def test_a_single_point_is_no_gap(all_but_a_point):
     assert_right(solve("square", {f"x = 0 or (x = 1 and {all_but_a_point})": "x"}, neumann=0).energy(), [1], 1e-9)

@@ -23,7 +23,7 @@ from ...domains.curves.stretch import Stretch, whole_pieces
 from ...domains.polyline import place as point_text
 from ...errors import InputError, quoted
 from ...expressions.enclosures import ball
-from ...expressions.predicates import Predicate, as_predicate, differences, holds
+from ...expressions.predicates import Predicate, as_predicate, comparisons, differences, holds
 from .functions import VARIABLES, Formula
 from .signs import SAME_POINT, Sign
 
@@ -80,12 +80,7 @@ def partition(shape: Domain, places: Sequence[Where], accuracy: Accuracy) -> lis
             for piece, trace in enumerate(part.curve.traces(names, accuracy)):
                 signs = {each: Sign(formula, trace, part.side, accuracy) for each, formula in formulas.items()}
                 on_piece = _PlacesOnPiece(Stretch(k, piece), here, signs)
-                if spot := next(on_piece.spots(), None):
-                    raise InputError(
-                        f"the place {quoted(places[spot.places[0]].place)} starts and ends again on "
-                        f"{describe(shape, spot.stretch)} within {SAME_POINT:g} of the side: widen that piece or "
-                        "gap, or remove it"
-                    )
+                _refuse_fine_detail(shape, places, on_piece)
                 cells += on_piece.cells()
 
     matched = {index for cell in cells for index in cell.places}
@@ -96,6 +91,21 @@ def partition(shape: Domain, places: Sequence[Where], accuracy: Accuracy) -> lis
                 "and position; an equation must hold all along a side, and not only at a point"
             )
     return cells
+
+
+def _refuse_fine_detail(shape: Domain, places: Sequence[Where], on_piece: "_PlacesOnPiece") -> None:
+    """What a place says below `SAME_POINT` would be lost in silence."""
+    if side := next(on_piece.margins(), None):
+        raise InputError(
+            f"the place {quoted(places[side.places[0]].place)} has a margin too fine to tell from rounding on "
+            f'{describe(shape, side.stretch)}: give the side\'s number, or use an equation such as "x = 0", which '
+            "allows for rounding"
+        )
+    if spot := next(on_piece.spots(), None):
+        raise InputError(
+            f"the place {quoted(places[spot.places[0]].place)} starts and ends again on "
+            f"{describe(shape, spot.stretch)} within {SAME_POINT:g} of the side: widen that piece or gap, or remove it"
+        )
 
 
 def covered(shape: Domain, places: PlacesLike | None, accuracy: Accuracy) -> list[Stretch]:
@@ -190,6 +200,15 @@ class _PlacesOnPiece:
                 start = cells.pop().stretch.start
             cells.append(Cell(self._piece._replace(start=start, end=end), places))
         return cells
+
+    def margins(self) -> Iterator[Cell]:
+        """The piece, with each place that has an inequality whose truth on it depends on a tiny margin."""
+        predicates = {index: test for index, test in self._tests.items() if not isinstance(test, Stretch)}
+        for index, predicate in predicates.items():
+            for each in comparisons(predicate):
+                literal_signs = self._signs[each.difference].of_margin(each.difference)
+                if each.is_inequality and any((sign in each.signs) != (0 in each.signs) for sign in literal_signs):
+                    yield Cell(self._piece, (index,))
 
     def spots(self) -> Iterator[Cell]:
         """The stretches that `cells` passes over, with the places that hold on them alone, or all round them.

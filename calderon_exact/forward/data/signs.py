@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from flint import acb, arb, fmpq
+from sympy import Expr, Rational
 
 from ...arithmetic.accuracy import Accuracy
 from ...arithmetic.backends import BALLS
@@ -35,20 +36,32 @@ class Sign:
         if not data.magnitude.is_real:
             raise InputError("a place compares numbers that are not real: use x and y, re(z) or abs(z)")
         of_angles = 1 if formula.names - {"x", "y", "z"} else 0  # the normal and the parameters are of size 1
-        self._vanishes = bool(data.magnitude.height <= SAME_POINT * data.rise.max(of_angles))
+        self._tolerance = SAME_POINT * data.rise.max(of_angles)
+        self._vanishes = bool(data.magnitude.height <= self._tolerance)
 
     def at(self, share: arb) -> int:
         """0 if the balls cannot tell, or the function has no value there."""
+        return 0 if self._vanishes else self._literally_at(share)
+
+    def _literally_at(self, share: arb) -> int:
         value = self._value(share)
         return int(value > 0) - int(value < 0)
+
+    def of_margin(self, difference: Expr) -> set[int]:
+        """The literal signs, if it counts as 0 on the piece although the user wrote finer digits, as in x − 1e-14.
+
+        Without such digits, what is left of it is the rounding of the domain's own numbers.
+        """
+        has_fine_digits = any(number.q * self._tolerance >= 1 for number in difference.atoms(Rational))
+        if not (self._vanishes and has_fine_digits):
+            return set()
+        return {self._literally_at(arb(share)) for share in (0, 0.5, 1)}
 
     def is_near_a_zero(self, share: arb) -> bool:
         """Whether its sign there is in doubt, although it has one elsewhere."""
         return not self._vanishes and self.at(share) == 0
 
     def _value(self, share: arb) -> arb:
-        if self._vanishes:
-            return arb(0)
         try:
             (value,) = self._data.raw_values(Nodes(BALLS.array([share * self._data.trace.width])))
         except InputError:
