@@ -1,5 +1,6 @@
 """The one reader of users' matrices. A format is known by its contents, not by the file's name."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from ..arithmetic.types import Array
 from ..errors import SHOWN_CAUSE, CalderonError, InputError, quoted
 from . import hdf5, matlab, numpy_files
 from .atomic import FilePath, as_path
+from .columns.names import geometry, is_reference, is_value, members
 from .dialects import read_text
 from .source import decode, gunzip, mesh_format, read_bytes
 from .table import Purpose, Shape, Table, Variables, as_table, only
@@ -101,6 +103,8 @@ def _choose(variables: Variables, var: str | None, purpose: Purpose) -> str:
         names = next(filter(None, groups), list(variables))
         if len(names) > 1:
             raise InputError(f"it holds several arrays, {_listing(variables, names)}: choose one with {option}")
+        if purpose != "points" and _is_list(variables[names[0]].shape):
+            require_no_other_result(variables, names[0])
         return names[0]
     if "" in variables:
         raise InputError(f"it has no named variables: leave out {option}")
@@ -108,6 +112,30 @@ def _choose(variables: Variables, var: str | None, purpose: Purpose) -> str:
     if len(names) != 1:
         raise InputError(f"it has no array named {quoted(var)}: choose from {_listing(variables, variables)}")
     return names[0]
+
+
+def require_no_other_result(variables: Variables, chosen: str) -> None:
+    """The known answer would always pass, so a solver's own array of another shape must not give way to it."""
+    if not is_reference(chosen):
+        return
+    short_names = members(list(variables))
+    of_geometry = geometry(short_names)
+    least_size = math.prod(variables[chosen].shape) / 2  # that of one component of a gradient
+
+    def may_be_a_result(name: str, shape: Shape) -> bool:
+        size = math.prod(shape)
+        return not is_reference(name) and (is_value(name) or size == 0 or size >= least_size)
+
+    others = [
+        path
+        for index, (path, name) in enumerate(zip(variables, short_names))
+        if index not in of_geometry and path != chosen and may_be_a_result(name, variables[path].shape)
+    ]
+    if others:
+        raise InputError(
+            f"{quoted(chosen, _SHOWN_NAME)} may be the known answer, and {_listing(variables, others)} your result: "
+            "choose with var= (--var)"
+        )
 
 
 def chosen_table(variables: Variables, var: str | None, purpose: Purpose) -> Table:

@@ -150,6 +150,56 @@ def test_a_vector_named_gradient_does_not_outrank_another():
         judged(table("x,y,ux,uy,grad:0,grad:1", X, Y, X, Y, *GRADIENT), quantity="gradient")
 
 
+@pytest.mark.parametrize(
+    ("header", "quantity"),
+    [("x,y,ux,uy,ux_h,uy_h", "gradient"), ("x,y,value,a,uh,b", "value"), ("x,y,flux,a,flux_h,b", "flux")],
+)
+def test_a_plain_name_does_not_outrank_its_discrete_form(header, quantity):
+    with pytest.raises(InputError, match="choose with columns="):
+        judged(table(header, X, Y, *GRADIENT, X, Y), quantity=quantity)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "separator", "points"),
+    [
+        ("u,u_exact", ([""] * 5, U), ",", X + 1j * Y),
+        ("u,x,y,u_exact", ([""] * 5, X, Y, U), ",", None),
+        ("x,y,u_exact,u", (X, Y, U), ",", None),
+        ("# x y u_exact u", (X, Y, U), " ", None),
+    ],
+)
+def test_a_missing_column_does_not_give_way(header, columns, separator, points):
+    with pytest.raises(InputError, match="with a known answer among them"):
+        judged(table(header, *columns, separator=separator), points=points)
+
+
+def test_missing_eigenvalues_do_not_give_way():
+    scipy.io.savemat("a.mat", {"sigma": [], "exact": SPECTRUM})
+    for path in ("a.mat", table("sigma,exact", [""] * 5, SPECTRUM)):
+        with pytest.raises(InputError, match="known answer"):
+            ce.check(path, "disk")
+
+
+@pytest.mark.parametrize("title", ["# exact eigenvalues of the disk", "Exact values, 30 digits", "exact"])
+def test_a_title_may_say_exact(title):
+    assert ce.check(table(title, map(float, SPECTRUM)), "disk").verdict == "pass"
+
+
+@pytest.mark.parametrize("mine", [{"u": np.nan}, {"T": []}, {"fem": np.ones((5, 3))}])
+def test_an_array_of_another_shape_does_not_give_way(mine):
+    np.savez("a.npz", **mine, u_exact=U)
+    np.savez("b.npz", **mine, u_exact=U, x=X, y=Y)
+    for path, points in (("a.npz", X + 1j * Y), ("b.npz", None)):
+        with pytest.raises(InputError, match="choose with var="):
+            judged(path, points=points)
+        assert judged(path, points=points, var="u_exact").verdict == "pass"
+
+
+def test_the_known_answer_beside_points_and_parameters():
+    np.savez("a.npz", x=X, y=Y, u_exact=U, h=0.1)
+    assert judged("a.npz").verdict == "pass"
+
+
 def test_the_known_gradient_in_one_array():
     np.savez("a.npz", x=X, y=Y, first=X, second=Y, grad_exact=np.transpose(GRADIENT))
     with pytest.raises(InputError, match="'grad_exact' may be the known answer"):

@@ -228,11 +228,11 @@ def values_among(columns: Sequence[Column], quantity: str, option: str = OPTION)
     else:
         numeric = [column for column in numeric if not numbers_the_rows(column)]
     found = _gradient_among(numeric, option) if quantity == "gradient" else _scalar_among(numeric, quantity, option)
-    require_no_reference(found, numeric, option)
+    _require_no_reference(found, numeric, option)
     return found
 
 
-def require_no_reference(found: Sequence[Column], candidates: Sequence[Column], option: str) -> None:
+def _require_no_reference(found: Sequence[Column], candidates: Sequence[Column], option: str) -> None:
     """The known answer would always pass. It is taken unasked only where nothing else can be the solver's result."""
     if not any(names.is_reference(column.name) for column in found):
         return
@@ -279,7 +279,8 @@ def _named_for(scalars: list[Column], quantity: str) -> list[Column]:
     rest = [column for column in scalars if not names.is_flux(column.name)]
     if quantity == "value" and len(rest) == 1 and names.is_value(rest[0].name):
         return rest
-    return [column for column in scalars if names.is_quantity(column.name, quantity)]
+    named = [column for column in scalars if names.is_quantity(column.name, quantity)]
+    return named + [each for each in scalars if any(names.is_discrete_form(each.name, one.name) for one in named)]
 
 
 def plural(quantity: str) -> str:

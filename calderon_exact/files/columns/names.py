@@ -100,6 +100,11 @@ def is_reference(name: str) -> bool:
     return any(_REFERENCE.fullmatch(plain(part)) for part in (name, unit_of(name)))
 
 
+def is_discrete_form(name: str, other: str) -> bool:
+    """As flux_h is of flux. In finite elements, the name without the h is then the known answer."""
+    return plain(name) == f"{plain(other)}h" or (plain(name), plain(other)) == ("uh", "value")
+
+
 def is_companion(name: str) -> bool:
     """Whether it is usual beside a result, and not for the result itself."""
     return bool(_COMPANION.fullmatch(plain(name))) or is_reference(name) or is_imaginary_part(name)
@@ -141,6 +146,8 @@ def _readings(name: str) -> Iterator[tuple[str, str]]:
     for k, token in enumerate(tokens):
         if token in _AXES:
             yield "".join(other for other in tokens[:k] + tokens[k + 1 :] if other not in _LENGTHS), token
+    if len(tokens) > 1 and tokens[-1] == "h" and joined[:-1].endswith(_AXES):  # ux_h, as in finite elements
+        yield f"{joined[:-2]}h", joined[-2]
     if joined.endswith(_AXES):
         yield "" if len(set(joined)) == 1 else joined[:-1], joined[-1]  # ux; and xx, as meshgrid's result is called
     if joined.startswith(_AXES):
@@ -161,6 +168,13 @@ def vectors(names: Sequence[str]) -> list[Vector]:
         if len(columns[0]) == len(columns[1]) == 1 and all(set(indices).isdisjoint(each.indices) for each in found):
             found.append(Vector(stem, indices, axes == _AXES or bool(_MARKED_COMPONENT.search(names[indices[0]]))))
     return found
+
+
+def geometry(names: Sequence[str]) -> set[int]:
+    """The indices of those that suit the points or the normals."""
+    of_vectors = [vector for vector in vectors(names) if vector.is_normal or vector.stem in _POINT_STEMS]
+    whole = {index for index, name in enumerate(names) if names_points(name) or plain(name) in _NORMAL_STEMS}
+    return whole.union(*(vector.indices for vector in of_vectors))
 
 
 def coordinates(names: Sequence[str]) -> Vector | None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, quoted
-from ..read import chosen_table
+from ..read import chosen_table, require_no_other_result
 from ..table import Table, Variables
 from . import choice, names
 from .choice import Column, ColumnsLike, Split, listing
@@ -122,8 +122,9 @@ def _from_arrays(
         whole = [each for each in candidates if quantity == "gradient" and size(each) != count]
         if len(whole) > 1 or (whole and names.vectors([each.name for each in candidates])):
             raise InputError(f"any of {listing(candidates)} could be the gradient: choose with {VAR_OPTION}")
-        choice.require_no_reference(whole, candidates, VAR_OPTION)
         values = whole or _beside_points(sheet, split._replace(others=candidates), None, quantity)
+        for column in values:
+            require_no_other_result({each.name: variables[each.name] for each in split.z + split.others}, column.name)
     if len(split.points) == 2 and not points:
         choice.require_flat(split._replace(z=[each for each in split.z if each not in values and size(each) == count]))
     taken = sheet.describe({"the points": split.points, role_of(quantity): values})

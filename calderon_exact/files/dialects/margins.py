@@ -17,7 +17,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ...errors import InputError, Note
-from ..columns.names import axis_of, coordinates
+from ..columns.names import axis_of, coordinates, is_reference
 from ..lines import Line, is_comment
 from ..spelling import PAIR, bad_cell, has_failed, is_mangled, is_number
 from ..table import Purpose, RowIds, Table
@@ -38,6 +38,7 @@ _LEAD_IN = re.compile(r"^(?:columns?|cols|variables|fields|format|data)\s*[:=]",
 _COLUMN_NUMBER = re.compile(r"(?<![^\s,;])(?:\d+[:=]|\[\d+\])\s*(?=[^\W\d])")  # the 1: of 1:x
 _FORMULA_OR_PROSE = re.compile(r"^[xy] +(?:[-+*/=]|and|vs\.?|by) +[xy]$", re.IGNORECASE)  # x + y, not three names
 _CAPTION_WORD = re.compile(r"results?|solution|output|data|mesh|grid|points|coordinates", re.IGNORECASE)  # Results x y
+_NAME = re.compile(r"[^\W\d]\S*(?: ?[(\[].*[)\]])?")  # u_exact, or u (exact)
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]")  # (mm)
 
 _SAMPLE_ROWS = 9  # whose majority sets the width; odd, and enough to outvote a few damaged rows
@@ -143,6 +144,7 @@ def take_apart(rows: list[Row], first: int, lines: list[Line], purpose: Purpose)
         above.pop()
     else:
         _take_names_from_remarks(grid, lines[: body[0].line.number - 1], purpose)
+    _require_no_lost_result(grid, lines[: body[0].line.number - 1])
     if not grid.has_word_labels:
         _take_side(grid, purpose)
     names = [name.lower() for name in grid.names or ()]
@@ -170,6 +172,23 @@ def _bare_grid(body: list[Row], above: list[Row], purpose: Purpose) -> Grid:
     if has_word_labels and _R_POSITION.fullmatch(labels[0]):
         raise body[0].line.refusal("this is a list that R wrapped; save it with write.csv")
     return Grid(body, start, stop, list(range(start + 1 if has_word_labels else start, stop)), has_word_labels)
+
+
+def _require_no_lost_result(grid: Grid, above: list[Line]) -> None:
+    """A solver that failed leaves its column empty. The known answer beside it must not be judged in its place."""
+    line = next((each for each in reversed(above) if each.text.strip()), None)
+    if line is None:
+        return
+    text = line.text.strip("#%/! \t").replace('"', "")
+    names = [name.strip() for name in _DELIMITER.split(text) if name.strip()]
+    if text.lower().split()[:2] == ["x", "y"]:
+        names = _with_units(text.split())
+    are_names = all(_NAME.fullmatch(name) for name in names)  # and not a title such as "exact values, 30 digits"
+    if are_names and len(names) > grid.width and any(map(is_reference, names)):
+        raise line.refusal(
+            f"it names {len(names)} columns with a known answer among them, and the rows fill only {grid.width}; "
+            "give every entry, or remove the empty column"
+        )
 
 
 def _take_names_from_remarks(grid: Grid, remarks: list[Line], purpose: Purpose) -> None:
